@@ -1,0 +1,3 @@
+package ent
+
+//go:generate go tool ent generate --feature intercept,sql/upsert,sql/modifier ./schema

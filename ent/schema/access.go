@@ -1,0 +1,174 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/dialect/entsql"
+	"entgo.io/ent/schema/edge"
+	"entgo.io/ent/schema/field"
+	"entgo.io/ent/schema/index"
+	"github.com/google/uuid"
+)
+
+// Role is a named set of permission slugs of one scope.
+type Role struct{ ent.Schema }
+
+func (Role) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (Role) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("scope").Immutable(),
+		field.Text("type").Immutable(),
+		field.Text("name"),
+		field.Text("sort_name"),
+		optionalText("description"),
+		field.Text("permissions").Comment("Slugs, separated by spaces."),
+		field.Bool("is_default").Default(false).Comment("Given to an application member when no role is named."),
+	}
+}
+
+func (Role) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("account_id", "scope", "sort_name").Unique()}
+}
+
+// Membership is a person in an account, with the details that this account entered about them.
+type Membership struct{ ent.Schema }
+
+func (Membership) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (Membership) Fields() []ent.Field {
+	return []ent.Field{
+		reference("user_id"),
+		field.UUID("role_id", uuid.UUID{}).Optional().Nillable(),
+		field.Bool("is_owner").Default(false),
+		field.Bool("suspended").Default(false),
+		optionalText("first_name"),
+		optionalText("last_name"),
+		optionalText("phone"),
+		field.Text("sort_email").Immutable(),
+		field.Text("sort_first_name").Comment("Of the name shown: this row's, else the user's own."),
+		field.Text("sort_last_name"),
+	}
+}
+
+func (Membership) Edges() []ent.Edge {
+	return []ent.Edge{
+		ownedBy("user", User.Type),
+		edge.To("role", Role.Type).Field("role_id").Unique().Annotations(entsql.OnDelete(entsql.NoAction)),
+	}
+}
+
+func (Membership) Indexes() []ent.Index {
+	return []ent.Index{
+		index.Fields("user_id", "account_id").Unique(),
+		index.Fields("role_id"),
+		index.Fields("account_id", "id"),
+		index.Fields("account_id", "sort_email", "id"),
+		index.Fields("account_id", "sort_first_name", "id"),
+		index.Fields("account_id", "sort_last_name", "id"),
+		index.Fields("account_id").Unique().StorageKey("one_owner").Annotations(entsql.IndexWhere("is_owner")),
+	}
+}
+
+// ApplicationMembership is a member's role in one application. It goes when the membership does.
+type ApplicationMembership struct{ ent.Schema }
+
+func (ApplicationMembership) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (ApplicationMembership) Fields() []ent.Field {
+	return []ent.Field{
+		reference("application_id"),
+		reference("membership_id"),
+		reference("user_id"),
+		field.UUID("role_id", uuid.UUID{}),
+	}
+}
+
+func (ApplicationMembership) Edges() []ent.Edge {
+	return []ent.Edge{
+		ownedBy("application", Application.Type),
+		ownedBy("membership", Membership.Type),
+		edge.To("role", Role.Type).Field("role_id").Unique().Required(),
+	}
+}
+
+func (ApplicationMembership) Indexes() []ent.Index {
+	return []ent.Index{
+		index.Fields("membership_id", "application_id").Unique(),
+		index.Fields("account_id", "user_id"),
+		index.Fields("application_id"),
+		index.Fields("role_id"),
+	}
+}
+
+// APIKey is an account's key. Its secret is the Credential with the same id. Revoking it deletes that
+// credential and its roles, and leaves this row for the record.
+type APIKey struct{ ent.Schema }
+
+func (APIKey) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (APIKey) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("name"),
+		field.Text("hint").Immutable(),
+		field.UUID("role_id", uuid.UUID{}).Optional().Nillable(),
+		field.Text("creators").Immutable().
+			Comment("Ids, separated by spaces: the person who made it, then each key through which they did."),
+		optionalTime("expires_at"),
+		optionalTime("last_used_at"),
+		optionalTime("revoked_at"),
+	}
+}
+
+func (APIKey) Edges() []ent.Edge {
+	return []ent.Edge{
+		edge.To("role", Role.Type).Field("role_id").Unique().Annotations(entsql.OnDelete(entsql.NoAction)),
+	}
+}
+
+func (APIKey) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("account_id", "id"), index.Fields("role_id")}
+}
+
+// KeyGrant is an API key's role in one application.
+type KeyGrant struct{ ent.Schema }
+
+func (KeyGrant) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (KeyGrant) Fields() []ent.Field {
+	return []ent.Field{reference("api_key_id"), reference("application_id"), field.UUID("role_id", uuid.UUID{})}
+}
+
+func (KeyGrant) Edges() []ent.Edge {
+	return []ent.Edge{
+		ownedBy("api_key", APIKey.Type),
+		ownedBy("application", Application.Type),
+		edge.To("role", Role.Type).Field("role_id").Unique().Required(),
+	}
+}
+
+func (KeyGrant) Indexes() []ent.Index {
+	return []ent.Index{
+		index.Fields("api_key_id", "application_id").Unique(),
+		index.Fields("account_id"),
+		index.Fields("application_id"),
+		index.Fields("role_id"),
+	}
+}
+
+// AccessChange says what one rise of an account's access_version touched, so that a cached copy can catch up
+// without reloading the account. Old rows may be deleted at any time.
+type AccessChange struct{ ent.Schema }
+
+func (AccessChange) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (AccessChange) Fields() []ent.Field {
+	return []ent.Field{
+		field.Int64("version").Immutable(),
+		field.Int64("previous").Immutable().Comment("The version before, by which a gap in the log shows."),
+		field.Text("touched").Immutable().Comment("JSON: the ids of the members, keys, roles and applications."),
+	}
+}
+
+func (AccessChange) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("account_id", "version").Unique(), index.Fields("created_at")}
+}

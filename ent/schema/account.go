@@ -1,0 +1,81 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/dialect/entsql"
+	"entgo.io/ent/schema/edge"
+	"entgo.io/ent/schema/field"
+	"entgo.io/ent/schema/index"
+	"github.com/google/uuid"
+)
+
+// Account is an organisation or a sub-account. The plan columns count only on a root account.
+type Account struct{ ent.Schema }
+
+func (Account) Mixin() []ent.Mixin { return []ent.Mixin{identified{}} }
+
+func (Account) Fields() []ent.Field {
+	return []ent.Field{
+		field.UUID("parent_id", uuid.UUID{}).Optional().Nillable().Immutable(),
+		field.Text("name"),
+		field.Text("sort_name"),
+		field.Int64("access_version").Comment("Rises with every change to what the access cache holds."),
+		field.Text("plan_key").Default(""),
+		field.Bool("trial").Default(false),
+		optionalTime("lapses_at"),
+		field.Text("limit_overrides").Default("").Comment("JSON: limit name to number, or to null for unlimited."),
+	}
+}
+
+func (Account) Edges() []ent.Edge {
+	return []ent.Edge{
+		edge.To("children", Account.Type).Annotations(entsql.OnDelete(entsql.Cascade)).
+			From("parent").Field("parent_id").Unique().Immutable(),
+	}
+}
+
+func (Account) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("parent_id"), index.Fields("lapses_at")}
+}
+
+// Application is a workspace inside an account.
+type Application struct{ ent.Schema }
+
+func (Application) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (Application) Fields() []ent.Field {
+	return []ent.Field{field.Text("name"), field.Text("sort_name"), field.Bool("is_default").Default(false)}
+}
+
+func (Application) Indexes() []ent.Index {
+	return []ent.Index{
+		index.Fields("account_id", "id"),
+		index.Fields("account_id").Unique().StorageKey("one_default_application").
+			Annotations(entsql.IndexWhere("is_default")),
+	}
+}
+
+// Resource is an entry in the register of what exists on the platform.
+type Resource struct{ ent.Schema }
+
+func (Resource) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (Resource) Fields() []ent.Field {
+	return []ent.Field{
+		reference("application_id"),
+		field.Text("kind").Immutable(),
+		field.Text("name"),
+		field.Text("sort_name"),
+		optionalText("external_id"),
+	}
+}
+
+func (Resource) Edges() []ent.Edge { return []ent.Edge{ownedBy("application", Application.Type)} }
+
+func (Resource) Indexes() []ent.Index {
+	return []ent.Index{
+		index.Fields("account_id", "kind", "id"),
+		index.Fields("application_id", "kind", "id"),
+		index.Fields("account_id", "kind", "external_id").Unique(),
+	}
+}

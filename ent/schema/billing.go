@@ -1,0 +1,73 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+	"entgo.io/ent/schema/index"
+)
+
+// Plan is a plan of the catalog, written at each start.
+type Plan struct{ ent.Schema }
+
+func (Plan) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("id").StorageKey("key").Immutable(),
+		field.Int("position"),
+		field.Text("name"),
+		field.Text("price"),
+		field.Int("trial_days").Optional().Nillable(),
+		optionalText("data_retention"),
+		optionalText("stripe_price"),
+		field.Bool("checkout").Default(false),
+		field.Text("limits").Comment("JSON: limit name to number. An absent limit is unlimited."),
+	}
+}
+
+// BillingState is what a root account has at Stripe, and what its Owner has been told.
+type BillingState struct{ ent.Schema }
+
+func (BillingState) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (BillingState) Fields() []ent.Field {
+	return []ent.Field{
+		optionalText("customer_id"),
+		optionalText("subscription_id"),
+		field.Bool("subscription_live").Default(false),
+		optionalTime("renews_at"),
+		field.Bool("cancelling").Default(false),
+	}
+}
+
+func (BillingState) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("account_id").Unique(), index.Fields("customer_id").Unique()}
+}
+
+// UsageTotal is a root account's count on one meter in one month.
+type UsageTotal struct{ ent.Schema }
+
+func (UsageTotal) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (UsageTotal) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("meter").Immutable(),
+		field.Text("month").Immutable().Comment("As 2030-01, in UTC."),
+		field.Int64("amount"),
+	}
+}
+
+func (UsageTotal) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("account_id", "meter", "month").Unique()}
+}
+
+// UsageEvent is one counted use, kept so that a repeat counts nothing.
+type UsageEvent struct{ ent.Schema }
+
+func (UsageEvent) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (UsageEvent) Fields() []ent.Field {
+	return []ent.Field{field.Text("event_id").Immutable(), field.Text("meter").Immutable(), field.Int64("amount").Immutable()}
+}
+
+func (UsageEvent) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("account_id", "event_id").Unique()}
+}

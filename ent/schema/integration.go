@@ -1,0 +1,93 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+	"entgo.io/ent/schema/index"
+	"github.com/google/uuid"
+)
+
+// AuditEvent is one change in an account. It has no foreign key, so the record of a deletion can outlive the account.
+type AuditEvent struct{ ent.Schema }
+
+func (AuditEvent) Mixin() []ent.Mixin { return []ent.Mixin{identified{}} }
+
+func (AuditEvent) Fields() []ent.Field {
+	return []ent.Field{
+		reference("account_id"),
+		field.Text("actor_kind").Immutable(),
+		field.UUID("actor_id", uuid.UUID{}).Optional().Nillable().Immutable(),
+		field.Text("actor_name").Immutable(),
+		field.Text("action").Immutable(),
+		field.Text("target_type").Immutable(),
+		reference("target_id"),
+		optionalText("before"),
+		optionalText("after"),
+		optionalText("request_id"),
+	}
+}
+
+func (AuditEvent) Indexes() []ent.Index {
+	return []ent.Index{
+		index.Fields("account_id", "id"),
+		index.Fields("account_id", "actor_id", "id"),
+		index.Fields("account_id", "target_id", "id"),
+	}
+}
+
+// Webhook is a URL that receives an account's audit events.
+type Webhook struct{ ent.Schema }
+
+func (Webhook) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (Webhook) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("url"),
+		optionalText("description"),
+		field.Text("actions").Comment("The audit actions sent, separated by spaces. Empty means all."),
+		field.Text("secret").Sensitive().Immutable().Comment("Kept readable, since each delivery is signed with it."),
+		field.Bool("enabled").Default(true),
+	}
+}
+
+func (Webhook) Indexes() []ent.Index { return []ent.Index{index.Fields("account_id", "id")} }
+
+// WebhookDelivery is the sending of one audit event to one webhook.
+type WebhookDelivery struct{ ent.Schema }
+
+func (WebhookDelivery) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (WebhookDelivery) Fields() []ent.Field {
+	return []ent.Field{
+		reference("webhook_id"),
+		reference("event_id"),
+		field.Text("action").Immutable(),
+		field.Text("status"),
+		field.Int("attempts").Default(0),
+		field.Int("response_status").Optional().Nillable(),
+		optionalText("error"),
+		optionalTime("last_attempt_at"),
+	}
+}
+
+func (WebhookDelivery) Edges() []ent.Edge { return []ent.Edge{ownedBy("webhook", Webhook.Type)} }
+
+func (WebhookDelivery) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("webhook_id", "id"), index.Fields("account_id")}
+}
+
+// IdempotencyRecord is the first answer given under an Idempotency-Key.
+type IdempotencyRecord struct{ ent.Schema }
+
+func (IdempotencyRecord) Mixin() []ent.Mixin { return []ent.Mixin{identified{}} }
+
+func (IdempotencyRecord) Fields() []ent.Field {
+	return []ent.Field{
+		field.Bytes("key_hash").Unique().Immutable().Comment("Of the credential and the key."),
+		field.Bytes("request_hash").Immutable(),
+		field.Bytes("answer").Optional().Comment("Encrypted with a key that only the caller can supply."),
+		field.Time("expires_at"),
+	}
+}
+
+func (IdempotencyRecord) Indexes() []ent.Index { return []ent.Index{index.Fields("expires_at")} }

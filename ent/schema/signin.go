@@ -1,0 +1,104 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/dialect/entsql"
+	"entgo.io/ent/schema/edge"
+	"entgo.io/ent/schema/field"
+	"entgo.io/ent/schema/index"
+	"github.com/google/uuid"
+)
+
+// User is a person. The names and phone here are the ones that they entered themselves.
+type User struct{ ent.Schema }
+
+func (User) Mixin() []ent.Mixin { return []ent.Mixin{identified{}} }
+
+func (User) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("email").Unique().Immutable(),
+		optionalText("first_name"),
+		optionalText("last_name"),
+		optionalText("phone"),
+		optionalTime("verified_at"),
+		field.Int("trials_opened").Default(0),
+	}
+}
+
+// Identity ties a user to their subject at an OpenID provider.
+type Identity struct{ ent.Schema }
+
+func (Identity) Mixin() []ent.Mixin { return []ent.Mixin{identified{}} }
+
+func (Identity) Fields() []ent.Field {
+	return []ent.Field{reference("user_id"), field.Text("issuer").Immutable(), field.Text("subject").Immutable()}
+}
+
+func (Identity) Edges() []ent.Edge { return []ent.Edge{ownedBy("user", User.Type)} }
+
+func (Identity) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("issuer", "subject").Unique(), index.Fields("user_id")}
+}
+
+// Credential is the hash of a bearer token of any kind. A row never changes, and revoking deletes it, so a
+// cached copy is proved by the row's existence alone.
+type Credential struct{ ent.Schema }
+
+func (Credential) Mixin() []ent.Mixin { return []ent.Mixin{identified{}} }
+
+func (Credential) Fields() []ent.Field {
+	return []ent.Field{
+		field.Enum("kind").Values("session", "api_key", "operator", "operator_check").Immutable(),
+		field.Bytes("hash").Unique().Immutable(),
+		field.Text("name").Immutable().Comment("A session's email or a key's name."),
+		field.UUID("user_id", uuid.UUID{}).Optional().Nillable().Immutable(),
+		field.UUID("key_account_id", uuid.UUID{}).Optional().Nillable().Immutable(),
+		field.Time("expires_at").Optional().Nillable().Immutable(),
+	}
+}
+
+func (Credential) Edges() []ent.Edge {
+	cascade := entsql.OnDelete(entsql.Cascade)
+	return []ent.Edge{
+		edge.To("user", User.Type).Field("user_id").Unique().Immutable().Annotations(cascade),
+		edge.To("key_account", Account.Type).Field("key_account_id").Unique().Immutable().Annotations(cascade),
+	}
+}
+
+func (Credential) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("user_id"), index.Fields("key_account_id"), index.Fields("expires_at")}
+}
+
+// Challenge is one mailed link and code. Using either deletes the row.
+type Challenge struct{ ent.Schema }
+
+func (Challenge) Mixin() []ent.Mixin { return []ent.Mixin{identified{}} }
+
+func (Challenge) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("email").Immutable(),
+		field.Bytes("token_hash").Unique().Immutable(),
+		field.Bytes("code_hash").Immutable(),
+		field.Int("tries").Default(0),
+		field.Text("redirect").Immutable(),
+		field.Time("expires_at").Immutable(),
+		field.Time("code_expires_at").Immutable(),
+	}
+}
+
+func (Challenge) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("email"), index.Fields("expires_at")}
+}
+
+// RateWindow counts the uses of one rate limit in one window, for all replicas.
+type RateWindow struct{ ent.Schema }
+
+func (RateWindow) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("id").Immutable().Comment("The limit, a hash of whom it counts, and the window."),
+		field.Int("uses"),
+		field.Time("expires_at").Immutable(),
+	}
+}
+
+func (RateWindow) Indexes() []ent.Index { return []ent.Index{index.Fields("expires_at")} }

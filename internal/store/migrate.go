@@ -1,0 +1,94 @@
+package store
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"time"
+
+	"entgo.io/ent/dialect"
+	"github.com/pressly/goose/v3"
+	"github.com/riverqueue/river/rivermigrate"
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// migrate applies what is pending, one process at a time, and refuses a database from a newer release.
+func (db *DB) migrate(ctx context.Context) error {
+	lock, gooseDialect, folder := db.lockSQLite, goose.DialectSQLite3, "migrations/sqlite"
+	if db.dialect == dialect.Postgres {
+		lock, gooseDialect, folder = db.lockPostgres, goose.DialectPostgres, "migrations/postgres"
+	}
+	unlock, err := lock(ctx)
+	if err != nil {
+		return fmt.Errorf("connect to the database: %w", err)
+	}
+	defer unlock()
+
+	files, err := fs.Sub(migrations, folder)
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(gooseDialect, db.writePool, files, goose.WithDisableGlobalRegistry(true))
+	if err != nil {
+		return err
+	}
+	stored, known, err := provider.GetVersions(ctx)
+	if err != nil {
+		return fmt.Errorf("read the schema version: %w", err)
+	}
+	if stored > known {
+		return fmt.Errorf("the database comes from a newer release of Tenantry: its schema version is %d, "+
+			"and this release knows up to %d. Run the newer release, or restore a backup", stored, known)
+	}
+	if _, err := provider.Up(ctx); err != nil {
+		return fmt.Errorf("migrate: %w", err)
+	}
+
+	queue, err := rivermigrate.New(db.JobDriver(), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		return err
+	}
+	if _, err := queue.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {
+		return fmt.Errorf("migrate the job queue: %w", err)
+	}
+	return nil
+}
+
+// lockPostgres holds a transaction-level lock, the kind that works through a pooler. It polls rather than waits,
+// since a waiting statement would hold up a concurrent index build by the lock's holder.
+func (db *DB) lockPostgres(ctx context.Context) (unlock func(), err error) {
+	const lockID = 0x74656e616e747279 // "tenantry"
+	tx, err := db.readPool.BeginTx(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	for {
+		var locked bool
+		if err := tx.QueryRowContext(ctx, "SELECT pg_try_advisory_xact_lock($1)", lockID).Scan(&locked); err != nil {
+			return nil, errors.Join(err, tx.Rollback())
+		}
+		if locked {
+			return func() { _ = tx.Rollback() }, nil
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+}
+
+// lockSQLite holds a write transaction on an empty database beside the real one: a file lock that works on every
+// system and ends with its process.
+func (db *DB) lockSQLite(ctx context.Context) (unlock func(), err error) {
+	file, err := openSQLiteFile(db.sqlitePath+".lock", "_txlock=immediate")
+	if err != nil {
+		return nil, err
+	}
+	tx, err := file.BeginTx(ctx, nil)
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return func() { _ = errors.Join(tx.Rollback(), file.Close()) }, nil
+}

@@ -1,0 +1,144 @@
+// Package store opens and migrates the database, and runs transactions. It is the only package that knows which
+// SQL dialect is in use. It also filters every tenant table by account: see InAccounts.
+package store
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+
+	"entgo.io/ent/dialect"
+	_ "github.com/lib/pq" // the "postgres" driver
+	"github.com/riverqueue/river/riverdriver"
+	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
+	"github.com/riverqueue/river/riverdriver/riversqlite"
+	_ "modernc.org/sqlite" // the "sqlite" driver
+
+	"tenantry/ent"
+)
+
+// SQLiteFile is the database's name inside the data directory.
+const SQLiteFile = "tenantry.db"
+
+// Config says where the data lives.
+type Config struct {
+	DataDir       string `help:"Folder for the SQLite file and for mail/." default:"./data"`
+	DatabaseURL   string `help:"A postgres:// URL. Without one, SQLite in the data folder is used." placeholder:"URL"`
+	DatabaseConns int    `help:"Most connections to PostgreSQL, split between reading and writing." default:"20"`
+}
+
+// DB is the open database. Its Ent client joins the transaction in a call's context, if there is one, and refuses
+// to write without one.
+type DB struct {
+	*ent.Client
+
+	// Reads have a pool of their own so that they never queue behind transactions that wait for a lock.
+	readPool, writePool *sql.DB
+	dialect             string
+	sqlitePath          string
+	statements          atomic.Int64
+}
+
+// Open connects and brings the schema up to date.
+func Open(ctx context.Context, cfg Config) (*DB, error) {
+	db := &DB{}
+	var err error
+	if cfg.DatabaseURL == "" {
+		err = db.openSQLite(cfg.DataDir)
+	} else {
+		err = db.openPostgres(cfg.DatabaseURL, cfg.DatabaseConns)
+	}
+	if err != nil {
+		return nil, err
+	}
+	db.Client = ent.NewClient(ent.Driver(router{db}))
+	filterByTenant(db.Client)
+	if err := db.migrate(ctx); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return db, nil
+}
+
+func (db *DB) openSQLite(dir string) (err error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return fmt.Errorf("create the data folder: %w", err)
+	}
+	db.dialect = dialect.SQLite
+	if db.sqlitePath, err = filepath.Abs(filepath.Join(dir, SQLiteFile)); err != nil {
+		return err
+	}
+	const shared = "_pragma=foreign_keys(1)&_time_format=sqlite&_timezone=UTC"
+	if db.writePool, err = openSQLiteFile(db.sqlitePath, shared+"&_pragma=journal_mode(WAL)&_txlock=immediate"); err != nil {
+		return err
+	}
+	if db.readPool, err = openSQLiteFile(db.sqlitePath, shared+"&_pragma=query_only(1)"); err != nil {
+		return err
+	}
+	limit(db.writePool, 1)
+	limit(db.readPool, 8)
+	return nil
+}
+
+func openSQLiteFile(path, options string) (*sql.DB, error) {
+	name := url.URL{Path: filepath.ToSlash(path)}
+	return sql.Open("sqlite", "file:"+name.EscapedPath()+"?_pragma=busy_timeout(30000)&"+options)
+}
+
+func (db *DB) openPostgres(address string, conns int) error {
+	u, err := url.Parse(address)
+	if err != nil || (u.Scheme != "postgres" && u.Scheme != "postgresql") {
+		return errors.New("--database-url must be a URL that starts with postgres://") // the URL may hold a password
+	}
+	options := u.Query()
+	// One round trip for each statement, which a transaction pooler needs as well.
+	options.Set("binary_parameters", "yes")
+	if !options.Has("connect_timeout") {
+		options.Set("connect_timeout", "3")
+	}
+	u.RawQuery = options.Encode()
+	u.Path = cmp.Or(u.Path, "/") // with neither host nor path the URL would lose its slashes
+
+	db.dialect = dialect.Postgres
+	for _, pool := range []**sql.DB{&db.readPool, &db.writePool} {
+		if *pool, err = sql.Open("postgres", u.String()); err != nil {
+			return err
+		}
+		limit(*pool, max(2, conns/2))
+		(*pool).SetConnMaxLifetime(30 * time.Minute)
+	}
+	return nil
+}
+
+func limit(pool *sql.DB, conns int) {
+	pool.SetMaxOpenConns(conns)
+	pool.SetMaxIdleConns(conns)
+}
+
+// Close closes every connection.
+func (db *DB) Close() error {
+	return errors.Join(db.readPool.Close(), db.writePool.Close())
+}
+
+// Ping reports whether the database answers.
+func (db *DB) Ping(ctx context.Context) error {
+	var one int
+	return classify(db.readPool.QueryRowContext(ctx, "SELECT 1").Scan(&one))
+}
+
+// Statements counts the SQL statements run so far, the job queue's own polling aside.
+func (db *DB) Statements() int64 { return db.statements.Load() }
+
+// JobDriver connects the job queue to this database.
+func (db *DB) JobDriver() riverdriver.Driver[*sql.Tx] {
+	if db.dialect == dialect.SQLite {
+		return riversqlite.New(db.writePool)
+	}
+	return riverdatabasesql.New(db.writePool)
+}
