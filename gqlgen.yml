@@ -1,0 +1,84 @@
+schema:
+  - schema.graphqls
+
+exec:
+  package: generated
+  filename: graph/generated/generated.go
+
+model:
+  package: model
+  filename: internal/model/generated.go
+
+# There is no resolver section: the resolvers in graph/ are written by hand, and the compiler finds a missing one.
+
+omit_complexity: true # internal/engine has its own cost walk
+omit_root_models: true
+omit_enum_json_marshalers: true
+omit_gqlgen_version_in_file_notice: true
+skip_mod_tidy: true
+skip_validation: true
+
+autobind:
+  - tenantry/internal/model
+
+directives:
+  public: {skip_runtime: true}
+  standalone: {skip_runtime: true}
+  atomic: {skip_runtime: true}
+  dryRun: {skip_runtime: true}
+
+models:
+  ID: {model: [tenantry/internal/model.ID, github.com/99designs/gqlgen/graphql.ID]}
+  String: {model: tenantry/internal/model.Text}
+  Time: {model: tenantry/internal/model.Time}
+  JSON: {model: tenantry/internal/model.RawJSON}
+  Int: {model: github.com/99designs/gqlgen/graphql.Int}
+  Int64: {model: github.com/99designs/gqlgen/graphql.Int64}
+  PageInfo: {model: tenantry/internal/page.Info}
+
+  Scope: {model: tenantry/internal/model.Scope}
+  AccountStatus: {model: tenantry/internal/model.AccountStatus}
+  Restriction: {model: tenantry/internal/authz.Restriction}
+  Reason: {model: tenantry/internal/authz.Reason}
+  RoleType: {model: tenantry/internal/authz.RoleType}
+  RoleAction: {model: tenantry/internal/authz.RoleAction}
+  MemberAction: {model: tenantry/internal/authz.MemberAction}
+  PageAction: {model: tenantry/internal/authz.PageAction}
+  NavigationItem: {model: tenantry/internal/authz.NavigationItem}
+  Permission: {model: tenantry/internal/authz.Permission}
+  Decision: {model: tenantry/internal/authz.Decision, fields: {role: {resolver: true}}}
+
+  User: {model: tenantry/ent.User}
+  Application: {model: tenantry/ent.Application}
+  Resource: {model: tenantry/ent.Resource, fields: {kind: {resolver: true}}}
+  ApiKey: {model: tenantry/ent.APIKey}
+  AuditEvent: {model: tenantry/ent.AuditEvent, fields: {actorKind: {resolver: true}}}
+  Webhook: {model: tenantry/ent.Webhook}
+  WebhookDelivery: {model: tenantry/ent.WebhookDelivery, fields: {status: {resolver: true}}}
+  ApiKeyConnection: {model: tenantry/internal/model.APIKeyConnection}
+  ApiKeyEdge: {model: tenantry/internal/model.APIKeyEdge}
+  Viewer: {fields: {user: {resolver: true}, memberships: {resolver: true}}}
+
+  # In updates an omitted field is unchanged and null clears it.
+  ViewerUpdateInput:
+    fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}}
+  MemberUpdateInput:
+    fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}, roleId: {omittable: true}}
+  RoleUpdateInput:
+    fields: {name: {omittable: true}, description: {omittable: true}, permissions: {omittable: true}}
+  AccountUpdateInput: {fields: {name: {omittable: true}}}
+  SubAccountUpdateInput: {fields: {name: {omittable: true}}}
+  ApplicationUpdateInput: {fields: {name: {omittable: true}}}
+  ResourceUpdateInput: {fields: {name: {omittable: true}, externalId: {omittable: true}}}
+  WebhookUpdateInput:
+    fields: {url: {omittable: true}, description: {omittable: true}, events: {omittable: true}, enabled: {omittable: true}}
+  LimitsInput:
+    fields:
+      users: {omittable: true}
+      devices: {omittable: true}
+      deviceEndpoints: {omittable: true}
+      dashboards: {omittable: true}
+      widgets: {omittable: true}
+      subAccounts: {omittable: true}
+      monthlyTokens: {omittable: true}
+      monthlyPayloads: {omittable: true}
