@@ -1,0 +1,30 @@
+LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+.PHONY: demo test test-postgres test-external generate lint
+
+demo:
+	go run ./cmd/tenantry serve --demo
+
+test:
+	go test ./...
+
+# The same suite on a throwaway PostgreSQL. Needs Debian's postgresql package.
+test-postgres:
+	.ci/with-postgres go test -race ./...
+
+# Tests that drive other programs. See docs/architecture.md for what they need.
+test-external: conformance/node_modules
+	go test -tags external -timeout 30m ./test/external/...
+
+generate:
+	go generate ./ent
+	go generate ./graph ./internal/...
+
+lint: conformance/node_modules
+	go vet -tags external ./...
+	$(LINT) run
+	cd conformance && npx tsc
+
+conformance/node_modules: conformance/package-lock.json
+	cd conformance && npm ci --no-audit --no-fund --ignore-scripts
+	touch $@

@@ -1,0 +1,45 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/internal/access"
+	"tenantry/internal/authz"
+	"tenantry/internal/model"
+	"tenantry/internal/page"
+)
+
+func (r accountResolver) Access(ctx context.Context, _ *model.Account) (*model.Access, error) {
+	return r.s.accessOf(guarded(ctx), authz.AccountScope), nil
+}
+
+func (r applicationResolver) Access(ctx context.Context, _ *ent.Application) (*model.Access, error) {
+	return r.s.accessOf(guarded(ctx), authz.ApplicationScope), nil
+}
+
+func (s *Services) accessOf(caller access.Standing, scope authz.Scope) *model.Access {
+	role := caller.Subject.AccountRole
+	if scope == authz.ApplicationScope && !caller.Subject.IsOwner() {
+		role = caller.Subject.ApplicationRole
+	}
+	at := authz.Place{Scope: scope, IsSubAccount: caller.Account.IsSubAccount(), IsPerson: caller.Principal.Kind == access.Person}
+	return &model.Access{
+		Role:        model.NewRole(role, model.NameOnly),
+		Permissions: s.Catalog.Slugs(s.Catalog.Held(caller.Subject).Intersect(s.Catalog.InScope(scope))),
+		Navigation:  s.Catalog.Navigation(caller.Subject, at),
+		Actions:     s.Catalog.PageActions(caller.Subject, at),
+	}
+}
+
+func (r accountResolver) WhoCan(ctx context.Context, _ *model.Account, slug string, applicationID *uuid.UUID,
+	first *int, after *string, last *int, before *string,
+) (*model.HolderConnection, error) {
+	return r.s.Admin.WhoCan(ctx, guarded(ctx), slug, applicationID, paging(first, after, last, before))
+}
+
+func paging(first *int, after *string, last *int, before *string) page.Args {
+	return page.Args{First: first, After: after, Last: last, Before: before}
+}

@@ -1,0 +1,60 @@
+package graph
+
+import (
+	"context"
+
+	"tenantry/internal/authz"
+	"tenantry/internal/billing"
+	"tenantry/internal/fault"
+	"tenantry/internal/model"
+	"tenantry/internal/page"
+)
+
+// BillingServices is what the resolvers of plans and billing delegate to.
+type BillingServices struct {
+	Plans *billing.Plans
+}
+
+func (r accountResolver) SupportContact(context.Context, *model.Account) (*string, error) {
+	return r.s.Plans.SupportContact(), nil
+}
+
+func (r mutationResolver) AccountPlanSet(ctx context.Context, input model.AccountPlanSetInput) (*model.Account, error) {
+	return r.s.changedAccount(ctx, input.AccountID, r.s.Plans.SetPlan(ctx, input))
+}
+
+func (r queryResolver) Plans(ctx context.Context) ([]*model.Plan, error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}
+
+func (r queryResolver) Accounts(ctx context.Context, search *string, status *authz.Status, first *int, after *string, last *int, before *string) (*page.Connection[*model.Account], error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}
+
+func (r accountResolver) Billing(ctx context.Context, obj *model.Account) (*model.Billing, error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}
+
+func (r mutationResolver) BillingCheckout(ctx context.Context, input model.BillingCheckoutInput) (*model.BillingRedirect, error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}
+
+func (r mutationResolver) BillingChangePlan(ctx context.Context, input model.BillingChangePlanInput) (*model.Billing, error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}
+
+func (r mutationResolver) BillingPortal(ctx context.Context, input model.BillingPortalInput) (*model.BillingRedirect, error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}
+
+func (r mutationResolver) BillingCancel(ctx context.Context, input model.AccountInput) (*model.Billing, error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}
+
+func (r mutationResolver) BillingResume(ctx context.Context, input model.AccountInput) (*model.Billing, error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}
+
+func (r mutationResolver) UsageRecord(ctx context.Context, input model.UsageRecordInput) (*model.Usage, error) {
+	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+}

@@ -1,0 +1,46 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/internal/access"
+	"tenantry/internal/model"
+)
+
+func (r accountResolver) APIKeys(ctx context.Context, _ *model.Account,
+	first *int, after *string, last *int, before *string,
+) (*model.APIKeyConnection, error) {
+	return r.s.Admin.APIKeys(ctx, paging(first, after, last, before))
+}
+
+func (apiKeyResolver) Role(ctx context.Context, key *ent.APIKey) (*model.Role, error) {
+	account, err := access.CallerFrom(ctx).Account(ctx, key.AccountID)
+	if account == nil {
+		return nil, err
+	}
+	return model.NewRole(account.Role(account.GrantsOf(key.ID).RoleID), model.NameOnly), nil
+}
+
+func (apiKeyResolver) ApplicationRoles(ctx context.Context, key *ent.APIKey) ([]*model.ApplicationRole, error) {
+	account, err := access.CallerFrom(ctx).Account(ctx, key.AccountID)
+	if account == nil {
+		return nil, err
+	}
+	var shown []*model.ApplicationRole
+	for _, held := range account.ApplicationRoles(account.GrantsOf(key.ID)) {
+		shown = append(shown, applicationRoleOf(held))
+	}
+	return shown, nil
+}
+
+func (r mutationResolver) APIKeyCreate(ctx context.Context, input model.APIKeyCreateInput) (*model.CreatedAPIKey, error) {
+	return model.Referable(ctx, input.Ref, func(k *model.CreatedAPIKey) uuid.UUID { return k.APIKey.ID },
+		func() (*model.CreatedAPIKey, error) { return r.s.Admin.CreateAPIKey(ctx, input) })
+}
+
+func (r mutationResolver) APIKeyRevoke(ctx context.Context, input model.APIKeyRevokeInput) (*ent.APIKey, error) {
+	return r.s.Admin.RevokeAPIKey(ctx, input)
+}

@@ -1,0 +1,79 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/internal/admin"
+	"tenantry/internal/model"
+)
+
+func (r accountResolver) Members(ctx context.Context, _ *model.Account, search *string, status *model.MemberStatus,
+	orderBy *model.MemberOrder, first *int, after *string, last *int, before *string,
+) (*model.MemberConnection, error) {
+	filter := admin.MemberFilter{Search: search, Status: status, Order: orderBy}
+	return r.s.Admin.Members(ctx, guarded(ctx).Account, filter, paging(first, after, last, before))
+}
+
+func (r applicationResolver) Members(ctx context.Context, application *ent.Application, search *string, status *model.MemberStatus,
+	orderBy *model.MemberOrder, first *int, after *string, last *int, before *string,
+) (*model.MemberConnection, error) {
+	filter := admin.MemberFilter{ApplicationID: &application.ID, Search: search, Status: status, Order: orderBy}
+	return r.s.Admin.Members(ctx, guarded(ctx).Account, filter, paging(first, after, last, before))
+}
+
+func (r accountResolver) Member(ctx context.Context, _ *model.Account, userID uuid.UUID) (*model.Member, error) {
+	return r.s.Admin.Member(ctx, userID)
+}
+
+func (r applicationResolver) Member(ctx context.Context, application *ent.Application, userID uuid.UUID) (*model.Member, error) {
+	return r.s.Admin.ApplicationMember(ctx, guarded(ctx).Account, application.ID, userID)
+}
+
+func (r accountResolver) EmailLookup(ctx context.Context, _ *model.Account, email string) (*model.EmailLookup, error) {
+	return r.s.Admin.LookUpEmail(ctx, guarded(ctx).Account, nil, email)
+}
+
+func (r applicationResolver) EmailLookup(ctx context.Context, application *ent.Application, email string) (*model.EmailLookup, error) {
+	return r.s.Admin.LookUpEmail(ctx, guarded(ctx).Account, &application.ID, email)
+}
+
+func userID(m *model.Member) uuid.UUID { return m.UserID }
+
+func (r mutationResolver) MemberInvite(ctx context.Context, input model.MemberInviteInput) (*model.Member, error) {
+	return model.Referable(ctx, input.Ref, userID, func() (*model.Member, error) { return r.s.Admin.InviteMember(ctx, input) })
+}
+
+func (r mutationResolver) MemberUpdate(ctx context.Context, input model.MemberUpdateInput) (*model.Member, error) {
+	return r.s.Admin.UpdateMember(ctx, input)
+}
+
+func (r mutationResolver) MemberSuspend(ctx context.Context, input model.MemberInput) (*model.Member, error) {
+	return r.s.Admin.SuspendMember(ctx, input)
+}
+
+func (r mutationResolver) MemberRestore(ctx context.Context, input model.MemberInput) (*model.Member, error) {
+	return r.s.Admin.RestoreMember(ctx, input)
+}
+
+func (r mutationResolver) MemberRemove(ctx context.Context, input model.MemberRemoveInput) (*uuid.UUID, error) {
+	return done(input.UserID, r.s.Admin.RemoveMember(ctx, input))
+}
+
+func (r mutationResolver) MemberResendInvitation(ctx context.Context, input model.MemberInput) (*model.Member, error) {
+	return r.s.Admin.ResendInvitation(ctx, input)
+}
+
+func (r mutationResolver) ApplicationMemberAdd(ctx context.Context, input model.ApplicationMemberAddInput) (*model.Member, error) {
+	return model.Referable(ctx, input.Ref, userID, func() (*model.Member, error) { return r.s.Admin.AddApplicationMember(ctx, input) })
+}
+
+func (r mutationResolver) ApplicationMemberUpdate(ctx context.Context, input model.ApplicationMemberUpdateInput) (*model.Member, error) {
+	return r.s.Admin.UpdateApplicationMember(ctx, input)
+}
+
+func (r mutationResolver) ApplicationMemberRemove(ctx context.Context, input model.ApplicationMemberRemoveInput) (*uuid.UUID, error) {
+	return done(input.UserID, r.s.Admin.RemoveApplicationMember(ctx, input))
+}

@@ -1,0 +1,32 @@
+package server
+
+import (
+	"github.com/alecthomas/kong"
+
+	"tenantry/internal/access"
+	"tenantry/internal/billing"
+	"tenantry/internal/mail"
+	"tenantry/internal/signin"
+	"tenantry/internal/store"
+)
+
+// Config is the flags of `tenantry serve`.
+type Config struct {
+	Listen           string   `help:"Address to serve on." default:"127.0.0.1:8080"`
+	PublicURL        string   `help:"Base of mailed links and redirects. Taken from --listen unless given." placeholder:"URL"`
+	CORSOrigins      []string `name:"cors-origins" help:"Origins whose pages may call the API and be redirected to." placeholder:"ORIGIN"`
+	Demo             bool     `help:"Serve a sample account from a throwaway database, on loopback only."`
+	PlaygroundAssets string   `help:"A node_modules folder to serve GraphiQL from, instead of a CDN." placeholder:"DIR"`
+
+	Store        store.Config      `embed:""`
+	Mail         mail.Config       `embed:""`
+	SignIn       signin.Config     `embed:""`
+	Access       access.Config     `embed:""`
+	Plans        billing.Config    `embed:""`
+	Billing      BillingConfig     `embed:""`
+	Integrations IntegrationConfig `embed:""`
+	Console      ConsoleConfig     `embed:""`
+}
+
+// Variables gives each flag its environment variable: --data-dir is TENANTRY_DATA_DIR.
+func Variables() kong.Option { return kong.DefaultEnvars("TENANTRY") }

@@ -1,0 +1,32 @@
+package server
+
+import (
+	"net/http"
+
+	"github.com/rs/cors"
+)
+
+// allowOrigins opens /graphql to the pages of --cors-origins.
+func (s *Server) allowOrigins(next http.Handler) http.Handler {
+	if len(s.cfg.CORSOrigins) == 0 {
+		return next // to rs/cors an empty list means every origin
+	}
+	open := cors.New(cors.Options{
+		AllowedOrigins: s.Site.Origins[1:],
+		AllowedMethods: []string{http.MethodGet, http.MethodPost},
+		AllowedHeaders: []string{
+			"Accept", "Authorization", "Content-Type", "Idempotency-Key", requestIDHeader,
+			"Apollo-Require-Preflight", "Apollographql-Client-Name", "Apollographql-Client-Version", "Traceparent", "Tracestate",
+		},
+		ExposedHeaders:   []string{requestIDHeader, "Retry-After"},
+		AllowCredentials: true,
+		MaxAge:           600,
+	}).Handler(next)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/graphql" {
+			open.ServeHTTP(w, r)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	})
+}

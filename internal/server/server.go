@@ -1,0 +1,196 @@
+// Package server wires the services together and serves them over HTTP.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"time"
+
+	"tenantry/graph"
+	"tenantry/internal/access"
+	"tenantry/internal/admin"
+	"tenantry/internal/authz"
+	"tenantry/internal/billing"
+	"tenantry/internal/demo"
+	"tenantry/internal/jobs"
+	"tenantry/internal/mail"
+	"tenantry/internal/signin"
+	"tenantry/internal/store"
+	"tenantry/internal/valid"
+	"tenantry/internal/write"
+)
+
+// shutdownGrace is how long requests and jobs get to finish.
+const shutdownGrace = 15 * time.Second
+
+// Server is one replica.
+type Server struct {
+	// Site is where it is reached.
+	Site valid.Site
+	// MailDir is where mail is written when there is no SMTP server.
+	MailDir string
+	// Demo is the sample data; nil without --demo.
+	Demo *demo.Sample
+	DB   *store.DB
+
+	cfg      Config
+	log      *slog.Logger
+	now      func() time.Time
+	listener net.Listener
+	mux      *http.ServeMux
+	// stopping ends when shutdown begins. Streams watch it, since they never finish by themselves.
+	stopping context.Context
+	stop     context.CancelFunc
+	// cleanups run in reverse when the server closes.
+	cleanups []func() error
+
+	plans     billing.Catalog
+	access    *access.Service
+	writes    *write.Path
+	queue     *jobs.Queue
+	mail      *mail.Sender
+	crossSite *http.CrossOriginProtection
+	browser   *signin.Browser
+	services  graph.Services
+}
+
+// New listens, opens and migrates the database, and wires everything. Call Serve next. now is the clock for trials,
+// links and expiry.
+func New(ctx context.Context, cfg Config, log *slog.Logger, now func() time.Time) (*Server, error) {
+	s := &Server{cfg: cfg, log: log, now: now, mux: http.NewServeMux(), queue: jobs.NewQueue()}
+	s.stopping, s.stop = context.WithCancel(context.Background())
+	for _, step := range []func(context.Context) error{
+		s.listen, s.openStore, s.wireCore, s.wireSignIn, s.wireBilling, s.wireIntegrations,
+		s.wireGraphQL, s.wireConsole, s.wireHealth, s.openQueue, s.wirePlayground,
+	} {
+		if err := step(ctx); err != nil {
+			return nil, errors.Join(err, s.close())
+		}
+	}
+	return s, nil
+}
+
+func (s *Server) onClose(cleanup func() error) { s.cleanups = append(s.cleanups, cleanup) }
+
+func (s *Server) close() (err error) {
+	s.stop()
+	for i := len(s.cleanups) - 1; i >= 0; i-- {
+		err = errors.Join(err, s.cleanups[i]())
+	}
+	return err
+}
+
+// Address returns the address that the server listens on.
+func (s *Server) Address() string { return s.listener.Addr().String() }
+
+func (s *Server) listen(ctx context.Context) error {
+	address, err := net.ResolveTCPAddr("tcp", s.cfg.Listen)
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	if s.cfg.Demo && !address.IP.IsLoopback() {
+		return errors.New("--demo signs every visitor in as an Owner, so --listen must be a loopback address")
+	}
+	if s.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", address.String()); err != nil {
+		return err
+	}
+	s.onClose(func() error {
+		_ = s.listener.Close() // shutting down has closed it already, unless the start failed
+		return nil
+	})
+
+	publicURL := s.cfg.PublicURL
+	if publicURL == "" {
+		host, _, _ := net.SplitHostPort(s.cfg.Listen)
+		_, port, _ := net.SplitHostPort(s.Address())
+		if address.IP == nil || address.IP.IsUnspecified() {
+			host = "localhost"
+		}
+		publicURL = "http://" + net.JoinHostPort(host, port)
+	}
+	s.Site, err = valid.NewSite(publicURL, s.cfg.CORSOrigins)
+	return err
+}
+
+func (s *Server) openStore(ctx context.Context) (err error) {
+	if s.cfg.Demo {
+		if s.cfg.Store.DatabaseURL != "" {
+			return errors.New("--demo uses a throwaway database, so it cannot go with --database-url")
+		}
+		if s.cfg.Store.DataDir, err = os.MkdirTemp("", "tenantry-demo-"); err != nil {
+			return err
+		}
+		s.onClose(func() error { return os.RemoveAll(s.cfg.Store.DataDir) })
+	}
+	if s.DB, err = store.Open(ctx, s.cfg.Store); err != nil {
+		return err
+	}
+	s.onClose(s.DB.Close)
+	return nil
+}
+
+func (s *Server) wireCore(ctx context.Context) (err error) {
+	if s.plans, err = billing.LoadCatalog(s.cfg.Plans); err != nil {
+		return err
+	}
+	if s.services.Catalog, err = authz.NewCatalog(s.plans.Permissions...); err != nil {
+		return err
+	}
+	s.MailDir = filepath.Join(s.cfg.Store.DataDir, "mail")
+	if s.mail, err = mail.NewSender(s.cfg.Mail, s.MailDir); err != nil {
+		return err
+	}
+	s.access = access.NewService(s.cfg.Access, s.DB, s.services.Catalog, s.now, s.log)
+	s.onClose(s.access.Close)
+	s.writes = write.NewPath(s.DB, s.now)
+	if s.services.Plans, err = billing.NewPlans(ctx, s.cfg.Plans, s.plans, s.DB, s.writes); err != nil {
+		return err
+	}
+	s.services.SignIn = &signin.Service{Config: s.cfg.SignIn, DB: s.DB, Queue: s.queue, Mail: s.mail, Site: s.Site, Now: s.now}
+	s.services.Admin = &admin.Service{DB: s.DB, Access: s.access, Writes: s.writes, Plans: s.services.Plans, SignIn: s.services.SignIn}
+
+	s.crossSite = http.NewCrossOriginProtection()
+	for _, origin := range s.Site.Origins {
+		if err := s.crossSite.AddTrustedOrigin(origin); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Server) openQueue(context.Context) error { return s.queue.Open(s.DB, s.log) }
+
+// Serve serves until ctx ends, lets running requests and jobs finish, and closes everything.
+func (s *Server) Serve(ctx context.Context) error {
+	if err := s.queue.Start(ctx); err != nil {
+		return errors.Join(err, s.close())
+	}
+	server := &http.Server{
+		Handler:           s.observe(s.allowOrigins(s.mux)),
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       2 * time.Minute,
+		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(s.listener) }()
+	s.log.Info("serving", "address", s.Address(), "url", s.Site.URL)
+
+	var err error
+	select {
+	case err = <-failed:
+	case <-ctx.Done():
+	}
+	s.stop()
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+	defer cancel()
+	if server.Shutdown(grace) != nil {
+		err = errors.Join(err, server.Close())
+	}
+	return errors.Join(err, s.queue.Stop(grace), s.close())
+}
