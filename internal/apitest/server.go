@@ -79,7 +79,10 @@ func start(t testing.TB, data store.Config, clock *Clock, flags []string) *Serve
 
 func (s *Server) run() error {
 	var cfg server.Config
-	base := []string{"--listen=127.0.0.1:0", "--data-dir=" + s.Store.DataDir, "--database-url=" + s.Store.DatabaseURL, "--database-conns=8"}
+	base := []string{
+		"--listen=127.0.0.1:0", "--data-dir=" + s.Store.DataDir, "--database-url=" + s.Store.DatabaseURL, "--database-conns=8",
+		"--rate-limits=false", // every test calls from one address; a later flag turns them on
+	}
 	if _, err := kong.Must(&cfg).Parse(append(base, s.flags...)); err != nil {
 		return err
 	}

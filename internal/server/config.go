@@ -26,6 +26,7 @@ type Config struct {
 	Billing      BillingConfig     `embed:""`
 	Integrations IntegrationConfig `embed:""`
 	Console      ConsoleConfig     `embed:""`
+	Operations   OperationsConfig  `embed:""`
 }
 
 // Variables gives each flag its environment variable: --data-dir is TENANTRY_DATA_DIR.
