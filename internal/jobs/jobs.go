@@ -51,7 +51,7 @@ func (q *Queue) Open(db *store.DB, log *slog.Logger) (err error) {
 		PollOnly:     true, // LISTEN does not pass a transaction pooler
 		Queues: map[string]river.QueueConfig{
 			MailQueue:          {MaxWorkers: 8, FetchCooldown: 10 * time.Millisecond, FetchPollInterval: 100 * time.Millisecond},
-			WebhookQueue:       {MaxWorkers: 32, FetchCooldown: 20 * time.Millisecond, FetchPollInterval: 500 * time.Millisecond},
+			WebhookQueue:       {MaxWorkers: 256, FetchCooldown: 20 * time.Millisecond, FetchPollInterval: 500 * time.Millisecond},
 			BillingQueue:       {MaxWorkers: 4, FetchPollInterval: 500 * time.Millisecond},
 			river.QueueDefault: {MaxWorkers: 2},
 		},

@@ -1,8 +1,15 @@
 package server
 
-import "context"
+import (
+	"context"
+
+	"tenantry/internal/webhook"
+)
 
 // IntegrationConfig holds the settings of webhooks.
-type IntegrationConfig struct{}
+type IntegrationConfig = webhook.Config
 
-func (s *Server) wireIntegrations(context.Context) error { return nil }
+func (s *Server) wireIntegrations(context.Context) error {
+	s.services.Webhooks = webhook.NewService(s.cfg.Integrations, s.DB, s.access, s.writes, s.queue)
+	return nil
+}

@@ -1,0 +1,177 @@
+package webhook
+
+import (
+	"context"
+	"math/rand/v2"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/riverqueue/river"
+
+	"tenantry/ent"
+	"tenantry/ent/webhook"
+	"tenantry/ent/webhookdelivery"
+	"tenantry/internal/access"
+	"tenantry/internal/fault"
+	"tenantry/internal/jobs"
+	"tenantry/internal/model"
+	"tenantry/internal/store"
+	"tenantry/internal/write"
+)
+
+// logLifetime is how long a delivery stays in the log.
+const logLifetime = 30 * 24 * time.Hour
+
+// retryGaps are the waits after each failed attempt: about three days in all.
+var retryGaps = []time.Duration{
+	5 * time.Second, 5 * time.Minute, 30 * time.Minute,
+	2 * time.Hour, 5 * time.Hour, 10 * time.Hour, 14 * time.Hour, 20 * time.Hour, 24 * time.Hour,
+}
+
+// fanOut queues an event for each webhook that wants it. An account with none pays one indexed read.
+func (s *Service) fanOut(ctx context.Context, event *ent.AuditEvent) error {
+	hooks, err := s.db.Webhook.Query().Where(webhook.Enabled(true)).Select(webhook.FieldAccountID, webhook.FieldActions).All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, hook := range hooks {
+		if hook.Actions != "" && !slices.Contains(Events(hook), event.Action) {
+			continue
+		}
+		if _, err := s.enqueue(ctx, hook, event.ID, event.Action, event.CreatedAt); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Service) enqueue(ctx context.Context, to *ent.Webhook, eventID uuid.UUID, action string, now time.Time) (*ent.WebhookDelivery, error) {
+	row, err := s.db.WebhookDelivery.Create().SetCreatedAt(now).SetAccountID(to.AccountID).SetWebhookID(to.ID).
+		SetEventID(eventID).SetAction(action).SetStatus(string(model.DeliveryStatusPending)).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return row, s.queue.Enqueue(ctx, deliveryJob{AccountID: to.AccountID, DeliveryID: row.ID})
+}
+
+// deliveryJob lasts until its delivery is accepted or given up: between attempts it sleeps.
+type deliveryJob struct {
+	AccountID  uuid.UUID `json:"accountId"`
+	DeliveryID uuid.UUID `json:"deliveryId"`
+}
+
+func (deliveryJob) Kind() string                 { return "webhook_delivery" }
+func (deliveryJob) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: jobs.WebhookQueue} }
+
+type deliverer struct {
+	river.WorkerDefaults[deliveryJob]
+	*Service
+}
+
+func (d *deliverer) Work(ctx context.Context, job *river.Job[deliveryJob]) error {
+	leave, comeBackIn := d.lanes.enter(job.Args.AccountID)
+	if leave == nil {
+		return river.JobSnooze(comeBackIn)
+	}
+	defer leave()
+
+	ctx = store.AcrossAccounts(ctx, "a delivery's job follows ids that were stored under a decision")
+	delivery, err := d.delivery(ctx, job.Args.DeliveryID)
+	if err != nil || delivery.Status != string(model.DeliveryStatusPending) {
+		return ent.MaskNotFound(err) // its webhook or its account has been deleted
+	}
+	update := d.db.WebhookDelivery.Update().Where(webhookdelivery.ID(delivery.ID))
+	result, err := d.attempt(ctx, delivery, update)
+	if err != nil {
+		return err
+	}
+
+	status := model.DeliveryStatusPending
+	switch {
+	case result.problem == "":
+		status = model.DeliveryStatusDelivered
+	case result.final || delivery.Attempts >= len(retryGaps):
+		status = model.DeliveryStatusFailed
+	}
+	if update.SetStatus(string(status)); result.problem == "" {
+		update.ClearError()
+	} else {
+		update.SetError(result.problem)
+	}
+	if err := d.db.InTx(ctx, update.Exec); err != nil || status != model.DeliveryStatusPending {
+		return err
+	}
+	gap := retryGaps[delivery.Attempts]
+	return river.JobSnooze(max(gap-rand.N(gap/5), result.retryAfter))
+}
+
+// attempt sends a delivery once, if it can still be sent, and notes the attempt in update.
+func (s *Service) attempt(ctx context.Context, delivery *ent.WebhookDelivery, update *ent.WebhookDeliveryUpdate) (outcome, error) {
+	hook := delivery.Edges.Webhook
+	if !hook.Enabled {
+		return outcome{problem: "The webhook was turned off.", final: true}, nil
+	}
+	event, err := s.db.AuditEvent.Get(ctx, delivery.EventID)
+	if err != nil {
+		return outcome{problem: "The event is no longer in the audit log.", final: true}, ent.MaskNotFound(err)
+	}
+	request, err := signedRequest(ctx, hook, event)
+	if err != nil {
+		return outcome{}, err
+	}
+	result := s.sender.send(request)
+	if update.AddAttempts(1).SetLastAttemptAt(s.access.Now()); result.status == 0 {
+		update.ClearResponseStatus()
+	} else {
+		update.SetResponseStatus(result.status)
+	}
+	if result.status == http.StatusGone {
+		return result, s.turnOff(ctx, hook)
+	}
+	return result, nil
+}
+
+// turnOff disables a webhook whose receiver is gone, unless it has been pointed elsewhere since.
+func (s *Service) turnOff(ctx context.Context, gone *ent.Webhook) error {
+	rule := access.Rule{AccountID: gone.AccountID, Who: access.OperatorOnly}
+	err := s.writes.Do(s.access.AsSystem(ctx, "Webhooks"), rule, func(ctx context.Context, c *write.Change) error {
+		row, err := s.Get(ctx, gone.ID)
+		if err == nil && row.URL == gone.URL {
+			_, err = save(ctx, c, row, s.db.Webhook.UpdateOne(row).SetEnabled(false))
+		}
+		return err
+	})
+	if fault.Is(err, fault.NotFound) {
+		return nil
+	}
+	return err
+}
+
+type pruneJob struct{}
+
+func (pruneJob) Kind() string { return "webhook_prune" }
+
+type pruner struct {
+	river.WorkerDefaults[pruneJob]
+	*Service
+}
+
+// Work deletes old deliveries a few at a time, so that it never holds up other writes for long.
+func (p *pruner) Work(ctx context.Context, _ *river.Job[pruneJob]) error {
+	ctx = store.AcrossAccounts(ctx, "every account's delivery log has the same lifetime")
+	for {
+		old, err := p.db.WebhookDelivery.Query().Where(webhookdelivery.CreatedAtLT(p.access.Now().Add(-logLifetime))).Limit(1000).IDs(ctx)
+		if err != nil || len(old) == 0 {
+			return err
+		}
+		err = p.db.InTx(ctx, func(ctx context.Context) error {
+			_, err := p.db.WebhookDelivery.Delete().Where(webhookdelivery.IDIn(old...)).Exec(ctx)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+}
