@@ -14,6 +14,7 @@ import (
 	"tenantry/internal/authz"
 	"tenantry/internal/billing"
 	"tenantry/internal/fault"
+	"tenantry/internal/ratelimit"
 	"tenantry/internal/signin"
 	"tenantry/internal/store"
 	"tenantry/internal/valid"
@@ -27,6 +28,7 @@ type Service struct {
 	Writes *write.Path
 	Plans  *billing.Plans
 	SignIn *signin.Service
+	Limits *ratelimit.Limiter
 }
 
 // named is the audit state of an object that has only a name to show.

@@ -13,6 +13,7 @@ import (
 	"tenantry/internal/authz"
 	"tenantry/internal/fault"
 	"tenantry/internal/model"
+	"tenantry/internal/ratelimit"
 	"tenantry/internal/signin"
 	"tenantry/internal/valid"
 	"tenantry/internal/write"
@@ -71,6 +72,9 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, profil
 	if err != nil {
 		return nil, err
 	}
+	if err := s.countInvitation(ctx, c, who.email); err != nil {
+		return nil, err
+	}
 	person := who.user
 	if person == nil {
 		if profile.FirstName == nil {
@@ -96,6 +100,17 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, profil
 	return row, s.SignIn.Invite(ctx, person.Email, c.Account.Account.Name, c.Principal)
 }
 
+// countInvitation takes no lock that another account could wait for.
+func (s *Service) countInvitation(ctx context.Context, c *write.Change, email string) error {
+	if err := s.Limits.UseLocal(ratelimit.InvitationsByCaller, c.Principal.ID.String()); err != nil {
+		return err
+	}
+	if err := s.Limits.UseLocal(ratelimit.InvitationsByNetwork, ratelimit.Network(ctx)); err != nil {
+		return err
+	}
+	return s.Limits.UseShared(ctx, ratelimit.InvitationsByAccountAndMailbox, c.AccountID.String()+email)
+}
+
 func (s *Service) newMembership(c *write.Change, person *ent.User, profile Profile) *ent.MembershipCreate {
 	row := s.DB.Membership.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetUserID(person.ID).
 		SetSortEmail(valid.SortKey(person.Email)).
@@ -117,6 +132,9 @@ func (s *Service) ResendInvitation(ctx context.Context, in model.MemberInput) (*
 		if err != nil {
 			return nil, err
 		}
+		if err := s.countInvitation(ctx, c, row.Edges.User.Email); err != nil {
+			return nil, err
+		}
 		c.Record(audit.Created(audit.MemberInvitationResent, in.UserID, memberStateOf(c.Account, row)))
 		return memberOf(row), s.SignIn.Invite(ctx, row.Edges.User.Email, c.Account.Account.Name, c.Principal)
 	})
@@ -125,6 +143,16 @@ func (s *Service) ResendInvitation(ctx context.Context, in model.MemberInput) (*
 // LookUpEmail says whether an address is known, and whether it is a member of the account or, if one is named, has
 // a role in the application.
 func (s *Service) LookUpEmail(ctx context.Context, account *access.Snapshot, applicationID *uuid.UUID, email string) (*model.EmailLookup, error) {
+	caller, err := access.CallerFrom(ctx).Principal(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.Limits.UseLocal(ratelimit.LookUpsByCaller, caller.ID.String()); err != nil {
+		return nil, err
+	}
+	if err := s.Limits.UseLocal(ratelimit.LookUpsByNetwork, ratelimit.Network(ctx)); err != nil {
+		return nil, err
+	}
 	who, err := s.identify(ctx, email)
 	if err != nil {
 		return nil, err

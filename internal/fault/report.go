@@ -12,14 +12,18 @@ import (
 // Report returns what the caller may be told about err. Anything that is not a refusal is logged and becomes
 // INTERNAL, with the request's id and no detail.
 func Report(ctx context.Context, log *slog.Logger, err error) *Error {
-	id := request.From(ctx).ID
+	info := request.From(ctx)
+	id := info.ID
 	refusal, ok := As(err)
 	if !ok {
 		log.ErrorContext(ctx, "internal error", "request_id", id, "error", err)
-		return New(Internal, "Something went wrong on our side. The request id is %s.", id)
+		refusal = New(Internal, "Something went wrong on our side. The request id is %s.", id)
 	}
 	if refusal.Cause != nil && !errors.Is(refusal.Cause, context.Canceled) {
 		log.WarnContext(ctx, refusal.Message, "request_id", id, "error", refusal.Cause)
+	}
+	if info.Refused != nil {
+		info.Refused(ctx, string(refusal.Code))
 	}
 	return refusal
 }

@@ -6,9 +6,12 @@ import (
 	"context"
 	"database/sql"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver"
+	"github.com/riverqueue/river/rivertype"
 
 	"tenantry/internal/store"
 )
@@ -27,7 +30,12 @@ const Timeout = 25 * time.Second
 type Queue struct {
 	workers  *river.Workers
 	periodic []*river.PeriodicJob
+	around   []rivertype.Middleware
 	client   *river.Client[*sql.Tx]
+	rows     riverdriver.Executor
+	log      *slog.Logger
+	// stopRescuing is set by Start.
+	stopRescuing func()
 }
 
 // NewQueue returns a queue with no workers.
@@ -42,11 +50,17 @@ func (q *Queue) Every(interval time.Duration, job river.JobArgs) {
 		func() (river.JobArgs, *river.InsertOpts) { return job, nil }, &river.PeriodicJobOpts{RunOnStart: true}))
 }
 
+// Around wraps every attempt at a job.
+func (q *Queue) Around(wrap river.WorkerMiddlewareFunc) { q.around = append(q.around, wrap) }
+
 // Open makes the queue ready to take jobs.
 func (q *Queue) Open(db *store.DB, log *slog.Logger) (err error) {
+	q.rows, q.log = db.JobDriver().GetExecutor(), log
+	q.Around(q.withHeartbeat)
 	q.client, err = river.NewClient(db.JobDriver(), &river.Config{
 		Logger:       slog.New(warningsOnly{log.Handler()}),
 		Workers:      q.workers,
+		Middleware:   q.around,
 		PeriodicJobs: q.periodic,
 		PollOnly:     true, // LISTEN does not pass a transaction pooler
 		Queues: map[string]river.QueueConfig{
@@ -62,10 +76,30 @@ func (q *Queue) Open(db *store.DB, log *slog.Logger) (err error) {
 }
 
 // Start begins working jobs, until Stop.
-func (q *Queue) Start(ctx context.Context) error { return q.client.Start(context.WithoutCancel(ctx)) }
+func (q *Queue) Start(ctx context.Context) error {
+	ctx = context.WithoutCancel(ctx)
+	if err := q.client.Start(ctx); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	var rescuing sync.WaitGroup
+	rescuing.Go(func() {
+		every(ctx, heartbeat, func() {
+			if err := q.rescueOrphans(ctx); err != nil && ctx.Err() == nil {
+				q.log.Warn("could not look for the jobs of dead processes", "error", err)
+			}
+		})
+	})
+	q.stopRescuing = func() {
+		cancel()
+		rescuing.Wait()
+	}
+	return nil
+}
 
 // Stop lets running jobs finish until ctx ends, then cancels them. Cancelled jobs run again later.
 func (q *Queue) Stop(ctx context.Context) error {
+	q.stopRescuing()
 	if q.client.Stop(ctx) == nil {
 		return nil
 	}

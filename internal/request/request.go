@@ -12,6 +12,8 @@ type Info struct {
 	ID string
 	// Client is the caller's address, as far as trusted proxies vouch for it.
 	Client netip.Addr
+	// Refused, if set, is told the code of each error that the caller is given.
+	Refused func(ctx context.Context, code string)
 }
 
 type infoKey struct{}

@@ -4,31 +4,50 @@ import (
 	"log/slog"
 	"math/rand/v2"
 	"net/http"
-	"net/netip"
 	"strconv"
 	"strings"
 	"time"
 
 	"tenantry/internal/request"
+	"tenantry/internal/telemetry"
 )
 
 const requestIDHeader = "X-Request-Id"
 
-// observe gives each request an id and a line in the log. The line has no query string, which may hold a secret.
+// observe gives each request an id, a line in the log, and its part in metrics and traces. None of them has the query
+// string, which may hold a secret.
 func (s *Server) observe(next http.Handler) http.Handler {
+	refused := s.telemetry.Refused
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		started := time.Now()
-		peer, _ := netip.ParseAddrPort(r.RemoteAddr)
-		info := &request.Info{ID: requestID(r), Client: peer.Addr().Unmap()}
+		info := &request.Info{ID: requestID(r), Client: s.proxies.client(r), Refused: refused}
 		w.Header().Set(requestIDHeader, info.ID)
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 
 		recorder := &statusRecorder{ResponseWriter: w, status: http.StatusOK}
-		next.ServeHTTP(recorder, r.WithContext(request.With(r.Context(), info)))
+		r = r.WithContext(request.With(s.telemetry.StartRequest(r.Context(), r.Header), info))
+		next.ServeHTTP(recorder, r)
+
+		took := time.Since(started)
+		s.telemetry.EndRequest(r.Context(), telemetry.Request{
+			ID: info.ID, Method: r.Method, Route: route(r), Status: recorder.status, Took: took,
+		})
+		if !s.log.Enabled(r.Context(), slog.LevelInfo) {
+			return
+		}
 		s.log.LogAttrs(r.Context(), slog.LevelInfo, "request",
 			slog.String("request_id", info.ID), slog.String("method", r.Method), slog.String("path", r.URL.Path),
-			slog.Int("status", recorder.status), slog.Int64("duration_us", time.Since(started).Microseconds()))
+			slog.Int("status", recorder.status), slog.Int64("duration_us", took.Microseconds()),
+			slog.String("client", info.Client.String()))
 	})
+}
+
+// route returns the path of the pattern that served a request.
+func route(r *http.Request) string {
+	if start := strings.IndexByte(r.Pattern, '/'); start >= 0 && r.Method != http.MethodConnect {
+		return r.Pattern[start:] // a redirected CONNECT has the caller's own path as its pattern
+	}
+	return "other"
 }
 
 // requestID keeps the caller's id if it is short, printable text, and otherwise makes one.

@@ -22,6 +22,7 @@ import (
 	"tenantry/internal/mail"
 	"tenantry/internal/signin"
 	"tenantry/internal/store"
+	"tenantry/internal/telemetry"
 	"tenantry/internal/valid"
 	"tenantry/internal/write"
 )
@@ -55,6 +56,8 @@ type Server struct {
 	writes    *write.Path
 	queue     *jobs.Queue
 	mail      *mail.Sender
+	proxies   proxies
+	telemetry *telemetry.Telemetry
 	crossSite *http.CrossOriginProtection
 	browser   *signin.Browser
 	services  graph.Services
@@ -66,7 +69,7 @@ func New(ctx context.Context, cfg Config, log *slog.Logger, now func() time.Time
 	s := &Server{cfg: cfg, log: log, now: now, mux: http.NewServeMux(), queue: jobs.NewQueue()}
 	s.stopping, s.stop = context.WithCancel(context.Background())
 	for _, step := range []func(context.Context) error{
-		s.listen, s.openStore, s.wireCore, s.wireSignIn, s.wireBilling, s.wireIntegrations,
+		s.listen, s.openStore, s.wireCore, s.wireOperations, s.wireSignIn, s.wireBilling, s.wireIntegrations,
 		s.wireGraphQL, s.wireConsole, s.wireHealth, s.openQueue, s.wirePlayground,
 	} {
 		if err := step(ctx); err != nil {

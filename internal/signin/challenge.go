@@ -16,6 +16,7 @@ import (
 	"tenantry/internal/access"
 	"tenantry/internal/fault"
 	"tenantry/internal/model"
+	"tenantry/internal/ratelimit"
 	"tenantry/internal/valid"
 )
 
@@ -23,6 +24,8 @@ const (
 	linkLifetime       = 15 * time.Minute
 	invitationLifetime = 7 * 24 * time.Hour
 	maxCodeTries       = 5
+	// maxLiveCodes is how many of an address's newest codes count, so that asking for more does not ease a guess.
+	maxLiveCodes = 3
 )
 
 // Challenge is a link and a code that prove an address. Only their hashes are stored.
@@ -93,15 +96,24 @@ func (s *Service) completeCode(ctx context.Context, rawEmail, code string) (*mod
 	}
 	code = strings.Join(strings.Fields(code), "")
 
+	network := ratelimit.Network(ctx)
+	if err := s.Limits.UseLocal(ratelimit.SignInAttemptsByNetwork, network); err != nil {
+		return nil, err
+	}
+
 	// The try is counted in a transaction of its own, before the code is compared, so nothing can take it back.
 	var open []*ent.Challenge
 	err = s.DB.InTx(ctx, func(ctx context.Context) error {
+		if err := s.countCodeTry(ctx, network, email); err != nil {
+			return err
+		}
 		live := challenge.And(challenge.Email(email), challenge.CodeExpiresAtGT(s.Now()))
 		if err := s.DB.Challenge.Update().Where(live).AddTries(1).Exec(ctx); err != nil {
 			return err
 		}
 		// A row with no tries arrived after the update, and has not been charged for this one.
-		open, err = s.DB.Challenge.Query().Where(live, challenge.TriesGT(0), challenge.TriesLTE(maxCodeTries)).All(ctx)
+		open, err = s.DB.Challenge.Query().Where(live, challenge.TriesGT(0), challenge.TriesLTE(maxCodeTries)).
+			Order(ent.Desc(challenge.FieldID)).Limit(maxLiveCodes).All(ctx)
 		return err
 	})
 	if err != nil {
@@ -118,6 +130,16 @@ func (s *Service) completeCode(ctx context.Context, rawEmail, code string) (*mod
 		}
 	}
 	return nil, errSpent("code")
+}
+
+func (s *Service) countCodeTry(ctx context.Context, network, email string) error {
+	if err := s.Limits.UseShared(ctx, ratelimit.CodesByNetwork, network); err != nil {
+		return err
+	}
+	if err := s.Limits.UseShared(ctx, ratelimit.DailyCodesByMailbox, email); err != nil {
+		return err
+	}
+	return s.Limits.UseShared(ctx, ratelimit.CodesByMailbox, email)
 }
 
 // spend uses a challenge up. Of two requests at once, only one deletes the row.

@@ -11,9 +11,11 @@ import (
 	"tenantry/ent/challenge"
 	"tenantry/ent/user"
 	"tenantry/internal/access"
+	"tenantry/internal/fault"
 	"tenantry/internal/jobs"
 	"tenantry/internal/mail"
 	"tenantry/internal/model"
+	"tenantry/internal/ratelimit"
 	"tenantry/internal/valid"
 )
 
@@ -26,8 +28,15 @@ type linkMail struct {
 	Inviter string `json:"inviter,omitempty"`
 }
 
-func (linkMail) Kind() string                 { return "link_mail" }
-func (linkMail) InsertOpts() river.InsertOpts { return mail.JobOptions() }
+func (linkMail) Kind() string { return "link_mail" }
+
+func (m linkMail) InsertOpts() river.InsertOpts {
+	options := mail.JobOptions()
+	if m.Account != "" {
+		options.Priority = 2 // someone who waits to sign in goes before the invitations of an import
+	}
+	return options
+}
 
 // Request queues a sign-in mail. It does the same work for known and unknown addresses.
 func (s *Service) Request(ctx context.Context, in model.SignInRequestInput) error {
@@ -41,7 +50,19 @@ func (s *Service) Request(ctx context.Context, in model.SignInRequestInput) erro
 			return err
 		}
 	}
-	return s.DB.InTx(ctx, func(ctx context.Context) error { return s.Queue.Enqueue(ctx, job) })
+	network := ratelimit.Network(ctx)
+	if err := s.Limits.UseLocal(ratelimit.SignInAttemptsByNetwork, network); err != nil {
+		return err
+	}
+	return s.DB.InTx(ctx, func(ctx context.Context) error {
+		if err := s.Limits.UseShared(ctx, ratelimit.SignInMailsByNetwork, network); err != nil {
+			return err
+		}
+		if err := s.Limits.UseShared(ctx, ratelimit.SignInMailsByMailbox, email); err != nil {
+			return err
+		}
+		return s.Queue.Enqueue(ctx, job)
+	})
 }
 
 // Invite queues an invitation in the context's transaction.
@@ -77,6 +98,10 @@ func (w *linkMailer) Work(ctx context.Context, job *river.Job[linkMail]) error {
 				return err
 			}
 		}
+	} else if job.Attempt == 1 { // a retry has been counted
+		if err := s.paceInvitation(ctx, args.Email); err != nil {
+			return err
+		}
 	}
 	c, err := s.NewChallenge(ctx, args.Email, args.Redirect, lifetime)
 	if err != nil {
@@ -91,6 +116,17 @@ func (w *linkMailer) Work(ctx context.Context, job *river.Job[linkMail]) error {
 		}))
 	}
 	return nil
+}
+
+// paceInvitation puts the job off while its mailbox has had its share of invitations.
+func (s *Service) paceInvitation(ctx context.Context, email string) error {
+	err := s.DB.InTx(ctx, func(ctx context.Context) error {
+		return s.Limits.UseShared(ctx, ratelimit.InvitationMailsByMailbox, email)
+	})
+	if refusal, ok := fault.As(err); ok && refusal.Code == fault.RateLimited {
+		return river.JobSnooze(refusal.RetryAfter)
+	}
+	return err
 }
 
 func signInMessage() mail.Message {

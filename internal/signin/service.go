@@ -13,6 +13,7 @@ import (
 	"tenantry/internal/jobs"
 	"tenantry/internal/mail"
 	"tenantry/internal/model"
+	"tenantry/internal/ratelimit"
 	"tenantry/internal/store"
 	"tenantry/internal/valid"
 )
@@ -31,6 +32,7 @@ type Service struct {
 	DB     *store.DB
 	Queue  *jobs.Queue
 	Mail   *mail.Sender
+	Limits *ratelimit.Limiter
 	Site   valid.Site
 	Now    func() time.Time
 }

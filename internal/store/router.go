@@ -29,6 +29,7 @@ func (r router) Exec(ctx context.Context, query string, args, result any) error 
 		return errNoTransaction
 	}
 	r.prepare(args)
+	defer traceStatement(ctx, query)()
 	tx.turn.Lock()
 	defer tx.turn.Unlock()
 	return classify(entsql.Conn{ExecQuerier: tx.sql}.Exec(ctx, query, args, result))
@@ -36,6 +37,7 @@ func (r router) Exec(ctx context.Context, query string, args, result any) error 
 
 func (r router) Query(ctx context.Context, query string, args, result any) error {
 	r.prepare(args)
+	defer traceStatement(ctx, query)()
 	conn, release := entsql.Conn{ExecQuerier: r.db.readPool}, func() {}
 	if tx := txFrom(ctx); tx != nil {
 		tx.turn.Lock()

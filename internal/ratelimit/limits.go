@@ -1,0 +1,40 @@
+package ratelimit
+
+import "time"
+
+const (
+	quarterHour = 15 * time.Minute
+	day         = 24 * time.Hour
+)
+
+// Sign-in. The limits by network leave room for a few hundred people behind one address.
+var (
+	// SignInMailsByMailbox has a window no longer than a link's life, so whoever uses it up on someone else's address
+	// leaves that person with links that work.
+	SignInMailsByMailbox = Shared{"mail-to", "sign-in mails for this address", 10, quarterHour}
+	SignInMailsByNetwork = Shared{"mail-from", "sign-in mails asked for from your network", 600, quarterHour}
+
+	CodesByMailbox      = Shared{"code-for", "codes tried for this address. The link in the mail still works", 15, quarterHour}
+	DailyCodesByMailbox = Shared{"code-for", "codes tried for this address. The link in the mail still works", 30, day}
+	CodesByNetwork      = Shared{"code-from", "codes tried from your network", 600, quarterHour}
+
+	// SignInAttemptsByNetwork also counts refused attempts, and so keeps a flood of them from the database.
+	SignInAttemptsByNetwork = Local{"sign-in", "sign-in attempts from your network", 3000, quarterHour}
+)
+
+// Email look-ups.
+var (
+	LookUpsByCaller  = Local{"look-up-by", "email look-ups", 300, quarterHour}
+	LookUpsByNetwork = Local{"look-up-from", "email look-ups from your network", 3000, quarterHour}
+)
+
+// Invitations. The limits on volume count dry runs and failures too, and leave room to rehearse the largest import.
+var (
+	InvitationsByAccountAndMailbox = Shared{"invite", "invitations to this address", 10, time.Hour}
+	// InvitationMailsByMailbox counts all accounts together. It delays the mail and refuses nothing, so that no
+	// account can block, or learn of, another's invitations.
+	InvitationMailsByMailbox = Shared{"invite-to", "invitations to this address", 30, time.Hour}
+
+	InvitationsByCaller  = Local{"invite-by", "invitations", 100_000, day}
+	InvitationsByNetwork = Local{"invite-from", "invitations from your network", 100_000, time.Hour}
+)

@@ -1,0 +1,82 @@
+package store
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+const (
+	// A replica whose copy of an account is older than the log loads the account whole.
+	accessChangeLife    = 24 * time.Hour
+	webhookDeliveryLife = 30 * 24 * time.Hour
+	// sweepBatch keeps each delete short, since on SQLite every other write waits for it.
+	sweepBatch = 500
+)
+
+// Sweep deletes the rows that have run out by now, and tells swept how many from which table. Nothing depends on it
+// for being right, and replicas may run it at the same time.
+func (db *DB) Sweep(ctx context.Context, now time.Time, swept func(table string, rows int64)) error {
+	now = now.UTC().Truncate(time.Microsecond)
+	for _, s := range []sweep{
+		{"challenges", "expires_at <= $1", now},
+		{"credentials", "kind = 'session' AND expires_at <= $1", now}, // an expired API key stays listed
+		{"idempotency_records", "expires_at <= $1", now},
+		{"rate_windows", "expires_at <= $1", now},
+		{"access_changes", "created_at <= $1", now.Add(-accessChangeLife)},
+		{"webhook_deliveries", "id < $1 AND status <> 'PENDING'", firstIDAt(now.Add(-webhookDeliveryLife))},
+	} {
+		for more := true; more; {
+			rows, err := s.deleteBatch(ctx, db)
+			if err != nil {
+				return fmt.Errorf("sweep %s: %w", s.table, err)
+			}
+			swept(s.table, rows)
+			more = rows == sweepBatch
+		}
+	}
+	return nil
+}
+
+type sweep struct {
+	table, condition string
+	bound            fmt.Stringer // a time or an id
+}
+
+// deleteBatch searches on a reading connection, so that a sweep with nothing to do never waits for a writer.
+func (s sweep) deleteBatch(ctx context.Context, db *DB) (int64, error) {
+	rows, err := db.readPool.QueryContext(ctx, fmt.Sprintf("SELECT id FROM %s WHERE %s LIMIT %d", s.table, s.condition, sweepBatch), s.bound)
+	if err != nil {
+		return 0, err
+	}
+	defer rows.Close()
+	args, places := []any{s.bound}, []string{}
+	for rows.Next() {
+		var id string
+		if err := rows.Scan(&id); err != nil {
+			return 0, err
+		}
+		args = append(args, id)
+		places = append(places, fmt.Sprint("$", len(args)))
+	}
+	if err := rows.Err(); err != nil || len(places) == 0 {
+		return 0, err
+	}
+	// The condition is repeated because a rate window may have been opened anew since.
+	statement := fmt.Sprintf("DELETE FROM %s WHERE %s AND id IN (%s)", s.table, s.condition, strings.Join(places, ","))
+	result, err := db.writePool.ExecContext(ctx, statement, args...)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
+}
+
+// firstIDAt returns the lowest UUIDv7 of an instant, by which the primary key finds older rows.
+func firstIDAt(t time.Time) (id uuid.UUID) {
+	binary.BigEndian.PutUint64(id[:], uint64(max(0, t.UnixMilli()))<<16)
+	return id
+}
