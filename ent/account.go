@@ -34,6 +34,8 @@ type Account struct {
 	Trial bool `json:"trial,omitempty"`
 	// LapsesAt holds the value of the "lapses_at" field.
 	LapsesAt *time.Time `json:"lapses_at,omitempty"`
+	// When a mail to the Owner about the lapse may next be due.
+	NoticeAt *time.Time `json:"notice_at,omitempty"`
 	// JSON: limit name to number, or to null for unlimited.
 	LimitOverrides string `json:"limit_overrides,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
@@ -86,7 +88,7 @@ func (*Account) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case account.FieldName, account.FieldSortName, account.FieldPlanKey, account.FieldLimitOverrides:
 			values[i] = new(sql.NullString)
-		case account.FieldCreatedAt, account.FieldLapsesAt:
+		case account.FieldCreatedAt, account.FieldLapsesAt, account.FieldNoticeAt:
 			values[i] = new(sql.NullTime)
 		case account.FieldID:
 			values[i] = new(uuid.UUID)
@@ -160,6 +162,13 @@ func (_m *Account) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.LapsesAt = new(time.Time)
 				*_m.LapsesAt = value.Time
+			}
+		case account.FieldNoticeAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field notice_at", values[i])
+			} else if value.Valid {
+				_m.NoticeAt = new(time.Time)
+				*_m.NoticeAt = value.Time
 			}
 		case account.FieldLimitOverrides:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -238,6 +247,11 @@ func (_m *Account) String() string {
 	builder.WriteString(", ")
 	if v := _m.LapsesAt; v != nil {
 		builder.WriteString("lapses_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.NoticeAt; v != nil {
+		builder.WriteString("notice_at=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
 	builder.WriteString(", ")

@@ -104,6 +104,20 @@ func (_c *AccountCreate) SetNillableLapsesAt(v *time.Time) *AccountCreate {
 	return _c
 }
 
+// SetNoticeAt sets the "notice_at" field.
+func (_c *AccountCreate) SetNoticeAt(v time.Time) *AccountCreate {
+	_c.mutation.SetNoticeAt(v)
+	return _c
+}
+
+// SetNillableNoticeAt sets the "notice_at" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableNoticeAt(v *time.Time) *AccountCreate {
+	if v != nil {
+		_c.SetNoticeAt(*v)
+	}
+	return _c
+}
+
 // SetLimitOverrides sets the "limit_overrides" field.
 func (_c *AccountCreate) SetLimitOverrides(v string) *AccountCreate {
 	_c.mutation.SetLimitOverrides(v)
@@ -292,6 +306,10 @@ func (_c *AccountCreate) createSpec() (*Account, *sqlgraph.CreateSpec) {
 		_spec.SetField(account.FieldLapsesAt, field.TypeTime, value)
 		_node.LapsesAt = &value
 	}
+	if value, ok := _c.mutation.NoticeAt(); ok {
+		_spec.SetField(account.FieldNoticeAt, field.TypeTime, value)
+		_node.NoticeAt = &value
+	}
 	if value, ok := _c.mutation.LimitOverrides(); ok {
 		_spec.SetField(account.FieldLimitOverrides, field.TypeString, value)
 		_node.LimitOverrides = value
@@ -465,6 +483,24 @@ func (u *AccountUpsert) ClearLapsesAt() *AccountUpsert {
 	return u
 }
 
+// SetNoticeAt sets the "notice_at" field.
+func (u *AccountUpsert) SetNoticeAt(v time.Time) *AccountUpsert {
+	u.Set(account.FieldNoticeAt, v)
+	return u
+}
+
+// UpdateNoticeAt sets the "notice_at" field to the value that was provided on create.
+func (u *AccountUpsert) UpdateNoticeAt() *AccountUpsert {
+	u.SetExcluded(account.FieldNoticeAt)
+	return u
+}
+
+// ClearNoticeAt clears the value of the "notice_at" field.
+func (u *AccountUpsert) ClearNoticeAt() *AccountUpsert {
+	u.SetNull(account.FieldNoticeAt)
+	return u
+}
+
 // SetLimitOverrides sets the "limit_overrides" field.
 func (u *AccountUpsert) SetLimitOverrides(v string) *AccountUpsert {
 	u.Set(account.FieldLimitOverrides, v)
@@ -626,6 +662,27 @@ func (u *AccountUpsertOne) UpdateLapsesAt() *AccountUpsertOne {
 func (u *AccountUpsertOne) ClearLapsesAt() *AccountUpsertOne {
 	return u.Update(func(s *AccountUpsert) {
 		s.ClearLapsesAt()
+	})
+}
+
+// SetNoticeAt sets the "notice_at" field.
+func (u *AccountUpsertOne) SetNoticeAt(v time.Time) *AccountUpsertOne {
+	return u.Update(func(s *AccountUpsert) {
+		s.SetNoticeAt(v)
+	})
+}
+
+// UpdateNoticeAt sets the "notice_at" field to the value that was provided on create.
+func (u *AccountUpsertOne) UpdateNoticeAt() *AccountUpsertOne {
+	return u.Update(func(s *AccountUpsert) {
+		s.UpdateNoticeAt()
+	})
+}
+
+// ClearNoticeAt clears the value of the "notice_at" field.
+func (u *AccountUpsertOne) ClearNoticeAt() *AccountUpsertOne {
+	return u.Update(func(s *AccountUpsert) {
+		s.ClearNoticeAt()
 	})
 }
 
@@ -959,6 +1016,27 @@ func (u *AccountUpsertBulk) UpdateLapsesAt() *AccountUpsertBulk {
 func (u *AccountUpsertBulk) ClearLapsesAt() *AccountUpsertBulk {
 	return u.Update(func(s *AccountUpsert) {
 		s.ClearLapsesAt()
+	})
+}
+
+// SetNoticeAt sets the "notice_at" field.
+func (u *AccountUpsertBulk) SetNoticeAt(v time.Time) *AccountUpsertBulk {
+	return u.Update(func(s *AccountUpsert) {
+		s.SetNoticeAt(v)
+	})
+}
+
+// UpdateNoticeAt sets the "notice_at" field to the value that was provided on create.
+func (u *AccountUpsertBulk) UpdateNoticeAt() *AccountUpsertBulk {
+	return u.Update(func(s *AccountUpsert) {
+		s.UpdateNoticeAt()
+	})
+}
+
+// ClearNoticeAt clears the value of the "notice_at" field.
+func (u *AccountUpsertBulk) ClearNoticeAt() *AccountUpsertBulk {
+	return u.Update(func(s *AccountUpsert) {
+		s.ClearNoticeAt()
 	})
 }
 

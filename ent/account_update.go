@@ -127,6 +127,26 @@ func (_u *AccountUpdate) ClearLapsesAt() *AccountUpdate {
 	return _u
 }
 
+// SetNoticeAt sets the "notice_at" field.
+func (_u *AccountUpdate) SetNoticeAt(v time.Time) *AccountUpdate {
+	_u.mutation.SetNoticeAt(v)
+	return _u
+}
+
+// SetNillableNoticeAt sets the "notice_at" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableNoticeAt(v *time.Time) *AccountUpdate {
+	if v != nil {
+		_u.SetNoticeAt(*v)
+	}
+	return _u
+}
+
+// ClearNoticeAt clears the value of the "notice_at" field.
+func (_u *AccountUpdate) ClearNoticeAt() *AccountUpdate {
+	_u.mutation.ClearNoticeAt()
+	return _u
+}
+
 // SetLimitOverrides sets the "limit_overrides" field.
 func (_u *AccountUpdate) SetLimitOverrides(v string) *AccountUpdate {
 	_u.mutation.SetLimitOverrides(v)
@@ -247,6 +267,12 @@ func (_u *AccountUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.LapsesAtCleared() {
 		_spec.ClearField(account.FieldLapsesAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.NoticeAt(); ok {
+		_spec.SetField(account.FieldNoticeAt, field.TypeTime, value)
+	}
+	if _u.mutation.NoticeAtCleared() {
+		_spec.ClearField(account.FieldNoticeAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.LimitOverrides(); ok {
 		_spec.SetField(account.FieldLimitOverrides, field.TypeString, value)
@@ -415,6 +441,26 @@ func (_u *AccountUpdateOne) ClearLapsesAt() *AccountUpdateOne {
 	return _u
 }
 
+// SetNoticeAt sets the "notice_at" field.
+func (_u *AccountUpdateOne) SetNoticeAt(v time.Time) *AccountUpdateOne {
+	_u.mutation.SetNoticeAt(v)
+	return _u
+}
+
+// SetNillableNoticeAt sets the "notice_at" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableNoticeAt(v *time.Time) *AccountUpdateOne {
+	if v != nil {
+		_u.SetNoticeAt(*v)
+	}
+	return _u
+}
+
+// ClearNoticeAt clears the value of the "notice_at" field.
+func (_u *AccountUpdateOne) ClearNoticeAt() *AccountUpdateOne {
+	_u.mutation.ClearNoticeAt()
+	return _u
+}
+
 // SetLimitOverrides sets the "limit_overrides" field.
 func (_u *AccountUpdateOne) SetLimitOverrides(v string) *AccountUpdateOne {
 	_u.mutation.SetLimitOverrides(v)
@@ -565,6 +611,12 @@ func (_u *AccountUpdateOne) sqlSave(ctx context.Context) (_node *Account, err er
 	}
 	if _u.mutation.LapsesAtCleared() {
 		_spec.ClearField(account.FieldLapsesAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.NoticeAt(); ok {
+		_spec.SetField(account.FieldNoticeAt, field.TypeTime, value)
+	}
+	if _u.mutation.NoticeAtCleared() {
+		_spec.ClearField(account.FieldNoticeAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.LimitOverrides(); ok {
 		_spec.SetField(account.FieldLimitOverrides, field.TypeString, value)

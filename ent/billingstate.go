@@ -25,14 +25,28 @@ type BillingState struct {
 	AccountID uuid.UUID `json:"account_id,omitempty"`
 	// CustomerID holds the value of the "customer_id" field.
 	CustomerID *string `json:"customer_id,omitempty"`
-	// SubscriptionID holds the value of the "subscription_id" field.
-	SubscriptionID *string `json:"subscription_id,omitempty"`
+	// Refused attempts to create the customer; part of the idempotency key.
+	CustomerAttempts int `json:"customer_attempts,omitempty"`
 	// SubscriptionLive holds the value of the "subscription_live" field.
 	SubscriptionLive bool `json:"subscription_live,omitempty"`
 	// RenewsAt holds the value of the "renews_at" field.
 	RenewsAt *time.Time `json:"renews_at,omitempty"`
 	// Cancelling holds the value of the "cancelling" field.
 	Cancelling bool `json:"cancelling,omitempty"`
+	// SyncedAt holds the value of the "synced_at" field.
+	SyncedAt *time.Time `json:"synced_at,omitempty"`
+	// Rises each time that someone takes the turn to talk to Stripe.
+	Turn int64 `json:"turn,omitempty"`
+	// TurnEndsAt holds the value of the "turn_ends_at" field.
+	TurnEndsAt *time.Time `json:"turn_ends_at,omitempty"`
+	// How often the operator has set the plan.
+	Deals int `json:"deals,omitempty"`
+	// When they last did, unless a subscription has taken over since.
+	DealAt *time.Time `json:"deal_at,omitempty"`
+	// The latest notice that the Owner was sent about noticed_lapse.
+	Notice int `json:"notice,omitempty"`
+	// NoticedLapse holds the value of the "noticed_lapse" field.
+	NoticedLapse *time.Time `json:"noticed_lapse,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the BillingStateQuery when eager-loading is set.
 	Edges        BillingStateEdges `json:"edges"`
@@ -66,9 +80,11 @@ func (*BillingState) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case billingstate.FieldSubscriptionLive, billingstate.FieldCancelling:
 			values[i] = new(sql.NullBool)
-		case billingstate.FieldCustomerID, billingstate.FieldSubscriptionID:
+		case billingstate.FieldCustomerAttempts, billingstate.FieldTurn, billingstate.FieldDeals, billingstate.FieldNotice:
+			values[i] = new(sql.NullInt64)
+		case billingstate.FieldCustomerID:
 			values[i] = new(sql.NullString)
-		case billingstate.FieldCreatedAt, billingstate.FieldRenewsAt:
+		case billingstate.FieldCreatedAt, billingstate.FieldRenewsAt, billingstate.FieldSyncedAt, billingstate.FieldTurnEndsAt, billingstate.FieldDealAt, billingstate.FieldNoticedLapse:
 			values[i] = new(sql.NullTime)
 		case billingstate.FieldID, billingstate.FieldAccountID:
 			values[i] = new(uuid.UUID)
@@ -112,12 +128,11 @@ func (_m *BillingState) assignValues(columns []string, values []any) error {
 				_m.CustomerID = new(string)
 				*_m.CustomerID = value.String
 			}
-		case billingstate.FieldSubscriptionID:
-			if value, ok := values[i].(*sql.NullString); !ok {
-				return fmt.Errorf("unexpected type %T for field subscription_id", values[i])
+		case billingstate.FieldCustomerAttempts:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field customer_attempts", values[i])
 			} else if value.Valid {
-				_m.SubscriptionID = new(string)
-				*_m.SubscriptionID = value.String
+				_m.CustomerAttempts = int(value.Int64)
 			}
 		case billingstate.FieldSubscriptionLive:
 			if value, ok := values[i].(*sql.NullBool); !ok {
@@ -137,6 +152,52 @@ func (_m *BillingState) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field cancelling", values[i])
 			} else if value.Valid {
 				_m.Cancelling = value.Bool
+			}
+		case billingstate.FieldSyncedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field synced_at", values[i])
+			} else if value.Valid {
+				_m.SyncedAt = new(time.Time)
+				*_m.SyncedAt = value.Time
+			}
+		case billingstate.FieldTurn:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field turn", values[i])
+			} else if value.Valid {
+				_m.Turn = value.Int64
+			}
+		case billingstate.FieldTurnEndsAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field turn_ends_at", values[i])
+			} else if value.Valid {
+				_m.TurnEndsAt = new(time.Time)
+				*_m.TurnEndsAt = value.Time
+			}
+		case billingstate.FieldDeals:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field deals", values[i])
+			} else if value.Valid {
+				_m.Deals = int(value.Int64)
+			}
+		case billingstate.FieldDealAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deal_at", values[i])
+			} else if value.Valid {
+				_m.DealAt = new(time.Time)
+				*_m.DealAt = value.Time
+			}
+		case billingstate.FieldNotice:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field notice", values[i])
+			} else if value.Valid {
+				_m.Notice = int(value.Int64)
+			}
+		case billingstate.FieldNoticedLapse:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field noticed_lapse", values[i])
+			} else if value.Valid {
+				_m.NoticedLapse = new(time.Time)
+				*_m.NoticedLapse = value.Time
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -190,10 +251,8 @@ func (_m *BillingState) String() string {
 		builder.WriteString(*v)
 	}
 	builder.WriteString(", ")
-	if v := _m.SubscriptionID; v != nil {
-		builder.WriteString("subscription_id=")
-		builder.WriteString(*v)
-	}
+	builder.WriteString("customer_attempts=")
+	builder.WriteString(fmt.Sprintf("%v", _m.CustomerAttempts))
 	builder.WriteString(", ")
 	builder.WriteString("subscription_live=")
 	builder.WriteString(fmt.Sprintf("%v", _m.SubscriptionLive))
@@ -205,6 +264,35 @@ func (_m *BillingState) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("cancelling=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Cancelling))
+	builder.WriteString(", ")
+	if v := _m.SyncedAt; v != nil {
+		builder.WriteString("synced_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("turn=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Turn))
+	builder.WriteString(", ")
+	if v := _m.TurnEndsAt; v != nil {
+		builder.WriteString("turn_ends_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("deals=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Deals))
+	builder.WriteString(", ")
+	if v := _m.DealAt; v != nil {
+		builder.WriteString("deal_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("notice=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Notice))
+	builder.WriteString(", ")
+	if v := _m.NoticedLapse; v != nil {
+		builder.WriteString("noticed_lapse=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

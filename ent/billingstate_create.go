@@ -51,16 +51,16 @@ func (_c *BillingStateCreate) SetNillableCustomerID(v *string) *BillingStateCrea
 	return _c
 }
 
-// SetSubscriptionID sets the "subscription_id" field.
-func (_c *BillingStateCreate) SetSubscriptionID(v string) *BillingStateCreate {
-	_c.mutation.SetSubscriptionID(v)
+// SetCustomerAttempts sets the "customer_attempts" field.
+func (_c *BillingStateCreate) SetCustomerAttempts(v int) *BillingStateCreate {
+	_c.mutation.SetCustomerAttempts(v)
 	return _c
 }
 
-// SetNillableSubscriptionID sets the "subscription_id" field if the given value is not nil.
-func (_c *BillingStateCreate) SetNillableSubscriptionID(v *string) *BillingStateCreate {
+// SetNillableCustomerAttempts sets the "customer_attempts" field if the given value is not nil.
+func (_c *BillingStateCreate) SetNillableCustomerAttempts(v *int) *BillingStateCreate {
 	if v != nil {
-		_c.SetSubscriptionID(*v)
+		_c.SetCustomerAttempts(*v)
 	}
 	return _c
 }
@@ -103,6 +103,104 @@ func (_c *BillingStateCreate) SetCancelling(v bool) *BillingStateCreate {
 func (_c *BillingStateCreate) SetNillableCancelling(v *bool) *BillingStateCreate {
 	if v != nil {
 		_c.SetCancelling(*v)
+	}
+	return _c
+}
+
+// SetSyncedAt sets the "synced_at" field.
+func (_c *BillingStateCreate) SetSyncedAt(v time.Time) *BillingStateCreate {
+	_c.mutation.SetSyncedAt(v)
+	return _c
+}
+
+// SetNillableSyncedAt sets the "synced_at" field if the given value is not nil.
+func (_c *BillingStateCreate) SetNillableSyncedAt(v *time.Time) *BillingStateCreate {
+	if v != nil {
+		_c.SetSyncedAt(*v)
+	}
+	return _c
+}
+
+// SetTurn sets the "turn" field.
+func (_c *BillingStateCreate) SetTurn(v int64) *BillingStateCreate {
+	_c.mutation.SetTurn(v)
+	return _c
+}
+
+// SetNillableTurn sets the "turn" field if the given value is not nil.
+func (_c *BillingStateCreate) SetNillableTurn(v *int64) *BillingStateCreate {
+	if v != nil {
+		_c.SetTurn(*v)
+	}
+	return _c
+}
+
+// SetTurnEndsAt sets the "turn_ends_at" field.
+func (_c *BillingStateCreate) SetTurnEndsAt(v time.Time) *BillingStateCreate {
+	_c.mutation.SetTurnEndsAt(v)
+	return _c
+}
+
+// SetNillableTurnEndsAt sets the "turn_ends_at" field if the given value is not nil.
+func (_c *BillingStateCreate) SetNillableTurnEndsAt(v *time.Time) *BillingStateCreate {
+	if v != nil {
+		_c.SetTurnEndsAt(*v)
+	}
+	return _c
+}
+
+// SetDeals sets the "deals" field.
+func (_c *BillingStateCreate) SetDeals(v int) *BillingStateCreate {
+	_c.mutation.SetDeals(v)
+	return _c
+}
+
+// SetNillableDeals sets the "deals" field if the given value is not nil.
+func (_c *BillingStateCreate) SetNillableDeals(v *int) *BillingStateCreate {
+	if v != nil {
+		_c.SetDeals(*v)
+	}
+	return _c
+}
+
+// SetDealAt sets the "deal_at" field.
+func (_c *BillingStateCreate) SetDealAt(v time.Time) *BillingStateCreate {
+	_c.mutation.SetDealAt(v)
+	return _c
+}
+
+// SetNillableDealAt sets the "deal_at" field if the given value is not nil.
+func (_c *BillingStateCreate) SetNillableDealAt(v *time.Time) *BillingStateCreate {
+	if v != nil {
+		_c.SetDealAt(*v)
+	}
+	return _c
+}
+
+// SetNotice sets the "notice" field.
+func (_c *BillingStateCreate) SetNotice(v int) *BillingStateCreate {
+	_c.mutation.SetNotice(v)
+	return _c
+}
+
+// SetNillableNotice sets the "notice" field if the given value is not nil.
+func (_c *BillingStateCreate) SetNillableNotice(v *int) *BillingStateCreate {
+	if v != nil {
+		_c.SetNotice(*v)
+	}
+	return _c
+}
+
+// SetNoticedLapse sets the "noticed_lapse" field.
+func (_c *BillingStateCreate) SetNoticedLapse(v time.Time) *BillingStateCreate {
+	_c.mutation.SetNoticedLapse(v)
+	return _c
+}
+
+// SetNillableNoticedLapse sets the "noticed_lapse" field if the given value is not nil.
+func (_c *BillingStateCreate) SetNillableNoticedLapse(v *time.Time) *BillingStateCreate {
+	if v != nil {
+		_c.SetNoticedLapse(*v)
 	}
 	return _c
 }
@@ -161,6 +259,10 @@ func (_c *BillingStateCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *BillingStateCreate) defaults() {
+	if _, ok := _c.mutation.CustomerAttempts(); !ok {
+		v := billingstate.DefaultCustomerAttempts
+		_c.mutation.SetCustomerAttempts(v)
+	}
 	if _, ok := _c.mutation.SubscriptionLive(); !ok {
 		v := billingstate.DefaultSubscriptionLive
 		_c.mutation.SetSubscriptionLive(v)
@@ -168,6 +270,18 @@ func (_c *BillingStateCreate) defaults() {
 	if _, ok := _c.mutation.Cancelling(); !ok {
 		v := billingstate.DefaultCancelling
 		_c.mutation.SetCancelling(v)
+	}
+	if _, ok := _c.mutation.Turn(); !ok {
+		v := billingstate.DefaultTurn
+		_c.mutation.SetTurn(v)
+	}
+	if _, ok := _c.mutation.Deals(); !ok {
+		v := billingstate.DefaultDeals
+		_c.mutation.SetDeals(v)
+	}
+	if _, ok := _c.mutation.Notice(); !ok {
+		v := billingstate.DefaultNotice
+		_c.mutation.SetNotice(v)
 	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := billingstate.DefaultID()
@@ -183,11 +297,23 @@ func (_c *BillingStateCreate) check() error {
 	if _, ok := _c.mutation.AccountID(); !ok {
 		return &ValidationError{Name: "account_id", err: errors.New(`ent: missing required field "BillingState.account_id"`)}
 	}
+	if _, ok := _c.mutation.CustomerAttempts(); !ok {
+		return &ValidationError{Name: "customer_attempts", err: errors.New(`ent: missing required field "BillingState.customer_attempts"`)}
+	}
 	if _, ok := _c.mutation.SubscriptionLive(); !ok {
 		return &ValidationError{Name: "subscription_live", err: errors.New(`ent: missing required field "BillingState.subscription_live"`)}
 	}
 	if _, ok := _c.mutation.Cancelling(); !ok {
 		return &ValidationError{Name: "cancelling", err: errors.New(`ent: missing required field "BillingState.cancelling"`)}
+	}
+	if _, ok := _c.mutation.Turn(); !ok {
+		return &ValidationError{Name: "turn", err: errors.New(`ent: missing required field "BillingState.turn"`)}
+	}
+	if _, ok := _c.mutation.Deals(); !ok {
+		return &ValidationError{Name: "deals", err: errors.New(`ent: missing required field "BillingState.deals"`)}
+	}
+	if _, ok := _c.mutation.Notice(); !ok {
+		return &ValidationError{Name: "notice", err: errors.New(`ent: missing required field "BillingState.notice"`)}
 	}
 	if len(_c.mutation.AccountIDs()) == 0 {
 		return &ValidationError{Name: "account", err: errors.New(`ent: missing required edge "BillingState.account"`)}
@@ -236,9 +362,9 @@ func (_c *BillingStateCreate) createSpec() (*BillingState, *sqlgraph.CreateSpec)
 		_spec.SetField(billingstate.FieldCustomerID, field.TypeString, value)
 		_node.CustomerID = &value
 	}
-	if value, ok := _c.mutation.SubscriptionID(); ok {
-		_spec.SetField(billingstate.FieldSubscriptionID, field.TypeString, value)
-		_node.SubscriptionID = &value
+	if value, ok := _c.mutation.CustomerAttempts(); ok {
+		_spec.SetField(billingstate.FieldCustomerAttempts, field.TypeInt, value)
+		_node.CustomerAttempts = value
 	}
 	if value, ok := _c.mutation.SubscriptionLive(); ok {
 		_spec.SetField(billingstate.FieldSubscriptionLive, field.TypeBool, value)
@@ -251,6 +377,34 @@ func (_c *BillingStateCreate) createSpec() (*BillingState, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.Cancelling(); ok {
 		_spec.SetField(billingstate.FieldCancelling, field.TypeBool, value)
 		_node.Cancelling = value
+	}
+	if value, ok := _c.mutation.SyncedAt(); ok {
+		_spec.SetField(billingstate.FieldSyncedAt, field.TypeTime, value)
+		_node.SyncedAt = &value
+	}
+	if value, ok := _c.mutation.Turn(); ok {
+		_spec.SetField(billingstate.FieldTurn, field.TypeInt64, value)
+		_node.Turn = value
+	}
+	if value, ok := _c.mutation.TurnEndsAt(); ok {
+		_spec.SetField(billingstate.FieldTurnEndsAt, field.TypeTime, value)
+		_node.TurnEndsAt = &value
+	}
+	if value, ok := _c.mutation.Deals(); ok {
+		_spec.SetField(billingstate.FieldDeals, field.TypeInt, value)
+		_node.Deals = value
+	}
+	if value, ok := _c.mutation.DealAt(); ok {
+		_spec.SetField(billingstate.FieldDealAt, field.TypeTime, value)
+		_node.DealAt = &value
+	}
+	if value, ok := _c.mutation.Notice(); ok {
+		_spec.SetField(billingstate.FieldNotice, field.TypeInt, value)
+		_node.Notice = value
+	}
+	if value, ok := _c.mutation.NoticedLapse(); ok {
+		_spec.SetField(billingstate.FieldNoticedLapse, field.TypeTime, value)
+		_node.NoticedLapse = &value
 	}
 	if nodes := _c.mutation.AccountIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -339,21 +493,21 @@ func (u *BillingStateUpsert) ClearCustomerID() *BillingStateUpsert {
 	return u
 }
 
-// SetSubscriptionID sets the "subscription_id" field.
-func (u *BillingStateUpsert) SetSubscriptionID(v string) *BillingStateUpsert {
-	u.Set(billingstate.FieldSubscriptionID, v)
+// SetCustomerAttempts sets the "customer_attempts" field.
+func (u *BillingStateUpsert) SetCustomerAttempts(v int) *BillingStateUpsert {
+	u.Set(billingstate.FieldCustomerAttempts, v)
 	return u
 }
 
-// UpdateSubscriptionID sets the "subscription_id" field to the value that was provided on create.
-func (u *BillingStateUpsert) UpdateSubscriptionID() *BillingStateUpsert {
-	u.SetExcluded(billingstate.FieldSubscriptionID)
+// UpdateCustomerAttempts sets the "customer_attempts" field to the value that was provided on create.
+func (u *BillingStateUpsert) UpdateCustomerAttempts() *BillingStateUpsert {
+	u.SetExcluded(billingstate.FieldCustomerAttempts)
 	return u
 }
 
-// ClearSubscriptionID clears the value of the "subscription_id" field.
-func (u *BillingStateUpsert) ClearSubscriptionID() *BillingStateUpsert {
-	u.SetNull(billingstate.FieldSubscriptionID)
+// AddCustomerAttempts adds v to the "customer_attempts" field.
+func (u *BillingStateUpsert) AddCustomerAttempts(v int) *BillingStateUpsert {
+	u.Add(billingstate.FieldCustomerAttempts, v)
 	return u
 }
 
@@ -396,6 +550,132 @@ func (u *BillingStateUpsert) SetCancelling(v bool) *BillingStateUpsert {
 // UpdateCancelling sets the "cancelling" field to the value that was provided on create.
 func (u *BillingStateUpsert) UpdateCancelling() *BillingStateUpsert {
 	u.SetExcluded(billingstate.FieldCancelling)
+	return u
+}
+
+// SetSyncedAt sets the "synced_at" field.
+func (u *BillingStateUpsert) SetSyncedAt(v time.Time) *BillingStateUpsert {
+	u.Set(billingstate.FieldSyncedAt, v)
+	return u
+}
+
+// UpdateSyncedAt sets the "synced_at" field to the value that was provided on create.
+func (u *BillingStateUpsert) UpdateSyncedAt() *BillingStateUpsert {
+	u.SetExcluded(billingstate.FieldSyncedAt)
+	return u
+}
+
+// ClearSyncedAt clears the value of the "synced_at" field.
+func (u *BillingStateUpsert) ClearSyncedAt() *BillingStateUpsert {
+	u.SetNull(billingstate.FieldSyncedAt)
+	return u
+}
+
+// SetTurn sets the "turn" field.
+func (u *BillingStateUpsert) SetTurn(v int64) *BillingStateUpsert {
+	u.Set(billingstate.FieldTurn, v)
+	return u
+}
+
+// UpdateTurn sets the "turn" field to the value that was provided on create.
+func (u *BillingStateUpsert) UpdateTurn() *BillingStateUpsert {
+	u.SetExcluded(billingstate.FieldTurn)
+	return u
+}
+
+// AddTurn adds v to the "turn" field.
+func (u *BillingStateUpsert) AddTurn(v int64) *BillingStateUpsert {
+	u.Add(billingstate.FieldTurn, v)
+	return u
+}
+
+// SetTurnEndsAt sets the "turn_ends_at" field.
+func (u *BillingStateUpsert) SetTurnEndsAt(v time.Time) *BillingStateUpsert {
+	u.Set(billingstate.FieldTurnEndsAt, v)
+	return u
+}
+
+// UpdateTurnEndsAt sets the "turn_ends_at" field to the value that was provided on create.
+func (u *BillingStateUpsert) UpdateTurnEndsAt() *BillingStateUpsert {
+	u.SetExcluded(billingstate.FieldTurnEndsAt)
+	return u
+}
+
+// ClearTurnEndsAt clears the value of the "turn_ends_at" field.
+func (u *BillingStateUpsert) ClearTurnEndsAt() *BillingStateUpsert {
+	u.SetNull(billingstate.FieldTurnEndsAt)
+	return u
+}
+
+// SetDeals sets the "deals" field.
+func (u *BillingStateUpsert) SetDeals(v int) *BillingStateUpsert {
+	u.Set(billingstate.FieldDeals, v)
+	return u
+}
+
+// UpdateDeals sets the "deals" field to the value that was provided on create.
+func (u *BillingStateUpsert) UpdateDeals() *BillingStateUpsert {
+	u.SetExcluded(billingstate.FieldDeals)
+	return u
+}
+
+// AddDeals adds v to the "deals" field.
+func (u *BillingStateUpsert) AddDeals(v int) *BillingStateUpsert {
+	u.Add(billingstate.FieldDeals, v)
+	return u
+}
+
+// SetDealAt sets the "deal_at" field.
+func (u *BillingStateUpsert) SetDealAt(v time.Time) *BillingStateUpsert {
+	u.Set(billingstate.FieldDealAt, v)
+	return u
+}
+
+// UpdateDealAt sets the "deal_at" field to the value that was provided on create.
+func (u *BillingStateUpsert) UpdateDealAt() *BillingStateUpsert {
+	u.SetExcluded(billingstate.FieldDealAt)
+	return u
+}
+
+// ClearDealAt clears the value of the "deal_at" field.
+func (u *BillingStateUpsert) ClearDealAt() *BillingStateUpsert {
+	u.SetNull(billingstate.FieldDealAt)
+	return u
+}
+
+// SetNotice sets the "notice" field.
+func (u *BillingStateUpsert) SetNotice(v int) *BillingStateUpsert {
+	u.Set(billingstate.FieldNotice, v)
+	return u
+}
+
+// UpdateNotice sets the "notice" field to the value that was provided on create.
+func (u *BillingStateUpsert) UpdateNotice() *BillingStateUpsert {
+	u.SetExcluded(billingstate.FieldNotice)
+	return u
+}
+
+// AddNotice adds v to the "notice" field.
+func (u *BillingStateUpsert) AddNotice(v int) *BillingStateUpsert {
+	u.Add(billingstate.FieldNotice, v)
+	return u
+}
+
+// SetNoticedLapse sets the "noticed_lapse" field.
+func (u *BillingStateUpsert) SetNoticedLapse(v time.Time) *BillingStateUpsert {
+	u.Set(billingstate.FieldNoticedLapse, v)
+	return u
+}
+
+// UpdateNoticedLapse sets the "noticed_lapse" field to the value that was provided on create.
+func (u *BillingStateUpsert) UpdateNoticedLapse() *BillingStateUpsert {
+	u.SetExcluded(billingstate.FieldNoticedLapse)
+	return u
+}
+
+// ClearNoticedLapse clears the value of the "noticed_lapse" field.
+func (u *BillingStateUpsert) ClearNoticedLapse() *BillingStateUpsert {
+	u.SetNull(billingstate.FieldNoticedLapse)
 	return u
 }
 
@@ -474,24 +754,24 @@ func (u *BillingStateUpsertOne) ClearCustomerID() *BillingStateUpsertOne {
 	})
 }
 
-// SetSubscriptionID sets the "subscription_id" field.
-func (u *BillingStateUpsertOne) SetSubscriptionID(v string) *BillingStateUpsertOne {
+// SetCustomerAttempts sets the "customer_attempts" field.
+func (u *BillingStateUpsertOne) SetCustomerAttempts(v int) *BillingStateUpsertOne {
 	return u.Update(func(s *BillingStateUpsert) {
-		s.SetSubscriptionID(v)
+		s.SetCustomerAttempts(v)
 	})
 }
 
-// UpdateSubscriptionID sets the "subscription_id" field to the value that was provided on create.
-func (u *BillingStateUpsertOne) UpdateSubscriptionID() *BillingStateUpsertOne {
+// AddCustomerAttempts adds v to the "customer_attempts" field.
+func (u *BillingStateUpsertOne) AddCustomerAttempts(v int) *BillingStateUpsertOne {
 	return u.Update(func(s *BillingStateUpsert) {
-		s.UpdateSubscriptionID()
+		s.AddCustomerAttempts(v)
 	})
 }
 
-// ClearSubscriptionID clears the value of the "subscription_id" field.
-func (u *BillingStateUpsertOne) ClearSubscriptionID() *BillingStateUpsertOne {
+// UpdateCustomerAttempts sets the "customer_attempts" field to the value that was provided on create.
+func (u *BillingStateUpsertOne) UpdateCustomerAttempts() *BillingStateUpsertOne {
 	return u.Update(func(s *BillingStateUpsert) {
-		s.ClearSubscriptionID()
+		s.UpdateCustomerAttempts()
 	})
 }
 
@@ -541,6 +821,153 @@ func (u *BillingStateUpsertOne) SetCancelling(v bool) *BillingStateUpsertOne {
 func (u *BillingStateUpsertOne) UpdateCancelling() *BillingStateUpsertOne {
 	return u.Update(func(s *BillingStateUpsert) {
 		s.UpdateCancelling()
+	})
+}
+
+// SetSyncedAt sets the "synced_at" field.
+func (u *BillingStateUpsertOne) SetSyncedAt(v time.Time) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetSyncedAt(v)
+	})
+}
+
+// UpdateSyncedAt sets the "synced_at" field to the value that was provided on create.
+func (u *BillingStateUpsertOne) UpdateSyncedAt() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateSyncedAt()
+	})
+}
+
+// ClearSyncedAt clears the value of the "synced_at" field.
+func (u *BillingStateUpsertOne) ClearSyncedAt() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.ClearSyncedAt()
+	})
+}
+
+// SetTurn sets the "turn" field.
+func (u *BillingStateUpsertOne) SetTurn(v int64) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetTurn(v)
+	})
+}
+
+// AddTurn adds v to the "turn" field.
+func (u *BillingStateUpsertOne) AddTurn(v int64) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.AddTurn(v)
+	})
+}
+
+// UpdateTurn sets the "turn" field to the value that was provided on create.
+func (u *BillingStateUpsertOne) UpdateTurn() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateTurn()
+	})
+}
+
+// SetTurnEndsAt sets the "turn_ends_at" field.
+func (u *BillingStateUpsertOne) SetTurnEndsAt(v time.Time) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetTurnEndsAt(v)
+	})
+}
+
+// UpdateTurnEndsAt sets the "turn_ends_at" field to the value that was provided on create.
+func (u *BillingStateUpsertOne) UpdateTurnEndsAt() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateTurnEndsAt()
+	})
+}
+
+// ClearTurnEndsAt clears the value of the "turn_ends_at" field.
+func (u *BillingStateUpsertOne) ClearTurnEndsAt() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.ClearTurnEndsAt()
+	})
+}
+
+// SetDeals sets the "deals" field.
+func (u *BillingStateUpsertOne) SetDeals(v int) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetDeals(v)
+	})
+}
+
+// AddDeals adds v to the "deals" field.
+func (u *BillingStateUpsertOne) AddDeals(v int) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.AddDeals(v)
+	})
+}
+
+// UpdateDeals sets the "deals" field to the value that was provided on create.
+func (u *BillingStateUpsertOne) UpdateDeals() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateDeals()
+	})
+}
+
+// SetDealAt sets the "deal_at" field.
+func (u *BillingStateUpsertOne) SetDealAt(v time.Time) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetDealAt(v)
+	})
+}
+
+// UpdateDealAt sets the "deal_at" field to the value that was provided on create.
+func (u *BillingStateUpsertOne) UpdateDealAt() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateDealAt()
+	})
+}
+
+// ClearDealAt clears the value of the "deal_at" field.
+func (u *BillingStateUpsertOne) ClearDealAt() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.ClearDealAt()
+	})
+}
+
+// SetNotice sets the "notice" field.
+func (u *BillingStateUpsertOne) SetNotice(v int) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetNotice(v)
+	})
+}
+
+// AddNotice adds v to the "notice" field.
+func (u *BillingStateUpsertOne) AddNotice(v int) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.AddNotice(v)
+	})
+}
+
+// UpdateNotice sets the "notice" field to the value that was provided on create.
+func (u *BillingStateUpsertOne) UpdateNotice() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateNotice()
+	})
+}
+
+// SetNoticedLapse sets the "noticed_lapse" field.
+func (u *BillingStateUpsertOne) SetNoticedLapse(v time.Time) *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetNoticedLapse(v)
+	})
+}
+
+// UpdateNoticedLapse sets the "noticed_lapse" field to the value that was provided on create.
+func (u *BillingStateUpsertOne) UpdateNoticedLapse() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateNoticedLapse()
+	})
+}
+
+// ClearNoticedLapse clears the value of the "noticed_lapse" field.
+func (u *BillingStateUpsertOne) ClearNoticedLapse() *BillingStateUpsertOne {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.ClearNoticedLapse()
 	})
 }
 
@@ -786,24 +1213,24 @@ func (u *BillingStateUpsertBulk) ClearCustomerID() *BillingStateUpsertBulk {
 	})
 }
 
-// SetSubscriptionID sets the "subscription_id" field.
-func (u *BillingStateUpsertBulk) SetSubscriptionID(v string) *BillingStateUpsertBulk {
+// SetCustomerAttempts sets the "customer_attempts" field.
+func (u *BillingStateUpsertBulk) SetCustomerAttempts(v int) *BillingStateUpsertBulk {
 	return u.Update(func(s *BillingStateUpsert) {
-		s.SetSubscriptionID(v)
+		s.SetCustomerAttempts(v)
 	})
 }
 
-// UpdateSubscriptionID sets the "subscription_id" field to the value that was provided on create.
-func (u *BillingStateUpsertBulk) UpdateSubscriptionID() *BillingStateUpsertBulk {
+// AddCustomerAttempts adds v to the "customer_attempts" field.
+func (u *BillingStateUpsertBulk) AddCustomerAttempts(v int) *BillingStateUpsertBulk {
 	return u.Update(func(s *BillingStateUpsert) {
-		s.UpdateSubscriptionID()
+		s.AddCustomerAttempts(v)
 	})
 }
 
-// ClearSubscriptionID clears the value of the "subscription_id" field.
-func (u *BillingStateUpsertBulk) ClearSubscriptionID() *BillingStateUpsertBulk {
+// UpdateCustomerAttempts sets the "customer_attempts" field to the value that was provided on create.
+func (u *BillingStateUpsertBulk) UpdateCustomerAttempts() *BillingStateUpsertBulk {
 	return u.Update(func(s *BillingStateUpsert) {
-		s.ClearSubscriptionID()
+		s.UpdateCustomerAttempts()
 	})
 }
 
@@ -853,6 +1280,153 @@ func (u *BillingStateUpsertBulk) SetCancelling(v bool) *BillingStateUpsertBulk {
 func (u *BillingStateUpsertBulk) UpdateCancelling() *BillingStateUpsertBulk {
 	return u.Update(func(s *BillingStateUpsert) {
 		s.UpdateCancelling()
+	})
+}
+
+// SetSyncedAt sets the "synced_at" field.
+func (u *BillingStateUpsertBulk) SetSyncedAt(v time.Time) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetSyncedAt(v)
+	})
+}
+
+// UpdateSyncedAt sets the "synced_at" field to the value that was provided on create.
+func (u *BillingStateUpsertBulk) UpdateSyncedAt() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateSyncedAt()
+	})
+}
+
+// ClearSyncedAt clears the value of the "synced_at" field.
+func (u *BillingStateUpsertBulk) ClearSyncedAt() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.ClearSyncedAt()
+	})
+}
+
+// SetTurn sets the "turn" field.
+func (u *BillingStateUpsertBulk) SetTurn(v int64) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetTurn(v)
+	})
+}
+
+// AddTurn adds v to the "turn" field.
+func (u *BillingStateUpsertBulk) AddTurn(v int64) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.AddTurn(v)
+	})
+}
+
+// UpdateTurn sets the "turn" field to the value that was provided on create.
+func (u *BillingStateUpsertBulk) UpdateTurn() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateTurn()
+	})
+}
+
+// SetTurnEndsAt sets the "turn_ends_at" field.
+func (u *BillingStateUpsertBulk) SetTurnEndsAt(v time.Time) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetTurnEndsAt(v)
+	})
+}
+
+// UpdateTurnEndsAt sets the "turn_ends_at" field to the value that was provided on create.
+func (u *BillingStateUpsertBulk) UpdateTurnEndsAt() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateTurnEndsAt()
+	})
+}
+
+// ClearTurnEndsAt clears the value of the "turn_ends_at" field.
+func (u *BillingStateUpsertBulk) ClearTurnEndsAt() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.ClearTurnEndsAt()
+	})
+}
+
+// SetDeals sets the "deals" field.
+func (u *BillingStateUpsertBulk) SetDeals(v int) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetDeals(v)
+	})
+}
+
+// AddDeals adds v to the "deals" field.
+func (u *BillingStateUpsertBulk) AddDeals(v int) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.AddDeals(v)
+	})
+}
+
+// UpdateDeals sets the "deals" field to the value that was provided on create.
+func (u *BillingStateUpsertBulk) UpdateDeals() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateDeals()
+	})
+}
+
+// SetDealAt sets the "deal_at" field.
+func (u *BillingStateUpsertBulk) SetDealAt(v time.Time) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetDealAt(v)
+	})
+}
+
+// UpdateDealAt sets the "deal_at" field to the value that was provided on create.
+func (u *BillingStateUpsertBulk) UpdateDealAt() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateDealAt()
+	})
+}
+
+// ClearDealAt clears the value of the "deal_at" field.
+func (u *BillingStateUpsertBulk) ClearDealAt() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.ClearDealAt()
+	})
+}
+
+// SetNotice sets the "notice" field.
+func (u *BillingStateUpsertBulk) SetNotice(v int) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetNotice(v)
+	})
+}
+
+// AddNotice adds v to the "notice" field.
+func (u *BillingStateUpsertBulk) AddNotice(v int) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.AddNotice(v)
+	})
+}
+
+// UpdateNotice sets the "notice" field to the value that was provided on create.
+func (u *BillingStateUpsertBulk) UpdateNotice() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateNotice()
+	})
+}
+
+// SetNoticedLapse sets the "noticed_lapse" field.
+func (u *BillingStateUpsertBulk) SetNoticedLapse(v time.Time) *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.SetNoticedLapse(v)
+	})
+}
+
+// UpdateNoticedLapse sets the "noticed_lapse" field to the value that was provided on create.
+func (u *BillingStateUpsertBulk) UpdateNoticedLapse() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.UpdateNoticedLapse()
+	})
+}
+
+// ClearNoticedLapse clears the value of the "noticed_lapse" field.
+func (u *BillingStateUpsertBulk) ClearNoticedLapse() *BillingStateUpsertBulk {
+	return u.Update(func(s *BillingStateUpsert) {
+		s.ClearNoticedLapse()
 	})
 }
 

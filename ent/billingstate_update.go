@@ -49,23 +49,24 @@ func (_u *BillingStateUpdate) ClearCustomerID() *BillingStateUpdate {
 	return _u
 }
 
-// SetSubscriptionID sets the "subscription_id" field.
-func (_u *BillingStateUpdate) SetSubscriptionID(v string) *BillingStateUpdate {
-	_u.mutation.SetSubscriptionID(v)
+// SetCustomerAttempts sets the "customer_attempts" field.
+func (_u *BillingStateUpdate) SetCustomerAttempts(v int) *BillingStateUpdate {
+	_u.mutation.ResetCustomerAttempts()
+	_u.mutation.SetCustomerAttempts(v)
 	return _u
 }
 
-// SetNillableSubscriptionID sets the "subscription_id" field if the given value is not nil.
-func (_u *BillingStateUpdate) SetNillableSubscriptionID(v *string) *BillingStateUpdate {
+// SetNillableCustomerAttempts sets the "customer_attempts" field if the given value is not nil.
+func (_u *BillingStateUpdate) SetNillableCustomerAttempts(v *int) *BillingStateUpdate {
 	if v != nil {
-		_u.SetSubscriptionID(*v)
+		_u.SetCustomerAttempts(*v)
 	}
 	return _u
 }
 
-// ClearSubscriptionID clears the value of the "subscription_id" field.
-func (_u *BillingStateUpdate) ClearSubscriptionID() *BillingStateUpdate {
-	_u.mutation.ClearSubscriptionID()
+// AddCustomerAttempts adds value to the "customer_attempts" field.
+func (_u *BillingStateUpdate) AddCustomerAttempts(v int) *BillingStateUpdate {
+	_u.mutation.AddCustomerAttempts(v)
 	return _u
 }
 
@@ -114,6 +115,149 @@ func (_u *BillingStateUpdate) SetNillableCancelling(v *bool) *BillingStateUpdate
 	if v != nil {
 		_u.SetCancelling(*v)
 	}
+	return _u
+}
+
+// SetSyncedAt sets the "synced_at" field.
+func (_u *BillingStateUpdate) SetSyncedAt(v time.Time) *BillingStateUpdate {
+	_u.mutation.SetSyncedAt(v)
+	return _u
+}
+
+// SetNillableSyncedAt sets the "synced_at" field if the given value is not nil.
+func (_u *BillingStateUpdate) SetNillableSyncedAt(v *time.Time) *BillingStateUpdate {
+	if v != nil {
+		_u.SetSyncedAt(*v)
+	}
+	return _u
+}
+
+// ClearSyncedAt clears the value of the "synced_at" field.
+func (_u *BillingStateUpdate) ClearSyncedAt() *BillingStateUpdate {
+	_u.mutation.ClearSyncedAt()
+	return _u
+}
+
+// SetTurn sets the "turn" field.
+func (_u *BillingStateUpdate) SetTurn(v int64) *BillingStateUpdate {
+	_u.mutation.ResetTurn()
+	_u.mutation.SetTurn(v)
+	return _u
+}
+
+// SetNillableTurn sets the "turn" field if the given value is not nil.
+func (_u *BillingStateUpdate) SetNillableTurn(v *int64) *BillingStateUpdate {
+	if v != nil {
+		_u.SetTurn(*v)
+	}
+	return _u
+}
+
+// AddTurn adds value to the "turn" field.
+func (_u *BillingStateUpdate) AddTurn(v int64) *BillingStateUpdate {
+	_u.mutation.AddTurn(v)
+	return _u
+}
+
+// SetTurnEndsAt sets the "turn_ends_at" field.
+func (_u *BillingStateUpdate) SetTurnEndsAt(v time.Time) *BillingStateUpdate {
+	_u.mutation.SetTurnEndsAt(v)
+	return _u
+}
+
+// SetNillableTurnEndsAt sets the "turn_ends_at" field if the given value is not nil.
+func (_u *BillingStateUpdate) SetNillableTurnEndsAt(v *time.Time) *BillingStateUpdate {
+	if v != nil {
+		_u.SetTurnEndsAt(*v)
+	}
+	return _u
+}
+
+// ClearTurnEndsAt clears the value of the "turn_ends_at" field.
+func (_u *BillingStateUpdate) ClearTurnEndsAt() *BillingStateUpdate {
+	_u.mutation.ClearTurnEndsAt()
+	return _u
+}
+
+// SetDeals sets the "deals" field.
+func (_u *BillingStateUpdate) SetDeals(v int) *BillingStateUpdate {
+	_u.mutation.ResetDeals()
+	_u.mutation.SetDeals(v)
+	return _u
+}
+
+// SetNillableDeals sets the "deals" field if the given value is not nil.
+func (_u *BillingStateUpdate) SetNillableDeals(v *int) *BillingStateUpdate {
+	if v != nil {
+		_u.SetDeals(*v)
+	}
+	return _u
+}
+
+// AddDeals adds value to the "deals" field.
+func (_u *BillingStateUpdate) AddDeals(v int) *BillingStateUpdate {
+	_u.mutation.AddDeals(v)
+	return _u
+}
+
+// SetDealAt sets the "deal_at" field.
+func (_u *BillingStateUpdate) SetDealAt(v time.Time) *BillingStateUpdate {
+	_u.mutation.SetDealAt(v)
+	return _u
+}
+
+// SetNillableDealAt sets the "deal_at" field if the given value is not nil.
+func (_u *BillingStateUpdate) SetNillableDealAt(v *time.Time) *BillingStateUpdate {
+	if v != nil {
+		_u.SetDealAt(*v)
+	}
+	return _u
+}
+
+// ClearDealAt clears the value of the "deal_at" field.
+func (_u *BillingStateUpdate) ClearDealAt() *BillingStateUpdate {
+	_u.mutation.ClearDealAt()
+	return _u
+}
+
+// SetNotice sets the "notice" field.
+func (_u *BillingStateUpdate) SetNotice(v int) *BillingStateUpdate {
+	_u.mutation.ResetNotice()
+	_u.mutation.SetNotice(v)
+	return _u
+}
+
+// SetNillableNotice sets the "notice" field if the given value is not nil.
+func (_u *BillingStateUpdate) SetNillableNotice(v *int) *BillingStateUpdate {
+	if v != nil {
+		_u.SetNotice(*v)
+	}
+	return _u
+}
+
+// AddNotice adds value to the "notice" field.
+func (_u *BillingStateUpdate) AddNotice(v int) *BillingStateUpdate {
+	_u.mutation.AddNotice(v)
+	return _u
+}
+
+// SetNoticedLapse sets the "noticed_lapse" field.
+func (_u *BillingStateUpdate) SetNoticedLapse(v time.Time) *BillingStateUpdate {
+	_u.mutation.SetNoticedLapse(v)
+	return _u
+}
+
+// SetNillableNoticedLapse sets the "noticed_lapse" field if the given value is not nil.
+func (_u *BillingStateUpdate) SetNillableNoticedLapse(v *time.Time) *BillingStateUpdate {
+	if v != nil {
+		_u.SetNoticedLapse(*v)
+	}
+	return _u
+}
+
+// ClearNoticedLapse clears the value of the "noticed_lapse" field.
+func (_u *BillingStateUpdate) ClearNoticedLapse() *BillingStateUpdate {
+	_u.mutation.ClearNoticedLapse()
 	return _u
 }
 
@@ -181,11 +325,11 @@ func (_u *BillingStateUpdate) sqlSave(ctx context.Context) (_node int, err error
 	if _u.mutation.CustomerIDCleared() {
 		_spec.ClearField(billingstate.FieldCustomerID, field.TypeString)
 	}
-	if value, ok := _u.mutation.SubscriptionID(); ok {
-		_spec.SetField(billingstate.FieldSubscriptionID, field.TypeString, value)
+	if value, ok := _u.mutation.CustomerAttempts(); ok {
+		_spec.SetField(billingstate.FieldCustomerAttempts, field.TypeInt, value)
 	}
-	if _u.mutation.SubscriptionIDCleared() {
-		_spec.ClearField(billingstate.FieldSubscriptionID, field.TypeString)
+	if value, ok := _u.mutation.AddedCustomerAttempts(); ok {
+		_spec.AddField(billingstate.FieldCustomerAttempts, field.TypeInt, value)
 	}
 	if value, ok := _u.mutation.SubscriptionLive(); ok {
 		_spec.SetField(billingstate.FieldSubscriptionLive, field.TypeBool, value)
@@ -198,6 +342,48 @@ func (_u *BillingStateUpdate) sqlSave(ctx context.Context) (_node int, err error
 	}
 	if value, ok := _u.mutation.Cancelling(); ok {
 		_spec.SetField(billingstate.FieldCancelling, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.SyncedAt(); ok {
+		_spec.SetField(billingstate.FieldSyncedAt, field.TypeTime, value)
+	}
+	if _u.mutation.SyncedAtCleared() {
+		_spec.ClearField(billingstate.FieldSyncedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Turn(); ok {
+		_spec.SetField(billingstate.FieldTurn, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedTurn(); ok {
+		_spec.AddField(billingstate.FieldTurn, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.TurnEndsAt(); ok {
+		_spec.SetField(billingstate.FieldTurnEndsAt, field.TypeTime, value)
+	}
+	if _u.mutation.TurnEndsAtCleared() {
+		_spec.ClearField(billingstate.FieldTurnEndsAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Deals(); ok {
+		_spec.SetField(billingstate.FieldDeals, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedDeals(); ok {
+		_spec.AddField(billingstate.FieldDeals, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.DealAt(); ok {
+		_spec.SetField(billingstate.FieldDealAt, field.TypeTime, value)
+	}
+	if _u.mutation.DealAtCleared() {
+		_spec.ClearField(billingstate.FieldDealAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Notice(); ok {
+		_spec.SetField(billingstate.FieldNotice, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedNotice(); ok {
+		_spec.AddField(billingstate.FieldNotice, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.NoticedLapse(); ok {
+		_spec.SetField(billingstate.FieldNoticedLapse, field.TypeTime, value)
+	}
+	if _u.mutation.NoticedLapseCleared() {
+		_spec.ClearField(billingstate.FieldNoticedLapse, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -241,23 +427,24 @@ func (_u *BillingStateUpdateOne) ClearCustomerID() *BillingStateUpdateOne {
 	return _u
 }
 
-// SetSubscriptionID sets the "subscription_id" field.
-func (_u *BillingStateUpdateOne) SetSubscriptionID(v string) *BillingStateUpdateOne {
-	_u.mutation.SetSubscriptionID(v)
+// SetCustomerAttempts sets the "customer_attempts" field.
+func (_u *BillingStateUpdateOne) SetCustomerAttempts(v int) *BillingStateUpdateOne {
+	_u.mutation.ResetCustomerAttempts()
+	_u.mutation.SetCustomerAttempts(v)
 	return _u
 }
 
-// SetNillableSubscriptionID sets the "subscription_id" field if the given value is not nil.
-func (_u *BillingStateUpdateOne) SetNillableSubscriptionID(v *string) *BillingStateUpdateOne {
+// SetNillableCustomerAttempts sets the "customer_attempts" field if the given value is not nil.
+func (_u *BillingStateUpdateOne) SetNillableCustomerAttempts(v *int) *BillingStateUpdateOne {
 	if v != nil {
-		_u.SetSubscriptionID(*v)
+		_u.SetCustomerAttempts(*v)
 	}
 	return _u
 }
 
-// ClearSubscriptionID clears the value of the "subscription_id" field.
-func (_u *BillingStateUpdateOne) ClearSubscriptionID() *BillingStateUpdateOne {
-	_u.mutation.ClearSubscriptionID()
+// AddCustomerAttempts adds value to the "customer_attempts" field.
+func (_u *BillingStateUpdateOne) AddCustomerAttempts(v int) *BillingStateUpdateOne {
+	_u.mutation.AddCustomerAttempts(v)
 	return _u
 }
 
@@ -306,6 +493,149 @@ func (_u *BillingStateUpdateOne) SetNillableCancelling(v *bool) *BillingStateUpd
 	if v != nil {
 		_u.SetCancelling(*v)
 	}
+	return _u
+}
+
+// SetSyncedAt sets the "synced_at" field.
+func (_u *BillingStateUpdateOne) SetSyncedAt(v time.Time) *BillingStateUpdateOne {
+	_u.mutation.SetSyncedAt(v)
+	return _u
+}
+
+// SetNillableSyncedAt sets the "synced_at" field if the given value is not nil.
+func (_u *BillingStateUpdateOne) SetNillableSyncedAt(v *time.Time) *BillingStateUpdateOne {
+	if v != nil {
+		_u.SetSyncedAt(*v)
+	}
+	return _u
+}
+
+// ClearSyncedAt clears the value of the "synced_at" field.
+func (_u *BillingStateUpdateOne) ClearSyncedAt() *BillingStateUpdateOne {
+	_u.mutation.ClearSyncedAt()
+	return _u
+}
+
+// SetTurn sets the "turn" field.
+func (_u *BillingStateUpdateOne) SetTurn(v int64) *BillingStateUpdateOne {
+	_u.mutation.ResetTurn()
+	_u.mutation.SetTurn(v)
+	return _u
+}
+
+// SetNillableTurn sets the "turn" field if the given value is not nil.
+func (_u *BillingStateUpdateOne) SetNillableTurn(v *int64) *BillingStateUpdateOne {
+	if v != nil {
+		_u.SetTurn(*v)
+	}
+	return _u
+}
+
+// AddTurn adds value to the "turn" field.
+func (_u *BillingStateUpdateOne) AddTurn(v int64) *BillingStateUpdateOne {
+	_u.mutation.AddTurn(v)
+	return _u
+}
+
+// SetTurnEndsAt sets the "turn_ends_at" field.
+func (_u *BillingStateUpdateOne) SetTurnEndsAt(v time.Time) *BillingStateUpdateOne {
+	_u.mutation.SetTurnEndsAt(v)
+	return _u
+}
+
+// SetNillableTurnEndsAt sets the "turn_ends_at" field if the given value is not nil.
+func (_u *BillingStateUpdateOne) SetNillableTurnEndsAt(v *time.Time) *BillingStateUpdateOne {
+	if v != nil {
+		_u.SetTurnEndsAt(*v)
+	}
+	return _u
+}
+
+// ClearTurnEndsAt clears the value of the "turn_ends_at" field.
+func (_u *BillingStateUpdateOne) ClearTurnEndsAt() *BillingStateUpdateOne {
+	_u.mutation.ClearTurnEndsAt()
+	return _u
+}
+
+// SetDeals sets the "deals" field.
+func (_u *BillingStateUpdateOne) SetDeals(v int) *BillingStateUpdateOne {
+	_u.mutation.ResetDeals()
+	_u.mutation.SetDeals(v)
+	return _u
+}
+
+// SetNillableDeals sets the "deals" field if the given value is not nil.
+func (_u *BillingStateUpdateOne) SetNillableDeals(v *int) *BillingStateUpdateOne {
+	if v != nil {
+		_u.SetDeals(*v)
+	}
+	return _u
+}
+
+// AddDeals adds value to the "deals" field.
+func (_u *BillingStateUpdateOne) AddDeals(v int) *BillingStateUpdateOne {
+	_u.mutation.AddDeals(v)
+	return _u
+}
+
+// SetDealAt sets the "deal_at" field.
+func (_u *BillingStateUpdateOne) SetDealAt(v time.Time) *BillingStateUpdateOne {
+	_u.mutation.SetDealAt(v)
+	return _u
+}
+
+// SetNillableDealAt sets the "deal_at" field if the given value is not nil.
+func (_u *BillingStateUpdateOne) SetNillableDealAt(v *time.Time) *BillingStateUpdateOne {
+	if v != nil {
+		_u.SetDealAt(*v)
+	}
+	return _u
+}
+
+// ClearDealAt clears the value of the "deal_at" field.
+func (_u *BillingStateUpdateOne) ClearDealAt() *BillingStateUpdateOne {
+	_u.mutation.ClearDealAt()
+	return _u
+}
+
+// SetNotice sets the "notice" field.
+func (_u *BillingStateUpdateOne) SetNotice(v int) *BillingStateUpdateOne {
+	_u.mutation.ResetNotice()
+	_u.mutation.SetNotice(v)
+	return _u
+}
+
+// SetNillableNotice sets the "notice" field if the given value is not nil.
+func (_u *BillingStateUpdateOne) SetNillableNotice(v *int) *BillingStateUpdateOne {
+	if v != nil {
+		_u.SetNotice(*v)
+	}
+	return _u
+}
+
+// AddNotice adds value to the "notice" field.
+func (_u *BillingStateUpdateOne) AddNotice(v int) *BillingStateUpdateOne {
+	_u.mutation.AddNotice(v)
+	return _u
+}
+
+// SetNoticedLapse sets the "noticed_lapse" field.
+func (_u *BillingStateUpdateOne) SetNoticedLapse(v time.Time) *BillingStateUpdateOne {
+	_u.mutation.SetNoticedLapse(v)
+	return _u
+}
+
+// SetNillableNoticedLapse sets the "noticed_lapse" field if the given value is not nil.
+func (_u *BillingStateUpdateOne) SetNillableNoticedLapse(v *time.Time) *BillingStateUpdateOne {
+	if v != nil {
+		_u.SetNoticedLapse(*v)
+	}
+	return _u
+}
+
+// ClearNoticedLapse clears the value of the "noticed_lapse" field.
+func (_u *BillingStateUpdateOne) ClearNoticedLapse() *BillingStateUpdateOne {
+	_u.mutation.ClearNoticedLapse()
 	return _u
 }
 
@@ -403,11 +733,11 @@ func (_u *BillingStateUpdateOne) sqlSave(ctx context.Context) (_node *BillingSta
 	if _u.mutation.CustomerIDCleared() {
 		_spec.ClearField(billingstate.FieldCustomerID, field.TypeString)
 	}
-	if value, ok := _u.mutation.SubscriptionID(); ok {
-		_spec.SetField(billingstate.FieldSubscriptionID, field.TypeString, value)
+	if value, ok := _u.mutation.CustomerAttempts(); ok {
+		_spec.SetField(billingstate.FieldCustomerAttempts, field.TypeInt, value)
 	}
-	if _u.mutation.SubscriptionIDCleared() {
-		_spec.ClearField(billingstate.FieldSubscriptionID, field.TypeString)
+	if value, ok := _u.mutation.AddedCustomerAttempts(); ok {
+		_spec.AddField(billingstate.FieldCustomerAttempts, field.TypeInt, value)
 	}
 	if value, ok := _u.mutation.SubscriptionLive(); ok {
 		_spec.SetField(billingstate.FieldSubscriptionLive, field.TypeBool, value)
@@ -420,6 +750,48 @@ func (_u *BillingStateUpdateOne) sqlSave(ctx context.Context) (_node *BillingSta
 	}
 	if value, ok := _u.mutation.Cancelling(); ok {
 		_spec.SetField(billingstate.FieldCancelling, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.SyncedAt(); ok {
+		_spec.SetField(billingstate.FieldSyncedAt, field.TypeTime, value)
+	}
+	if _u.mutation.SyncedAtCleared() {
+		_spec.ClearField(billingstate.FieldSyncedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Turn(); ok {
+		_spec.SetField(billingstate.FieldTurn, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedTurn(); ok {
+		_spec.AddField(billingstate.FieldTurn, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.TurnEndsAt(); ok {
+		_spec.SetField(billingstate.FieldTurnEndsAt, field.TypeTime, value)
+	}
+	if _u.mutation.TurnEndsAtCleared() {
+		_spec.ClearField(billingstate.FieldTurnEndsAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Deals(); ok {
+		_spec.SetField(billingstate.FieldDeals, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedDeals(); ok {
+		_spec.AddField(billingstate.FieldDeals, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.DealAt(); ok {
+		_spec.SetField(billingstate.FieldDealAt, field.TypeTime, value)
+	}
+	if _u.mutation.DealAtCleared() {
+		_spec.ClearField(billingstate.FieldDealAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Notice(); ok {
+		_spec.SetField(billingstate.FieldNotice, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedNotice(); ok {
+		_spec.AddField(billingstate.FieldNotice, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.NoticedLapse(); ok {
+		_spec.SetField(billingstate.FieldNoticedLapse, field.TypeTime, value)
+	}
+	if _u.mutation.NoticedLapseCleared() {
+		_spec.ClearField(billingstate.FieldNoticedLapse, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &BillingState{config: _u.config}

@@ -1698,6 +1698,7 @@ type AccountMutation struct {
 	plan_key          *string
 	trial             *bool
 	lapses_at         *time.Time
+	notice_at         *time.Time
 	limit_overrides   *string
 	clearedFields     map[string]struct{}
 	parent            *uuid.UUID
@@ -2148,6 +2149,55 @@ func (m *AccountMutation) ResetLapsesAt() {
 	delete(m.clearedFields, account.FieldLapsesAt)
 }
 
+// SetNoticeAt sets the "notice_at" field.
+func (m *AccountMutation) SetNoticeAt(t time.Time) {
+	m.notice_at = &t
+}
+
+// NoticeAt returns the value of the "notice_at" field in the mutation.
+func (m *AccountMutation) NoticeAt() (r time.Time, exists bool) {
+	v := m.notice_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNoticeAt returns the old "notice_at" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldNoticeAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNoticeAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNoticeAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNoticeAt: %w", err)
+	}
+	return oldValue.NoticeAt, nil
+}
+
+// ClearNoticeAt clears the value of the "notice_at" field.
+func (m *AccountMutation) ClearNoticeAt() {
+	m.notice_at = nil
+	m.clearedFields[account.FieldNoticeAt] = struct{}{}
+}
+
+// NoticeAtCleared returns if the "notice_at" field was cleared in this mutation.
+func (m *AccountMutation) NoticeAtCleared() bool {
+	_, ok := m.clearedFields[account.FieldNoticeAt]
+	return ok
+}
+
+// ResetNoticeAt resets all changes to the "notice_at" field.
+func (m *AccountMutation) ResetNoticeAt() {
+	m.notice_at = nil
+	delete(m.clearedFields, account.FieldNoticeAt)
+}
+
 // SetLimitOverrides sets the "limit_overrides" field.
 func (m *AccountMutation) SetLimitOverrides(s string) {
 	m.limit_overrides = &s
@@ -2299,7 +2349,7 @@ func (m *AccountMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AccountMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, account.FieldCreatedAt)
 	}
@@ -2323,6 +2373,9 @@ func (m *AccountMutation) Fields() []string {
 	}
 	if m.lapses_at != nil {
 		fields = append(fields, account.FieldLapsesAt)
+	}
+	if m.notice_at != nil {
+		fields = append(fields, account.FieldNoticeAt)
 	}
 	if m.limit_overrides != nil {
 		fields = append(fields, account.FieldLimitOverrides)
@@ -2351,6 +2404,8 @@ func (m *AccountMutation) Field(name string) (ent.Value, bool) {
 		return m.Trial()
 	case account.FieldLapsesAt:
 		return m.LapsesAt()
+	case account.FieldNoticeAt:
+		return m.NoticeAt()
 	case account.FieldLimitOverrides:
 		return m.LimitOverrides()
 	}
@@ -2378,6 +2433,8 @@ func (m *AccountMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldTrial(ctx)
 	case account.FieldLapsesAt:
 		return m.OldLapsesAt(ctx)
+	case account.FieldNoticeAt:
+		return m.OldNoticeAt(ctx)
 	case account.FieldLimitOverrides:
 		return m.OldLimitOverrides(ctx)
 	}
@@ -2445,6 +2502,13 @@ func (m *AccountMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetLapsesAt(v)
 		return nil
+	case account.FieldNoticeAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNoticeAt(v)
+		return nil
 	case account.FieldLimitOverrides:
 		v, ok := value.(string)
 		if !ok {
@@ -2503,6 +2567,9 @@ func (m *AccountMutation) ClearedFields() []string {
 	if m.FieldCleared(account.FieldLapsesAt) {
 		fields = append(fields, account.FieldLapsesAt)
 	}
+	if m.FieldCleared(account.FieldNoticeAt) {
+		fields = append(fields, account.FieldNoticeAt)
+	}
 	return fields
 }
 
@@ -2522,6 +2589,9 @@ func (m *AccountMutation) ClearField(name string) error {
 		return nil
 	case account.FieldLapsesAt:
 		m.ClearLapsesAt()
+		return nil
+	case account.FieldNoticeAt:
+		m.ClearNoticeAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Account nullable field %s", name)
@@ -2554,6 +2624,9 @@ func (m *AccountMutation) ResetField(name string) error {
 		return nil
 	case account.FieldLapsesAt:
 		m.ResetLapsesAt()
+		return nil
+	case account.FieldNoticeAt:
+		m.ResetNoticeAt()
 		return nil
 	case account.FieldLimitOverrides:
 		m.ResetLimitOverrides()
@@ -5014,21 +5087,32 @@ func (m *AuditEventMutation) ResetEdge(name string) error {
 // BillingStateMutation represents an operation that mutates the BillingState nodes in the graph.
 type BillingStateMutation struct {
 	config
-	op                Op
-	typ               string
-	id                *uuid.UUID
-	created_at        *time.Time
-	customer_id       *string
-	subscription_id   *string
-	subscription_live *bool
-	renews_at         *time.Time
-	cancelling        *bool
-	clearedFields     map[string]struct{}
-	account           *uuid.UUID
-	clearedaccount    bool
-	done              bool
-	oldValue          func(context.Context) (*BillingState, error)
-	predicates        []predicate.BillingState
+	op                   Op
+	typ                  string
+	id                   *uuid.UUID
+	created_at           *time.Time
+	customer_id          *string
+	customer_attempts    *int
+	addcustomer_attempts *int
+	subscription_live    *bool
+	renews_at            *time.Time
+	cancelling           *bool
+	synced_at            *time.Time
+	turn                 *int64
+	addturn              *int64
+	turn_ends_at         *time.Time
+	deals                *int
+	adddeals             *int
+	deal_at              *time.Time
+	notice               *int
+	addnotice            *int
+	noticed_lapse        *time.Time
+	clearedFields        map[string]struct{}
+	account              *uuid.UUID
+	clearedaccount       bool
+	done                 bool
+	oldValue             func(context.Context) (*BillingState, error)
+	predicates           []predicate.BillingState
 }
 
 var _ ent.Mutation = (*BillingStateMutation)(nil)
@@ -5256,53 +5340,60 @@ func (m *BillingStateMutation) ResetCustomerID() {
 	delete(m.clearedFields, billingstate.FieldCustomerID)
 }
 
-// SetSubscriptionID sets the "subscription_id" field.
-func (m *BillingStateMutation) SetSubscriptionID(s string) {
-	m.subscription_id = &s
+// SetCustomerAttempts sets the "customer_attempts" field.
+func (m *BillingStateMutation) SetCustomerAttempts(i int) {
+	m.customer_attempts = &i
+	m.addcustomer_attempts = nil
 }
 
-// SubscriptionID returns the value of the "subscription_id" field in the mutation.
-func (m *BillingStateMutation) SubscriptionID() (r string, exists bool) {
-	v := m.subscription_id
+// CustomerAttempts returns the value of the "customer_attempts" field in the mutation.
+func (m *BillingStateMutation) CustomerAttempts() (r int, exists bool) {
+	v := m.customer_attempts
 	if v == nil {
 		return
 	}
 	return *v, true
 }
 
-// OldSubscriptionID returns the old "subscription_id" field's value of the BillingState entity.
+// OldCustomerAttempts returns the old "customer_attempts" field's value of the BillingState entity.
 // If the BillingState object wasn't provided to the builder, the object is fetched from the database.
 // An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *BillingStateMutation) OldSubscriptionID(ctx context.Context) (v *string, err error) {
+func (m *BillingStateMutation) OldCustomerAttempts(ctx context.Context) (v int, err error) {
 	if !m.op.Is(OpUpdateOne) {
-		return v, errors.New("OldSubscriptionID is only allowed on UpdateOne operations")
+		return v, errors.New("OldCustomerAttempts is only allowed on UpdateOne operations")
 	}
 	if m.id == nil || m.oldValue == nil {
-		return v, errors.New("OldSubscriptionID requires an ID field in the mutation")
+		return v, errors.New("OldCustomerAttempts requires an ID field in the mutation")
 	}
 	oldValue, err := m.oldValue(ctx)
 	if err != nil {
-		return v, fmt.Errorf("querying old value for OldSubscriptionID: %w", err)
+		return v, fmt.Errorf("querying old value for OldCustomerAttempts: %w", err)
 	}
-	return oldValue.SubscriptionID, nil
+	return oldValue.CustomerAttempts, nil
 }
 
-// ClearSubscriptionID clears the value of the "subscription_id" field.
-func (m *BillingStateMutation) ClearSubscriptionID() {
-	m.subscription_id = nil
-	m.clearedFields[billingstate.FieldSubscriptionID] = struct{}{}
+// AddCustomerAttempts adds i to the "customer_attempts" field.
+func (m *BillingStateMutation) AddCustomerAttempts(i int) {
+	if m.addcustomer_attempts != nil {
+		*m.addcustomer_attempts += i
+	} else {
+		m.addcustomer_attempts = &i
+	}
 }
 
-// SubscriptionIDCleared returns if the "subscription_id" field was cleared in this mutation.
-func (m *BillingStateMutation) SubscriptionIDCleared() bool {
-	_, ok := m.clearedFields[billingstate.FieldSubscriptionID]
-	return ok
+// AddedCustomerAttempts returns the value that was added to the "customer_attempts" field in this mutation.
+func (m *BillingStateMutation) AddedCustomerAttempts() (r int, exists bool) {
+	v := m.addcustomer_attempts
+	if v == nil {
+		return
+	}
+	return *v, true
 }
 
-// ResetSubscriptionID resets all changes to the "subscription_id" field.
-func (m *BillingStateMutation) ResetSubscriptionID() {
-	m.subscription_id = nil
-	delete(m.clearedFields, billingstate.FieldSubscriptionID)
+// ResetCustomerAttempts resets all changes to the "customer_attempts" field.
+func (m *BillingStateMutation) ResetCustomerAttempts() {
+	m.customer_attempts = nil
+	m.addcustomer_attempts = nil
 }
 
 // SetSubscriptionLive sets the "subscription_live" field.
@@ -5426,6 +5517,370 @@ func (m *BillingStateMutation) ResetCancelling() {
 	m.cancelling = nil
 }
 
+// SetSyncedAt sets the "synced_at" field.
+func (m *BillingStateMutation) SetSyncedAt(t time.Time) {
+	m.synced_at = &t
+}
+
+// SyncedAt returns the value of the "synced_at" field in the mutation.
+func (m *BillingStateMutation) SyncedAt() (r time.Time, exists bool) {
+	v := m.synced_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSyncedAt returns the old "synced_at" field's value of the BillingState entity.
+// If the BillingState object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BillingStateMutation) OldSyncedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSyncedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSyncedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSyncedAt: %w", err)
+	}
+	return oldValue.SyncedAt, nil
+}
+
+// ClearSyncedAt clears the value of the "synced_at" field.
+func (m *BillingStateMutation) ClearSyncedAt() {
+	m.synced_at = nil
+	m.clearedFields[billingstate.FieldSyncedAt] = struct{}{}
+}
+
+// SyncedAtCleared returns if the "synced_at" field was cleared in this mutation.
+func (m *BillingStateMutation) SyncedAtCleared() bool {
+	_, ok := m.clearedFields[billingstate.FieldSyncedAt]
+	return ok
+}
+
+// ResetSyncedAt resets all changes to the "synced_at" field.
+func (m *BillingStateMutation) ResetSyncedAt() {
+	m.synced_at = nil
+	delete(m.clearedFields, billingstate.FieldSyncedAt)
+}
+
+// SetTurn sets the "turn" field.
+func (m *BillingStateMutation) SetTurn(i int64) {
+	m.turn = &i
+	m.addturn = nil
+}
+
+// Turn returns the value of the "turn" field in the mutation.
+func (m *BillingStateMutation) Turn() (r int64, exists bool) {
+	v := m.turn
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTurn returns the old "turn" field's value of the BillingState entity.
+// If the BillingState object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BillingStateMutation) OldTurn(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTurn is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTurn requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTurn: %w", err)
+	}
+	return oldValue.Turn, nil
+}
+
+// AddTurn adds i to the "turn" field.
+func (m *BillingStateMutation) AddTurn(i int64) {
+	if m.addturn != nil {
+		*m.addturn += i
+	} else {
+		m.addturn = &i
+	}
+}
+
+// AddedTurn returns the value that was added to the "turn" field in this mutation.
+func (m *BillingStateMutation) AddedTurn() (r int64, exists bool) {
+	v := m.addturn
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetTurn resets all changes to the "turn" field.
+func (m *BillingStateMutation) ResetTurn() {
+	m.turn = nil
+	m.addturn = nil
+}
+
+// SetTurnEndsAt sets the "turn_ends_at" field.
+func (m *BillingStateMutation) SetTurnEndsAt(t time.Time) {
+	m.turn_ends_at = &t
+}
+
+// TurnEndsAt returns the value of the "turn_ends_at" field in the mutation.
+func (m *BillingStateMutation) TurnEndsAt() (r time.Time, exists bool) {
+	v := m.turn_ends_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTurnEndsAt returns the old "turn_ends_at" field's value of the BillingState entity.
+// If the BillingState object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BillingStateMutation) OldTurnEndsAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTurnEndsAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTurnEndsAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTurnEndsAt: %w", err)
+	}
+	return oldValue.TurnEndsAt, nil
+}
+
+// ClearTurnEndsAt clears the value of the "turn_ends_at" field.
+func (m *BillingStateMutation) ClearTurnEndsAt() {
+	m.turn_ends_at = nil
+	m.clearedFields[billingstate.FieldTurnEndsAt] = struct{}{}
+}
+
+// TurnEndsAtCleared returns if the "turn_ends_at" field was cleared in this mutation.
+func (m *BillingStateMutation) TurnEndsAtCleared() bool {
+	_, ok := m.clearedFields[billingstate.FieldTurnEndsAt]
+	return ok
+}
+
+// ResetTurnEndsAt resets all changes to the "turn_ends_at" field.
+func (m *BillingStateMutation) ResetTurnEndsAt() {
+	m.turn_ends_at = nil
+	delete(m.clearedFields, billingstate.FieldTurnEndsAt)
+}
+
+// SetDeals sets the "deals" field.
+func (m *BillingStateMutation) SetDeals(i int) {
+	m.deals = &i
+	m.adddeals = nil
+}
+
+// Deals returns the value of the "deals" field in the mutation.
+func (m *BillingStateMutation) Deals() (r int, exists bool) {
+	v := m.deals
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeals returns the old "deals" field's value of the BillingState entity.
+// If the BillingState object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BillingStateMutation) OldDeals(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeals is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeals requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeals: %w", err)
+	}
+	return oldValue.Deals, nil
+}
+
+// AddDeals adds i to the "deals" field.
+func (m *BillingStateMutation) AddDeals(i int) {
+	if m.adddeals != nil {
+		*m.adddeals += i
+	} else {
+		m.adddeals = &i
+	}
+}
+
+// AddedDeals returns the value that was added to the "deals" field in this mutation.
+func (m *BillingStateMutation) AddedDeals() (r int, exists bool) {
+	v := m.adddeals
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetDeals resets all changes to the "deals" field.
+func (m *BillingStateMutation) ResetDeals() {
+	m.deals = nil
+	m.adddeals = nil
+}
+
+// SetDealAt sets the "deal_at" field.
+func (m *BillingStateMutation) SetDealAt(t time.Time) {
+	m.deal_at = &t
+}
+
+// DealAt returns the value of the "deal_at" field in the mutation.
+func (m *BillingStateMutation) DealAt() (r time.Time, exists bool) {
+	v := m.deal_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDealAt returns the old "deal_at" field's value of the BillingState entity.
+// If the BillingState object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BillingStateMutation) OldDealAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDealAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDealAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDealAt: %w", err)
+	}
+	return oldValue.DealAt, nil
+}
+
+// ClearDealAt clears the value of the "deal_at" field.
+func (m *BillingStateMutation) ClearDealAt() {
+	m.deal_at = nil
+	m.clearedFields[billingstate.FieldDealAt] = struct{}{}
+}
+
+// DealAtCleared returns if the "deal_at" field was cleared in this mutation.
+func (m *BillingStateMutation) DealAtCleared() bool {
+	_, ok := m.clearedFields[billingstate.FieldDealAt]
+	return ok
+}
+
+// ResetDealAt resets all changes to the "deal_at" field.
+func (m *BillingStateMutation) ResetDealAt() {
+	m.deal_at = nil
+	delete(m.clearedFields, billingstate.FieldDealAt)
+}
+
+// SetNotice sets the "notice" field.
+func (m *BillingStateMutation) SetNotice(i int) {
+	m.notice = &i
+	m.addnotice = nil
+}
+
+// Notice returns the value of the "notice" field in the mutation.
+func (m *BillingStateMutation) Notice() (r int, exists bool) {
+	v := m.notice
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNotice returns the old "notice" field's value of the BillingState entity.
+// If the BillingState object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BillingStateMutation) OldNotice(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNotice is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNotice requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNotice: %w", err)
+	}
+	return oldValue.Notice, nil
+}
+
+// AddNotice adds i to the "notice" field.
+func (m *BillingStateMutation) AddNotice(i int) {
+	if m.addnotice != nil {
+		*m.addnotice += i
+	} else {
+		m.addnotice = &i
+	}
+}
+
+// AddedNotice returns the value that was added to the "notice" field in this mutation.
+func (m *BillingStateMutation) AddedNotice() (r int, exists bool) {
+	v := m.addnotice
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetNotice resets all changes to the "notice" field.
+func (m *BillingStateMutation) ResetNotice() {
+	m.notice = nil
+	m.addnotice = nil
+}
+
+// SetNoticedLapse sets the "noticed_lapse" field.
+func (m *BillingStateMutation) SetNoticedLapse(t time.Time) {
+	m.noticed_lapse = &t
+}
+
+// NoticedLapse returns the value of the "noticed_lapse" field in the mutation.
+func (m *BillingStateMutation) NoticedLapse() (r time.Time, exists bool) {
+	v := m.noticed_lapse
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNoticedLapse returns the old "noticed_lapse" field's value of the BillingState entity.
+// If the BillingState object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BillingStateMutation) OldNoticedLapse(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNoticedLapse is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNoticedLapse requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNoticedLapse: %w", err)
+	}
+	return oldValue.NoticedLapse, nil
+}
+
+// ClearNoticedLapse clears the value of the "noticed_lapse" field.
+func (m *BillingStateMutation) ClearNoticedLapse() {
+	m.noticed_lapse = nil
+	m.clearedFields[billingstate.FieldNoticedLapse] = struct{}{}
+}
+
+// NoticedLapseCleared returns if the "noticed_lapse" field was cleared in this mutation.
+func (m *BillingStateMutation) NoticedLapseCleared() bool {
+	_, ok := m.clearedFields[billingstate.FieldNoticedLapse]
+	return ok
+}
+
+// ResetNoticedLapse resets all changes to the "noticed_lapse" field.
+func (m *BillingStateMutation) ResetNoticedLapse() {
+	m.noticed_lapse = nil
+	delete(m.clearedFields, billingstate.FieldNoticedLapse)
+}
+
 // ClearAccount clears the "account" edge to the Account entity.
 func (m *BillingStateMutation) ClearAccount() {
 	m.clearedaccount = true
@@ -5487,7 +5942,7 @@ func (m *BillingStateMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *BillingStateMutation) Fields() []string {
-	fields := make([]string, 0, 7)
+	fields := make([]string, 0, 14)
 	if m.created_at != nil {
 		fields = append(fields, billingstate.FieldCreatedAt)
 	}
@@ -5497,8 +5952,8 @@ func (m *BillingStateMutation) Fields() []string {
 	if m.customer_id != nil {
 		fields = append(fields, billingstate.FieldCustomerID)
 	}
-	if m.subscription_id != nil {
-		fields = append(fields, billingstate.FieldSubscriptionID)
+	if m.customer_attempts != nil {
+		fields = append(fields, billingstate.FieldCustomerAttempts)
 	}
 	if m.subscription_live != nil {
 		fields = append(fields, billingstate.FieldSubscriptionLive)
@@ -5508,6 +5963,27 @@ func (m *BillingStateMutation) Fields() []string {
 	}
 	if m.cancelling != nil {
 		fields = append(fields, billingstate.FieldCancelling)
+	}
+	if m.synced_at != nil {
+		fields = append(fields, billingstate.FieldSyncedAt)
+	}
+	if m.turn != nil {
+		fields = append(fields, billingstate.FieldTurn)
+	}
+	if m.turn_ends_at != nil {
+		fields = append(fields, billingstate.FieldTurnEndsAt)
+	}
+	if m.deals != nil {
+		fields = append(fields, billingstate.FieldDeals)
+	}
+	if m.deal_at != nil {
+		fields = append(fields, billingstate.FieldDealAt)
+	}
+	if m.notice != nil {
+		fields = append(fields, billingstate.FieldNotice)
+	}
+	if m.noticed_lapse != nil {
+		fields = append(fields, billingstate.FieldNoticedLapse)
 	}
 	return fields
 }
@@ -5523,14 +5999,28 @@ func (m *BillingStateMutation) Field(name string) (ent.Value, bool) {
 		return m.AccountID()
 	case billingstate.FieldCustomerID:
 		return m.CustomerID()
-	case billingstate.FieldSubscriptionID:
-		return m.SubscriptionID()
+	case billingstate.FieldCustomerAttempts:
+		return m.CustomerAttempts()
 	case billingstate.FieldSubscriptionLive:
 		return m.SubscriptionLive()
 	case billingstate.FieldRenewsAt:
 		return m.RenewsAt()
 	case billingstate.FieldCancelling:
 		return m.Cancelling()
+	case billingstate.FieldSyncedAt:
+		return m.SyncedAt()
+	case billingstate.FieldTurn:
+		return m.Turn()
+	case billingstate.FieldTurnEndsAt:
+		return m.TurnEndsAt()
+	case billingstate.FieldDeals:
+		return m.Deals()
+	case billingstate.FieldDealAt:
+		return m.DealAt()
+	case billingstate.FieldNotice:
+		return m.Notice()
+	case billingstate.FieldNoticedLapse:
+		return m.NoticedLapse()
 	}
 	return nil, false
 }
@@ -5546,14 +6036,28 @@ func (m *BillingStateMutation) OldField(ctx context.Context, name string) (ent.V
 		return m.OldAccountID(ctx)
 	case billingstate.FieldCustomerID:
 		return m.OldCustomerID(ctx)
-	case billingstate.FieldSubscriptionID:
-		return m.OldSubscriptionID(ctx)
+	case billingstate.FieldCustomerAttempts:
+		return m.OldCustomerAttempts(ctx)
 	case billingstate.FieldSubscriptionLive:
 		return m.OldSubscriptionLive(ctx)
 	case billingstate.FieldRenewsAt:
 		return m.OldRenewsAt(ctx)
 	case billingstate.FieldCancelling:
 		return m.OldCancelling(ctx)
+	case billingstate.FieldSyncedAt:
+		return m.OldSyncedAt(ctx)
+	case billingstate.FieldTurn:
+		return m.OldTurn(ctx)
+	case billingstate.FieldTurnEndsAt:
+		return m.OldTurnEndsAt(ctx)
+	case billingstate.FieldDeals:
+		return m.OldDeals(ctx)
+	case billingstate.FieldDealAt:
+		return m.OldDealAt(ctx)
+	case billingstate.FieldNotice:
+		return m.OldNotice(ctx)
+	case billingstate.FieldNoticedLapse:
+		return m.OldNoticedLapse(ctx)
 	}
 	return nil, fmt.Errorf("unknown BillingState field %s", name)
 }
@@ -5584,12 +6088,12 @@ func (m *BillingStateMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetCustomerID(v)
 		return nil
-	case billingstate.FieldSubscriptionID:
-		v, ok := value.(string)
+	case billingstate.FieldCustomerAttempts:
+		v, ok := value.(int)
 		if !ok {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
-		m.SetSubscriptionID(v)
+		m.SetCustomerAttempts(v)
 		return nil
 	case billingstate.FieldSubscriptionLive:
 		v, ok := value.(bool)
@@ -5612,6 +6116,55 @@ func (m *BillingStateMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetCancelling(v)
 		return nil
+	case billingstate.FieldSyncedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSyncedAt(v)
+		return nil
+	case billingstate.FieldTurn:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTurn(v)
+		return nil
+	case billingstate.FieldTurnEndsAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTurnEndsAt(v)
+		return nil
+	case billingstate.FieldDeals:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeals(v)
+		return nil
+	case billingstate.FieldDealAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDealAt(v)
+		return nil
+	case billingstate.FieldNotice:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNotice(v)
+		return nil
+	case billingstate.FieldNoticedLapse:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNoticedLapse(v)
+		return nil
 	}
 	return fmt.Errorf("unknown BillingState field %s", name)
 }
@@ -5619,13 +6172,36 @@ func (m *BillingStateMutation) SetField(name string, value ent.Value) error {
 // AddedFields returns all numeric fields that were incremented/decremented during
 // this mutation.
 func (m *BillingStateMutation) AddedFields() []string {
-	return nil
+	var fields []string
+	if m.addcustomer_attempts != nil {
+		fields = append(fields, billingstate.FieldCustomerAttempts)
+	}
+	if m.addturn != nil {
+		fields = append(fields, billingstate.FieldTurn)
+	}
+	if m.adddeals != nil {
+		fields = append(fields, billingstate.FieldDeals)
+	}
+	if m.addnotice != nil {
+		fields = append(fields, billingstate.FieldNotice)
+	}
+	return fields
 }
 
 // AddedField returns the numeric value that was incremented/decremented on a field
 // with the given name. The second boolean return value indicates that this field
 // was not set, or was not defined in the schema.
 func (m *BillingStateMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case billingstate.FieldCustomerAttempts:
+		return m.AddedCustomerAttempts()
+	case billingstate.FieldTurn:
+		return m.AddedTurn()
+	case billingstate.FieldDeals:
+		return m.AddedDeals()
+	case billingstate.FieldNotice:
+		return m.AddedNotice()
+	}
 	return nil, false
 }
 
@@ -5634,6 +6210,34 @@ func (m *BillingStateMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *BillingStateMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case billingstate.FieldCustomerAttempts:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddCustomerAttempts(v)
+		return nil
+	case billingstate.FieldTurn:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddTurn(v)
+		return nil
+	case billingstate.FieldDeals:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDeals(v)
+		return nil
+	case billingstate.FieldNotice:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddNotice(v)
+		return nil
 	}
 	return fmt.Errorf("unknown BillingState numeric field %s", name)
 }
@@ -5645,11 +6249,20 @@ func (m *BillingStateMutation) ClearedFields() []string {
 	if m.FieldCleared(billingstate.FieldCustomerID) {
 		fields = append(fields, billingstate.FieldCustomerID)
 	}
-	if m.FieldCleared(billingstate.FieldSubscriptionID) {
-		fields = append(fields, billingstate.FieldSubscriptionID)
-	}
 	if m.FieldCleared(billingstate.FieldRenewsAt) {
 		fields = append(fields, billingstate.FieldRenewsAt)
+	}
+	if m.FieldCleared(billingstate.FieldSyncedAt) {
+		fields = append(fields, billingstate.FieldSyncedAt)
+	}
+	if m.FieldCleared(billingstate.FieldTurnEndsAt) {
+		fields = append(fields, billingstate.FieldTurnEndsAt)
+	}
+	if m.FieldCleared(billingstate.FieldDealAt) {
+		fields = append(fields, billingstate.FieldDealAt)
+	}
+	if m.FieldCleared(billingstate.FieldNoticedLapse) {
+		fields = append(fields, billingstate.FieldNoticedLapse)
 	}
 	return fields
 }
@@ -5668,11 +6281,20 @@ func (m *BillingStateMutation) ClearField(name string) error {
 	case billingstate.FieldCustomerID:
 		m.ClearCustomerID()
 		return nil
-	case billingstate.FieldSubscriptionID:
-		m.ClearSubscriptionID()
-		return nil
 	case billingstate.FieldRenewsAt:
 		m.ClearRenewsAt()
+		return nil
+	case billingstate.FieldSyncedAt:
+		m.ClearSyncedAt()
+		return nil
+	case billingstate.FieldTurnEndsAt:
+		m.ClearTurnEndsAt()
+		return nil
+	case billingstate.FieldDealAt:
+		m.ClearDealAt()
+		return nil
+	case billingstate.FieldNoticedLapse:
+		m.ClearNoticedLapse()
 		return nil
 	}
 	return fmt.Errorf("unknown BillingState nullable field %s", name)
@@ -5691,8 +6313,8 @@ func (m *BillingStateMutation) ResetField(name string) error {
 	case billingstate.FieldCustomerID:
 		m.ResetCustomerID()
 		return nil
-	case billingstate.FieldSubscriptionID:
-		m.ResetSubscriptionID()
+	case billingstate.FieldCustomerAttempts:
+		m.ResetCustomerAttempts()
 		return nil
 	case billingstate.FieldSubscriptionLive:
 		m.ResetSubscriptionLive()
@@ -5702,6 +6324,27 @@ func (m *BillingStateMutation) ResetField(name string) error {
 		return nil
 	case billingstate.FieldCancelling:
 		m.ResetCancelling()
+		return nil
+	case billingstate.FieldSyncedAt:
+		m.ResetSyncedAt()
+		return nil
+	case billingstate.FieldTurn:
+		m.ResetTurn()
+		return nil
+	case billingstate.FieldTurnEndsAt:
+		m.ResetTurnEndsAt()
+		return nil
+	case billingstate.FieldDeals:
+		m.ResetDeals()
+		return nil
+	case billingstate.FieldDealAt:
+		m.ResetDealAt()
+		return nil
+	case billingstate.FieldNotice:
+		m.ResetNotice()
+		return nil
+	case billingstate.FieldNoticedLapse:
+		m.ResetNoticedLapse()
 		return nil
 	}
 	return fmt.Errorf("unknown BillingState field %s", name)

@@ -65,7 +65,7 @@ func init() {
 	// account.DefaultTrial holds the default value on creation for the trial field.
 	account.DefaultTrial = accountDescTrial.Default.(bool)
 	// accountDescLimitOverrides is the schema descriptor for limit_overrides field.
-	accountDescLimitOverrides := accountFields[7].Descriptor()
+	accountDescLimitOverrides := accountFields[8].Descriptor()
 	// account.DefaultLimitOverrides holds the default value on creation for the limit_overrides field.
 	account.DefaultLimitOverrides = accountDescLimitOverrides.Default.(string)
 	// accountDescID is the schema descriptor for id field.
@@ -108,6 +108,10 @@ func init() {
 	_ = billingstateMixinFields0
 	billingstateFields := schema.BillingState{}.Fields()
 	_ = billingstateFields
+	// billingstateDescCustomerAttempts is the schema descriptor for customer_attempts field.
+	billingstateDescCustomerAttempts := billingstateFields[1].Descriptor()
+	// billingstate.DefaultCustomerAttempts holds the default value on creation for the customer_attempts field.
+	billingstate.DefaultCustomerAttempts = billingstateDescCustomerAttempts.Default.(int)
 	// billingstateDescSubscriptionLive is the schema descriptor for subscription_live field.
 	billingstateDescSubscriptionLive := billingstateFields[2].Descriptor()
 	// billingstate.DefaultSubscriptionLive holds the default value on creation for the subscription_live field.
@@ -116,6 +120,18 @@ func init() {
 	billingstateDescCancelling := billingstateFields[4].Descriptor()
 	// billingstate.DefaultCancelling holds the default value on creation for the cancelling field.
 	billingstate.DefaultCancelling = billingstateDescCancelling.Default.(bool)
+	// billingstateDescTurn is the schema descriptor for turn field.
+	billingstateDescTurn := billingstateFields[6].Descriptor()
+	// billingstate.DefaultTurn holds the default value on creation for the turn field.
+	billingstate.DefaultTurn = billingstateDescTurn.Default.(int64)
+	// billingstateDescDeals is the schema descriptor for deals field.
+	billingstateDescDeals := billingstateFields[8].Descriptor()
+	// billingstate.DefaultDeals holds the default value on creation for the deals field.
+	billingstate.DefaultDeals = billingstateDescDeals.Default.(int)
+	// billingstateDescNotice is the schema descriptor for notice field.
+	billingstateDescNotice := billingstateFields[10].Descriptor()
+	// billingstate.DefaultNotice holds the default value on creation for the notice field.
+	billingstate.DefaultNotice = billingstateDescNotice.Default.(int)
 	// billingstateDescID is the schema descriptor for id field.
 	billingstateDescID := billingstateMixinFields0[0].Descriptor()
 	// billingstate.DefaultID holds the default value on creation for the id field.

@@ -13,6 +13,12 @@ import (
 // BillingServices is what the resolvers of plans and billing delegate to.
 type BillingServices struct {
 	Plans *billing.Plans
+	// Methods says which optional ways to sign in are on.
+	Methods model.SignInMethods
+}
+
+func (r queryResolver) SignInMethods(context.Context) (*model.SignInMethods, error) {
+	return &r.s.Methods, nil
 }
 
 func (r accountResolver) SupportContact(context.Context, *model.Account) (*string, error) {

@@ -29,6 +29,8 @@ const (
 	FieldTrial = "trial"
 	// FieldLapsesAt holds the string denoting the lapses_at field in the database.
 	FieldLapsesAt = "lapses_at"
+	// FieldNoticeAt holds the string denoting the notice_at field in the database.
+	FieldNoticeAt = "notice_at"
 	// FieldLimitOverrides holds the string denoting the limit_overrides field in the database.
 	FieldLimitOverrides = "limit_overrides"
 	// EdgeParent holds the string denoting the parent edge name in mutations.
@@ -58,6 +60,7 @@ var Columns = []string{
 	FieldPlanKey,
 	FieldTrial,
 	FieldLapsesAt,
+	FieldNoticeAt,
 	FieldLimitOverrides,
 }
 
@@ -128,6 +131,11 @@ func ByTrial(opts ...sql.OrderTermOption) OrderOption {
 // ByLapsesAt orders the results by the lapses_at field.
 func ByLapsesAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldLapsesAt, opts...).ToFunc()
+}
+
+// ByNoticeAt orders the results by the notice_at field.
+func ByNoticeAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldNoticeAt, opts...).ToFunc()
 }
 
 // ByLimitOverrides orders the results by the limit_overrides field.

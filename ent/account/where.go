@@ -96,6 +96,11 @@ func LapsesAt(v time.Time) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldLapsesAt, v))
 }
 
+// NoticeAt applies equality check predicate on the "notice_at" field. It's identical to NoticeAtEQ.
+func NoticeAt(v time.Time) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldNoticeAt, v))
+}
+
 // LimitOverrides applies equality check predicate on the "limit_overrides" field. It's identical to LimitOverridesEQ.
 func LimitOverrides(v string) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldLimitOverrides, v))
@@ -464,6 +469,56 @@ func LapsesAtIsNil() predicate.Account {
 // LapsesAtNotNil applies the NotNil predicate on the "lapses_at" field.
 func LapsesAtNotNil() predicate.Account {
 	return predicate.Account(sql.FieldNotNull(FieldLapsesAt))
+}
+
+// NoticeAtEQ applies the EQ predicate on the "notice_at" field.
+func NoticeAtEQ(v time.Time) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldNoticeAt, v))
+}
+
+// NoticeAtNEQ applies the NEQ predicate on the "notice_at" field.
+func NoticeAtNEQ(v time.Time) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldNoticeAt, v))
+}
+
+// NoticeAtIn applies the In predicate on the "notice_at" field.
+func NoticeAtIn(vs ...time.Time) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldNoticeAt, vs...))
+}
+
+// NoticeAtNotIn applies the NotIn predicate on the "notice_at" field.
+func NoticeAtNotIn(vs ...time.Time) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldNoticeAt, vs...))
+}
+
+// NoticeAtGT applies the GT predicate on the "notice_at" field.
+func NoticeAtGT(v time.Time) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldNoticeAt, v))
+}
+
+// NoticeAtGTE applies the GTE predicate on the "notice_at" field.
+func NoticeAtGTE(v time.Time) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldNoticeAt, v))
+}
+
+// NoticeAtLT applies the LT predicate on the "notice_at" field.
+func NoticeAtLT(v time.Time) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldNoticeAt, v))
+}
+
+// NoticeAtLTE applies the LTE predicate on the "notice_at" field.
+func NoticeAtLTE(v time.Time) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldNoticeAt, v))
+}
+
+// NoticeAtIsNil applies the IsNil predicate on the "notice_at" field.
+func NoticeAtIsNil() predicate.Account {
+	return predicate.Account(sql.FieldIsNull(FieldNoticeAt))
+}
+
+// NoticeAtNotNil applies the NotNil predicate on the "notice_at" field.
+func NoticeAtNotNil() predicate.Account {
+	return predicate.Account(sql.FieldNotNull(FieldNoticeAt))
 }
 
 // LimitOverridesEQ applies the EQ predicate on the "limit_overrides" field.

@@ -19,14 +19,28 @@ const (
 	FieldAccountID = "account_id"
 	// FieldCustomerID holds the string denoting the customer_id field in the database.
 	FieldCustomerID = "customer_id"
-	// FieldSubscriptionID holds the string denoting the subscription_id field in the database.
-	FieldSubscriptionID = "subscription_id"
+	// FieldCustomerAttempts holds the string denoting the customer_attempts field in the database.
+	FieldCustomerAttempts = "customer_attempts"
 	// FieldSubscriptionLive holds the string denoting the subscription_live field in the database.
 	FieldSubscriptionLive = "subscription_live"
 	// FieldRenewsAt holds the string denoting the renews_at field in the database.
 	FieldRenewsAt = "renews_at"
 	// FieldCancelling holds the string denoting the cancelling field in the database.
 	FieldCancelling = "cancelling"
+	// FieldSyncedAt holds the string denoting the synced_at field in the database.
+	FieldSyncedAt = "synced_at"
+	// FieldTurn holds the string denoting the turn field in the database.
+	FieldTurn = "turn"
+	// FieldTurnEndsAt holds the string denoting the turn_ends_at field in the database.
+	FieldTurnEndsAt = "turn_ends_at"
+	// FieldDeals holds the string denoting the deals field in the database.
+	FieldDeals = "deals"
+	// FieldDealAt holds the string denoting the deal_at field in the database.
+	FieldDealAt = "deal_at"
+	// FieldNotice holds the string denoting the notice field in the database.
+	FieldNotice = "notice"
+	// FieldNoticedLapse holds the string denoting the noticed_lapse field in the database.
+	FieldNoticedLapse = "noticed_lapse"
 	// EdgeAccount holds the string denoting the account edge name in mutations.
 	EdgeAccount = "account"
 	// Table holds the table name of the billingstate in the database.
@@ -46,10 +60,17 @@ var Columns = []string{
 	FieldCreatedAt,
 	FieldAccountID,
 	FieldCustomerID,
-	FieldSubscriptionID,
+	FieldCustomerAttempts,
 	FieldSubscriptionLive,
 	FieldRenewsAt,
 	FieldCancelling,
+	FieldSyncedAt,
+	FieldTurn,
+	FieldTurnEndsAt,
+	FieldDeals,
+	FieldDealAt,
+	FieldNotice,
+	FieldNoticedLapse,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -63,10 +84,18 @@ func ValidColumn(column string) bool {
 }
 
 var (
+	// DefaultCustomerAttempts holds the default value on creation for the "customer_attempts" field.
+	DefaultCustomerAttempts int
 	// DefaultSubscriptionLive holds the default value on creation for the "subscription_live" field.
 	DefaultSubscriptionLive bool
 	// DefaultCancelling holds the default value on creation for the "cancelling" field.
 	DefaultCancelling bool
+	// DefaultTurn holds the default value on creation for the "turn" field.
+	DefaultTurn int64
+	// DefaultDeals holds the default value on creation for the "deals" field.
+	DefaultDeals int
+	// DefaultNotice holds the default value on creation for the "notice" field.
+	DefaultNotice int
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -94,9 +123,9 @@ func ByCustomerID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldCustomerID, opts...).ToFunc()
 }
 
-// BySubscriptionID orders the results by the subscription_id field.
-func BySubscriptionID(opts ...sql.OrderTermOption) OrderOption {
-	return sql.OrderByField(FieldSubscriptionID, opts...).ToFunc()
+// ByCustomerAttempts orders the results by the customer_attempts field.
+func ByCustomerAttempts(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCustomerAttempts, opts...).ToFunc()
 }
 
 // BySubscriptionLive orders the results by the subscription_live field.
@@ -112,6 +141,41 @@ func ByRenewsAt(opts ...sql.OrderTermOption) OrderOption {
 // ByCancelling orders the results by the cancelling field.
 func ByCancelling(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldCancelling, opts...).ToFunc()
+}
+
+// BySyncedAt orders the results by the synced_at field.
+func BySyncedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSyncedAt, opts...).ToFunc()
+}
+
+// ByTurn orders the results by the turn field.
+func ByTurn(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTurn, opts...).ToFunc()
+}
+
+// ByTurnEndsAt orders the results by the turn_ends_at field.
+func ByTurnEndsAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTurnEndsAt, opts...).ToFunc()
+}
+
+// ByDeals orders the results by the deals field.
+func ByDeals(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDeals, opts...).ToFunc()
+}
+
+// ByDealAt orders the results by the deal_at field.
+func ByDealAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDealAt, opts...).ToFunc()
+}
+
+// ByNotice orders the results by the notice field.
+func ByNotice(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldNotice, opts...).ToFunc()
+}
+
+// ByNoticedLapse orders the results by the noticed_lapse field.
+func ByNoticedLapse(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldNoticedLapse, opts...).ToFunc()
 }
 
 // ByAccountField orders the results by account field.

@@ -71,9 +71,9 @@ func CustomerID(v string) predicate.BillingState {
 	return predicate.BillingState(sql.FieldEQ(FieldCustomerID, v))
 }
 
-// SubscriptionID applies equality check predicate on the "subscription_id" field. It's identical to SubscriptionIDEQ.
-func SubscriptionID(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldEQ(FieldSubscriptionID, v))
+// CustomerAttempts applies equality check predicate on the "customer_attempts" field. It's identical to CustomerAttemptsEQ.
+func CustomerAttempts(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldCustomerAttempts, v))
 }
 
 // SubscriptionLive applies equality check predicate on the "subscription_live" field. It's identical to SubscriptionLiveEQ.
@@ -89,6 +89,41 @@ func RenewsAt(v time.Time) predicate.BillingState {
 // Cancelling applies equality check predicate on the "cancelling" field. It's identical to CancellingEQ.
 func Cancelling(v bool) predicate.BillingState {
 	return predicate.BillingState(sql.FieldEQ(FieldCancelling, v))
+}
+
+// SyncedAt applies equality check predicate on the "synced_at" field. It's identical to SyncedAtEQ.
+func SyncedAt(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldSyncedAt, v))
+}
+
+// Turn applies equality check predicate on the "turn" field. It's identical to TurnEQ.
+func Turn(v int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldTurn, v))
+}
+
+// TurnEndsAt applies equality check predicate on the "turn_ends_at" field. It's identical to TurnEndsAtEQ.
+func TurnEndsAt(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldTurnEndsAt, v))
+}
+
+// Deals applies equality check predicate on the "deals" field. It's identical to DealsEQ.
+func Deals(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldDeals, v))
+}
+
+// DealAt applies equality check predicate on the "deal_at" field. It's identical to DealAtEQ.
+func DealAt(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldDealAt, v))
+}
+
+// Notice applies equality check predicate on the "notice" field. It's identical to NoticeEQ.
+func Notice(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldNotice, v))
+}
+
+// NoticedLapse applies equality check predicate on the "noticed_lapse" field. It's identical to NoticedLapseEQ.
+func NoticedLapse(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldNoticedLapse, v))
 }
 
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
@@ -226,79 +261,44 @@ func CustomerIDContainsFold(v string) predicate.BillingState {
 	return predicate.BillingState(sql.FieldContainsFold(FieldCustomerID, v))
 }
 
-// SubscriptionIDEQ applies the EQ predicate on the "subscription_id" field.
-func SubscriptionIDEQ(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldEQ(FieldSubscriptionID, v))
+// CustomerAttemptsEQ applies the EQ predicate on the "customer_attempts" field.
+func CustomerAttemptsEQ(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldCustomerAttempts, v))
 }
 
-// SubscriptionIDNEQ applies the NEQ predicate on the "subscription_id" field.
-func SubscriptionIDNEQ(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldNEQ(FieldSubscriptionID, v))
+// CustomerAttemptsNEQ applies the NEQ predicate on the "customer_attempts" field.
+func CustomerAttemptsNEQ(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNEQ(FieldCustomerAttempts, v))
 }
 
-// SubscriptionIDIn applies the In predicate on the "subscription_id" field.
-func SubscriptionIDIn(vs ...string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldIn(FieldSubscriptionID, vs...))
+// CustomerAttemptsIn applies the In predicate on the "customer_attempts" field.
+func CustomerAttemptsIn(vs ...int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldIn(FieldCustomerAttempts, vs...))
 }
 
-// SubscriptionIDNotIn applies the NotIn predicate on the "subscription_id" field.
-func SubscriptionIDNotIn(vs ...string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldNotIn(FieldSubscriptionID, vs...))
+// CustomerAttemptsNotIn applies the NotIn predicate on the "customer_attempts" field.
+func CustomerAttemptsNotIn(vs ...int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotIn(FieldCustomerAttempts, vs...))
 }
 
-// SubscriptionIDGT applies the GT predicate on the "subscription_id" field.
-func SubscriptionIDGT(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldGT(FieldSubscriptionID, v))
+// CustomerAttemptsGT applies the GT predicate on the "customer_attempts" field.
+func CustomerAttemptsGT(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGT(FieldCustomerAttempts, v))
 }
 
-// SubscriptionIDGTE applies the GTE predicate on the "subscription_id" field.
-func SubscriptionIDGTE(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldGTE(FieldSubscriptionID, v))
+// CustomerAttemptsGTE applies the GTE predicate on the "customer_attempts" field.
+func CustomerAttemptsGTE(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGTE(FieldCustomerAttempts, v))
 }
 
-// SubscriptionIDLT applies the LT predicate on the "subscription_id" field.
-func SubscriptionIDLT(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldLT(FieldSubscriptionID, v))
+// CustomerAttemptsLT applies the LT predicate on the "customer_attempts" field.
+func CustomerAttemptsLT(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLT(FieldCustomerAttempts, v))
 }
 
-// SubscriptionIDLTE applies the LTE predicate on the "subscription_id" field.
-func SubscriptionIDLTE(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldLTE(FieldSubscriptionID, v))
-}
-
-// SubscriptionIDContains applies the Contains predicate on the "subscription_id" field.
-func SubscriptionIDContains(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldContains(FieldSubscriptionID, v))
-}
-
-// SubscriptionIDHasPrefix applies the HasPrefix predicate on the "subscription_id" field.
-func SubscriptionIDHasPrefix(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldHasPrefix(FieldSubscriptionID, v))
-}
-
-// SubscriptionIDHasSuffix applies the HasSuffix predicate on the "subscription_id" field.
-func SubscriptionIDHasSuffix(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldHasSuffix(FieldSubscriptionID, v))
-}
-
-// SubscriptionIDIsNil applies the IsNil predicate on the "subscription_id" field.
-func SubscriptionIDIsNil() predicate.BillingState {
-	return predicate.BillingState(sql.FieldIsNull(FieldSubscriptionID))
-}
-
-// SubscriptionIDNotNil applies the NotNil predicate on the "subscription_id" field.
-func SubscriptionIDNotNil() predicate.BillingState {
-	return predicate.BillingState(sql.FieldNotNull(FieldSubscriptionID))
-}
-
-// SubscriptionIDEqualFold applies the EqualFold predicate on the "subscription_id" field.
-func SubscriptionIDEqualFold(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldEqualFold(FieldSubscriptionID, v))
-}
-
-// SubscriptionIDContainsFold applies the ContainsFold predicate on the "subscription_id" field.
-func SubscriptionIDContainsFold(v string) predicate.BillingState {
-	return predicate.BillingState(sql.FieldContainsFold(FieldSubscriptionID, v))
+// CustomerAttemptsLTE applies the LTE predicate on the "customer_attempts" field.
+func CustomerAttemptsLTE(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLTE(FieldCustomerAttempts, v))
 }
 
 // SubscriptionLiveEQ applies the EQ predicate on the "subscription_live" field.
@@ -369,6 +369,326 @@ func CancellingEQ(v bool) predicate.BillingState {
 // CancellingNEQ applies the NEQ predicate on the "cancelling" field.
 func CancellingNEQ(v bool) predicate.BillingState {
 	return predicate.BillingState(sql.FieldNEQ(FieldCancelling, v))
+}
+
+// SyncedAtEQ applies the EQ predicate on the "synced_at" field.
+func SyncedAtEQ(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldSyncedAt, v))
+}
+
+// SyncedAtNEQ applies the NEQ predicate on the "synced_at" field.
+func SyncedAtNEQ(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNEQ(FieldSyncedAt, v))
+}
+
+// SyncedAtIn applies the In predicate on the "synced_at" field.
+func SyncedAtIn(vs ...time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldIn(FieldSyncedAt, vs...))
+}
+
+// SyncedAtNotIn applies the NotIn predicate on the "synced_at" field.
+func SyncedAtNotIn(vs ...time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotIn(FieldSyncedAt, vs...))
+}
+
+// SyncedAtGT applies the GT predicate on the "synced_at" field.
+func SyncedAtGT(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGT(FieldSyncedAt, v))
+}
+
+// SyncedAtGTE applies the GTE predicate on the "synced_at" field.
+func SyncedAtGTE(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGTE(FieldSyncedAt, v))
+}
+
+// SyncedAtLT applies the LT predicate on the "synced_at" field.
+func SyncedAtLT(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLT(FieldSyncedAt, v))
+}
+
+// SyncedAtLTE applies the LTE predicate on the "synced_at" field.
+func SyncedAtLTE(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLTE(FieldSyncedAt, v))
+}
+
+// SyncedAtIsNil applies the IsNil predicate on the "synced_at" field.
+func SyncedAtIsNil() predicate.BillingState {
+	return predicate.BillingState(sql.FieldIsNull(FieldSyncedAt))
+}
+
+// SyncedAtNotNil applies the NotNil predicate on the "synced_at" field.
+func SyncedAtNotNil() predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotNull(FieldSyncedAt))
+}
+
+// TurnEQ applies the EQ predicate on the "turn" field.
+func TurnEQ(v int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldTurn, v))
+}
+
+// TurnNEQ applies the NEQ predicate on the "turn" field.
+func TurnNEQ(v int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNEQ(FieldTurn, v))
+}
+
+// TurnIn applies the In predicate on the "turn" field.
+func TurnIn(vs ...int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldIn(FieldTurn, vs...))
+}
+
+// TurnNotIn applies the NotIn predicate on the "turn" field.
+func TurnNotIn(vs ...int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotIn(FieldTurn, vs...))
+}
+
+// TurnGT applies the GT predicate on the "turn" field.
+func TurnGT(v int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGT(FieldTurn, v))
+}
+
+// TurnGTE applies the GTE predicate on the "turn" field.
+func TurnGTE(v int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGTE(FieldTurn, v))
+}
+
+// TurnLT applies the LT predicate on the "turn" field.
+func TurnLT(v int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLT(FieldTurn, v))
+}
+
+// TurnLTE applies the LTE predicate on the "turn" field.
+func TurnLTE(v int64) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLTE(FieldTurn, v))
+}
+
+// TurnEndsAtEQ applies the EQ predicate on the "turn_ends_at" field.
+func TurnEndsAtEQ(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldTurnEndsAt, v))
+}
+
+// TurnEndsAtNEQ applies the NEQ predicate on the "turn_ends_at" field.
+func TurnEndsAtNEQ(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNEQ(FieldTurnEndsAt, v))
+}
+
+// TurnEndsAtIn applies the In predicate on the "turn_ends_at" field.
+func TurnEndsAtIn(vs ...time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldIn(FieldTurnEndsAt, vs...))
+}
+
+// TurnEndsAtNotIn applies the NotIn predicate on the "turn_ends_at" field.
+func TurnEndsAtNotIn(vs ...time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotIn(FieldTurnEndsAt, vs...))
+}
+
+// TurnEndsAtGT applies the GT predicate on the "turn_ends_at" field.
+func TurnEndsAtGT(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGT(FieldTurnEndsAt, v))
+}
+
+// TurnEndsAtGTE applies the GTE predicate on the "turn_ends_at" field.
+func TurnEndsAtGTE(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGTE(FieldTurnEndsAt, v))
+}
+
+// TurnEndsAtLT applies the LT predicate on the "turn_ends_at" field.
+func TurnEndsAtLT(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLT(FieldTurnEndsAt, v))
+}
+
+// TurnEndsAtLTE applies the LTE predicate on the "turn_ends_at" field.
+func TurnEndsAtLTE(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLTE(FieldTurnEndsAt, v))
+}
+
+// TurnEndsAtIsNil applies the IsNil predicate on the "turn_ends_at" field.
+func TurnEndsAtIsNil() predicate.BillingState {
+	return predicate.BillingState(sql.FieldIsNull(FieldTurnEndsAt))
+}
+
+// TurnEndsAtNotNil applies the NotNil predicate on the "turn_ends_at" field.
+func TurnEndsAtNotNil() predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotNull(FieldTurnEndsAt))
+}
+
+// DealsEQ applies the EQ predicate on the "deals" field.
+func DealsEQ(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldDeals, v))
+}
+
+// DealsNEQ applies the NEQ predicate on the "deals" field.
+func DealsNEQ(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNEQ(FieldDeals, v))
+}
+
+// DealsIn applies the In predicate on the "deals" field.
+func DealsIn(vs ...int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldIn(FieldDeals, vs...))
+}
+
+// DealsNotIn applies the NotIn predicate on the "deals" field.
+func DealsNotIn(vs ...int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotIn(FieldDeals, vs...))
+}
+
+// DealsGT applies the GT predicate on the "deals" field.
+func DealsGT(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGT(FieldDeals, v))
+}
+
+// DealsGTE applies the GTE predicate on the "deals" field.
+func DealsGTE(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGTE(FieldDeals, v))
+}
+
+// DealsLT applies the LT predicate on the "deals" field.
+func DealsLT(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLT(FieldDeals, v))
+}
+
+// DealsLTE applies the LTE predicate on the "deals" field.
+func DealsLTE(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLTE(FieldDeals, v))
+}
+
+// DealAtEQ applies the EQ predicate on the "deal_at" field.
+func DealAtEQ(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldDealAt, v))
+}
+
+// DealAtNEQ applies the NEQ predicate on the "deal_at" field.
+func DealAtNEQ(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNEQ(FieldDealAt, v))
+}
+
+// DealAtIn applies the In predicate on the "deal_at" field.
+func DealAtIn(vs ...time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldIn(FieldDealAt, vs...))
+}
+
+// DealAtNotIn applies the NotIn predicate on the "deal_at" field.
+func DealAtNotIn(vs ...time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotIn(FieldDealAt, vs...))
+}
+
+// DealAtGT applies the GT predicate on the "deal_at" field.
+func DealAtGT(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGT(FieldDealAt, v))
+}
+
+// DealAtGTE applies the GTE predicate on the "deal_at" field.
+func DealAtGTE(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGTE(FieldDealAt, v))
+}
+
+// DealAtLT applies the LT predicate on the "deal_at" field.
+func DealAtLT(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLT(FieldDealAt, v))
+}
+
+// DealAtLTE applies the LTE predicate on the "deal_at" field.
+func DealAtLTE(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLTE(FieldDealAt, v))
+}
+
+// DealAtIsNil applies the IsNil predicate on the "deal_at" field.
+func DealAtIsNil() predicate.BillingState {
+	return predicate.BillingState(sql.FieldIsNull(FieldDealAt))
+}
+
+// DealAtNotNil applies the NotNil predicate on the "deal_at" field.
+func DealAtNotNil() predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotNull(FieldDealAt))
+}
+
+// NoticeEQ applies the EQ predicate on the "notice" field.
+func NoticeEQ(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldNotice, v))
+}
+
+// NoticeNEQ applies the NEQ predicate on the "notice" field.
+func NoticeNEQ(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNEQ(FieldNotice, v))
+}
+
+// NoticeIn applies the In predicate on the "notice" field.
+func NoticeIn(vs ...int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldIn(FieldNotice, vs...))
+}
+
+// NoticeNotIn applies the NotIn predicate on the "notice" field.
+func NoticeNotIn(vs ...int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotIn(FieldNotice, vs...))
+}
+
+// NoticeGT applies the GT predicate on the "notice" field.
+func NoticeGT(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGT(FieldNotice, v))
+}
+
+// NoticeGTE applies the GTE predicate on the "notice" field.
+func NoticeGTE(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGTE(FieldNotice, v))
+}
+
+// NoticeLT applies the LT predicate on the "notice" field.
+func NoticeLT(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLT(FieldNotice, v))
+}
+
+// NoticeLTE applies the LTE predicate on the "notice" field.
+func NoticeLTE(v int) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLTE(FieldNotice, v))
+}
+
+// NoticedLapseEQ applies the EQ predicate on the "noticed_lapse" field.
+func NoticedLapseEQ(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldEQ(FieldNoticedLapse, v))
+}
+
+// NoticedLapseNEQ applies the NEQ predicate on the "noticed_lapse" field.
+func NoticedLapseNEQ(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNEQ(FieldNoticedLapse, v))
+}
+
+// NoticedLapseIn applies the In predicate on the "noticed_lapse" field.
+func NoticedLapseIn(vs ...time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldIn(FieldNoticedLapse, vs...))
+}
+
+// NoticedLapseNotIn applies the NotIn predicate on the "noticed_lapse" field.
+func NoticedLapseNotIn(vs ...time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotIn(FieldNoticedLapse, vs...))
+}
+
+// NoticedLapseGT applies the GT predicate on the "noticed_lapse" field.
+func NoticedLapseGT(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGT(FieldNoticedLapse, v))
+}
+
+// NoticedLapseGTE applies the GTE predicate on the "noticed_lapse" field.
+func NoticedLapseGTE(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldGTE(FieldNoticedLapse, v))
+}
+
+// NoticedLapseLT applies the LT predicate on the "noticed_lapse" field.
+func NoticedLapseLT(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLT(FieldNoticedLapse, v))
+}
+
+// NoticedLapseLTE applies the LTE predicate on the "noticed_lapse" field.
+func NoticedLapseLTE(v time.Time) predicate.BillingState {
+	return predicate.BillingState(sql.FieldLTE(FieldNoticedLapse, v))
+}
+
+// NoticedLapseIsNil applies the IsNil predicate on the "noticed_lapse" field.
+func NoticedLapseIsNil() predicate.BillingState {
+	return predicate.BillingState(sql.FieldIsNull(FieldNoticedLapse))
+}
+
+// NoticedLapseNotNil applies the NotNil predicate on the "noticed_lapse" field.
+func NoticedLapseNotNil() predicate.BillingState {
+	return predicate.BillingState(sql.FieldNotNull(FieldNoticedLapse))
 }
 
 // HasAccount applies the HasEdge predicate on the "account" edge.

@@ -99,6 +99,7 @@ var (
 		{Name: "plan_key", Type: field.TypeString, Size: 2147483647, Default: ""},
 		{Name: "trial", Type: field.TypeBool, Default: false},
 		{Name: "lapses_at", Type: field.TypeTime, Nullable: true},
+		{Name: "notice_at", Type: field.TypeTime, Nullable: true},
 		{Name: "limit_overrides", Type: field.TypeString, Size: 2147483647, Default: ""},
 		{Name: "parent_id", Type: field.TypeUUID, Nullable: true},
 	}
@@ -110,7 +111,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "accounts_accounts_children",
-				Columns:    []*schema.Column{AccountsColumns[9]},
+				Columns:    []*schema.Column{AccountsColumns[10]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -119,12 +120,17 @@ var (
 			{
 				Name:    "account_parent_id",
 				Unique:  false,
-				Columns: []*schema.Column{AccountsColumns[9]},
+				Columns: []*schema.Column{AccountsColumns[10]},
 			},
 			{
 				Name:    "account_lapses_at",
 				Unique:  false,
 				Columns: []*schema.Column{AccountsColumns[7]},
+			},
+			{
+				Name:    "account_notice_at",
+				Unique:  false,
+				Columns: []*schema.Column{AccountsColumns[8]},
 			},
 		},
 	}
@@ -273,10 +279,17 @@ var (
 		{Name: "id", Type: field.TypeUUID},
 		{Name: "created_at", Type: field.TypeTime},
 		{Name: "customer_id", Type: field.TypeString, Nullable: true, Size: 2147483647},
-		{Name: "subscription_id", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "customer_attempts", Type: field.TypeInt, Default: 0},
 		{Name: "subscription_live", Type: field.TypeBool, Default: false},
 		{Name: "renews_at", Type: field.TypeTime, Nullable: true},
 		{Name: "cancelling", Type: field.TypeBool, Default: false},
+		{Name: "synced_at", Type: field.TypeTime, Nullable: true},
+		{Name: "turn", Type: field.TypeInt64, Default: 0},
+		{Name: "turn_ends_at", Type: field.TypeTime, Nullable: true},
+		{Name: "deals", Type: field.TypeInt, Default: 0},
+		{Name: "deal_at", Type: field.TypeTime, Nullable: true},
+		{Name: "notice", Type: field.TypeInt, Default: 0},
+		{Name: "noticed_lapse", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeUUID},
 	}
 	// BillingStatesTable holds the schema information for the "billing_states" table.
@@ -287,7 +300,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "billing_states_accounts_account",
-				Columns:    []*schema.Column{BillingStatesColumns[7]},
+				Columns:    []*schema.Column{BillingStatesColumns[14]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -296,7 +309,7 @@ var (
 			{
 				Name:    "billingstate_account_id",
 				Unique:  true,
-				Columns: []*schema.Column{BillingStatesColumns[7]},
+				Columns: []*schema.Column{BillingStatesColumns[14]},
 			},
 			{
 				Name:    "billingstate_customer_id",

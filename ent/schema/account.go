@@ -23,6 +23,7 @@ func (Account) Fields() []ent.Field {
 		field.Text("plan_key").Default(""),
 		field.Bool("trial").Default(false),
 		optionalTime("lapses_at"),
+		field.Time("notice_at").Optional().Nillable().Comment("When a mail to the Owner about the lapse may next be due."),
 		field.Text("limit_overrides").Default("").Comment("JSON: limit name to number, or to null for unlimited."),
 	}
 }
@@ -35,7 +36,7 @@ func (Account) Edges() []ent.Edge {
 }
 
 func (Account) Indexes() []ent.Index {
-	return []ent.Index{index.Fields("parent_id"), index.Fields("lapses_at")}
+	return []ent.Index{index.Fields("parent_id"), index.Fields("lapses_at"), index.Fields("notice_at")}
 }
 
 // Application is a workspace inside an account.

@@ -31,10 +31,17 @@ func (BillingState) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenan
 func (BillingState) Fields() []ent.Field {
 	return []ent.Field{
 		optionalText("customer_id"),
-		optionalText("subscription_id"),
+		field.Int("customer_attempts").Default(0).Comment("Refused attempts to create the customer; part of the idempotency key."),
 		field.Bool("subscription_live").Default(false),
 		optionalTime("renews_at"),
 		field.Bool("cancelling").Default(false),
+		optionalTime("synced_at"),
+		field.Int64("turn").Default(0).Comment("Rises each time that someone takes the turn to talk to Stripe."),
+		optionalTime("turn_ends_at"),
+		field.Int("deals").Default(0).Comment("How often the operator has set the plan."),
+		field.Time("deal_at").Optional().Nillable().Comment("When they last did, unless a subscription has taken over since."),
+		field.Int("notice").Default(0).Comment("The latest notice that the Owner was sent about noticed_lapse."),
+		optionalTime("noticed_lapse"),
 	}
 }
 

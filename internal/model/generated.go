@@ -562,6 +562,12 @@ type SignInCompleteInput struct {
 	Code *string `json:"code,omitempty"`
 }
 
+// The optional ways to sign in.
+type SignInMethods struct {
+	// Whether a browser can sign in at `/auth/google`.
+	Google bool `json:"google"`
+}
+
 // The arguments of `signInRequest`.
 type SignInRequestInput struct {
 	// Where to send the link.
