@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 
+	"tenantry/internal/authzen"
 	"tenantry/internal/webhook"
 )
 
@@ -11,5 +12,6 @@ type IntegrationConfig = webhook.Config
 
 func (s *Server) wireIntegrations(context.Context) error {
 	s.services.Webhooks = webhook.NewService(s.cfg.Integrations, s.DB, s.access, s.writes, s.queue)
+	authzen.NewHandler(s.DB, s.access, s.Site.URL, s.log).Register(s.mux)
 	return nil
 }
