@@ -5,10 +5,21 @@ import (
 
 	"github.com/google/uuid"
 
-	"tenantry/internal/fault"
+	"tenantry/internal/access"
+	"tenantry/internal/authz"
+	"tenantry/internal/engine"
 	"tenantry/internal/model"
 )
 
 func (r subscriptionResolver) AccessChanged(ctx context.Context, accountID uuid.UUID, applicationID *uuid.UUID) (<-chan *model.Access, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	caller, scope := guarded(ctx), authz.AccountScope
+	if applicationID != nil {
+		scope = authz.ApplicationScope
+	}
+	// Access follows from the subject alone. Keeping no more than that lets an old snapshot be freed.
+	subject := caller.Subject
+	return engine.Event(ctx, r.s.accessOf(caller, scope), func(ctx context.Context) bool {
+		_, now, err := access.Authorize(ctx, access.Rule{AccountID: accountID, ApplicationID: applicationID, Who: access.AnyMember})
+		return err != nil || now.Subject != subject
+	}), nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/maypok86/otter/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/lexer"
 	"github.com/vektah/gqlparser/v2/parser"
 	"github.com/vektah/gqlparser/v2/validator"
 	"github.com/vektah/gqlparser/v2/validator/core"
@@ -22,18 +23,30 @@ const (
 	maxErrors         = 20
 )
 
-func newDocumentCache() *otter.Cache[string, *ast.QueryDocument] {
-	return otter.Must(&otter.Options[string, *ast.QueryDocument]{
+// knownDocument has passed validation. Running it costs its merges each time, so they are charged each time.
+type knownDocument struct {
+	*ast.QueryDocument
+	merges int
+}
+
+func newDocumentCache() *otter.Cache[string, knownDocument] {
+	return otter.Must(&otter.Options[string, knownDocument]{
 		MaximumWeight: cachedTextBytes,
-		Weigher:       func(text string, _ *ast.QueryDocument) uint32 { return uint32(len(text)) + 100 },
+		Weigher:       func(text string, _ knownDocument) uint32 { return uint32(len(text)) + 100 },
 	})
 }
 
 // document returns the parsed and validated document. The limits on its shape come before validation, because
 // validating is what a hostile shape makes slow.
 func (e *Engine) document(ctx context.Context, text string, budget *Budget) (*ast.QueryDocument, gqlerror.List) {
-	if document, ok := e.documents.GetIfPresent(text); ok {
-		return document, nil
+	if known, ok := e.documents.GetIfPresent(text); ok {
+		if err := budget.chargeMerges(known.merges); err != nil {
+			return nil, e.Refuse(ctx, err)
+		}
+		return known.QueryDocument, nil
+	}
+	if err := budget.chargeTokens(text); err != nil {
+		return nil, e.Refuse(ctx, err)
 	}
 	document, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: text}, MaxTokens)
 	if err != nil {
@@ -46,6 +59,7 @@ func (e *Engine) document(ctx context.Context, text string, budget *Budget) (*as
 	if len(document.Operations) == 0 {
 		return nil, e.Refuse(ctx, fault.Invalid("query", "The document holds no operation."))
 	}
+	earlierMerges := budget.merges
 	if err := budget.chargeShape(document); err != nil {
 		return nil, e.Refuse(ctx, err)
 	}
@@ -53,9 +67,26 @@ func (e *Engine) document(ctx context.Context, text string, budget *Budget) (*as
 		return nil, errs
 	}
 	if len(text) <= largestCachedText {
-		e.documents.Set(text, document)
+		e.documents.Set(text, knownDocument{document, budget.merges - earlierMerges})
 	}
 	return document, nil
+}
+
+// chargeTokens reads a document's tokens without keeping them. It leaves a syntax error to the parser.
+func (b *Budget) chargeTokens(text string) error {
+	tokens := lexer.New(&ast.Source{Input: text})
+	for {
+		token, err := tokens.ReadToken()
+		if err != nil || token.Kind == lexer.EOF {
+			return nil
+		}
+		if b.tokens++; b.tokens > maxRequestTokens {
+			return tooLarge("A document holds at most %d tokens, and the documents of a request %d together.", MaxTokens, maxRequestTokens)
+		}
+		if token.Kind == lexer.Name && len(token.Value) > MaxNameLength {
+			return tooLarge("The name %.40q… is longer than %d characters.", token.Value, MaxNameLength)
+		}
+	}
 }
 
 type enoughErrors struct{}
@@ -68,7 +99,10 @@ func validate(schema *ast.Schema, document *ast.QueryDocument) (errs gqlerror.Li
 		}
 	}()
 	observers := &core.Events{}
-	for _, rule := range rules.NewDefaultRules().GetInner() {
+	standard := rules.NewDefaultRules()
+	// Suggesting an enum value takes time in proportion to the text given, which may be a megabyte.
+	standard.ReplaceRule(rules.ValuesOfCorrectTypeRule.Name, rules.ValuesOfCorrectTypeRuleWithoutSuggestions.RuleFunc)
+	for _, rule := range standard.GetInner() {
 		rule(observers, func(options ...core.ErrorOption) {
 			err := &gqlerror.Error{}
 			for _, option := range options {

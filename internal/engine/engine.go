@@ -4,9 +4,7 @@ package engine
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
-	"runtime/debug"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/maypok86/otter/v2"
@@ -14,7 +12,10 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 	"github.com/vektah/gqlparser/v2/validator"
 
+	"tenantry/internal/access"
 	"tenantry/internal/fault"
+	"tenantry/internal/preview"
+	"tenantry/internal/write"
 )
 
 // Params is one operation as a client sends it.
@@ -30,36 +31,54 @@ type Operation struct {
 	document   *ast.QueryDocument
 	definition *ast.OperationDefinition
 	variables  map[string]any
+	budget     *Budget
+	plan       plan
 }
 
 // Kind says whether it is a query, a mutation or a subscription.
 func (op *Operation) Kind() ast.Operation { return op.definition.Operation }
 
+// rootFields lists the fields that will run, in order.
+func (op *Operation) rootFields() []graphql.CollectedField {
+	return graphql.CollectFields(&graphql.OperationContext{Doc: op.document, Variables: op.variables}, op.definition.SelectionSet, nil)
+}
+
 // Response is the answer to one operation. Data is nil if the operation never ran.
 type Response struct {
 	Data   []byte
 	Errors gqlerror.List
+	// Preview is set for a dry run.
+	Preview *preview.Report
+	// Changed reports that a mutation changed something, or may have.
+	Changed bool
 }
 
 // Engine runs operations against the schema.
 type Engine struct {
 	schema    graphql.ExecutableSchema
+	access    *access.Service
+	writes    *write.Path
 	log       *slog.Logger
-	documents *otter.Cache[string, *ast.QueryDocument]
+	documents *otter.Cache[string, knownDocument]
 }
 
 // New returns an engine.
-func New(schema graphql.ExecutableSchema, log *slog.Logger) *Engine {
-	return &Engine{schema: schema, log: log, documents: newDocumentCache()}
+func New(schema graphql.ExecutableSchema, access *access.Service, writes *write.Path, log *slog.Logger) *Engine {
+	return &Engine{schema: schema, access: access, writes: writes, log: log, documents: newDocumentCache()}
 }
 
 // Prepare checks an operation, and charges it to the budget of its request.
-func (e *Engine) Prepare(ctx context.Context, params *Params, budget *Budget) (*Operation, gqlerror.List) {
+func (e *Engine) Prepare(ctx context.Context, params *Params, budget *Budget) (op *Operation, errs gqlerror.List) {
+	defer func() {
+		if value := recover(); value != nil {
+			op, errs = nil, e.Refuse(ctx, recovered(ctx, value))
+		}
+	}()
 	document, errs := e.document(ctx, params.Query, budget)
 	if errs != nil {
 		return nil, errs
 	}
-	op := &Operation{document: document, definition: document.Operations.ForName(params.OperationName)}
+	op = &Operation{document: document, definition: document.Operations.ForName(params.OperationName), budget: budget}
 	if op.definition == nil {
 		return nil, e.Refuse(ctx, fault.Invalid("operationName", "operationName must name one of the document's operations."))
 	}
@@ -70,26 +89,41 @@ func (e *Engine) Prepare(ctx context.Context, params *Params, budget *Budget) (*
 	if err := budget.chargeCost(op); err != nil {
 		return nil, e.Refuse(ctx, err)
 	}
+	switch op.Kind() {
+	case ast.Query:
+	case ast.Mutation:
+		errs = e.planMutation(ctx, op)
+	case ast.Subscription:
+		errs = e.checkSubscription(ctx, op, params.Query)
+	}
+	if errs != nil {
+		return nil, errs
+	}
 	return op, nil
 }
 
 // Execute runs a query or a mutation. ctx must hold an access.Caller that no other operation has used.
 func (e *Engine) Execute(ctx context.Context, op *Operation) Response {
-	ctx = graphql.WithOperationContext(ctx, &graphql.OperationContext{
-		Doc: op.document, Operation: op.definition, OperationName: op.definition.Name, Variables: op.variables,
-		RecoverFunc: recovered, ResolverMiddleware: resolveField, RootResolverMiddleware: resolveRootField,
-	})
-	ctx = graphql.WithResponseContext(ctx, e.present, recovered)
-	result := e.schema.Exec(ctx)(ctx)
-	return Response{Data: result.Data, Errors: graphql.GetErrors(ctx)}
+	switch {
+	case op.Kind() == ast.Query:
+		return e.newRun(op).execute(ctx, resolveRootField)
+	case op.plan.atomic || op.plan.dryRun:
+		response, err := e.ExecuteInUnit(ctx, op, nil)
+		if err != nil {
+			// Only a commit can fail after the last step, and it may have happened all the same.
+			inDoubt := op.Writes() && response.Data != nil
+			response = e.failed(ctx, err)
+			response.Changed = inDoubt
+		}
+		return response
+	default:
+		return e.newSteps(op).execute(ctx)
+	}
 }
 
-func resolveField(ctx context.Context, next graphql.Resolver) (any, error) { return next(ctx) }
+// null is the data of an operation that ran and has no result.
+var null = []byte("null")
 
-func resolveRootField(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
-	return next(ctx)
-}
-
-func recovered(_ context.Context, value any) error {
-	return fmt.Errorf("panic: %v\n%s", value, debug.Stack())
+func (e *Engine) failed(ctx context.Context, err error) Response {
+	return Response{Data: null, Errors: e.Refuse(ctx, err)}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -63,6 +64,11 @@ func errorOf(ctx context.Context, refusal *fault.Error) *gqlerror.Error {
 func Code(err *gqlerror.Error) fault.Code {
 	code, _ := err.Extensions["code"].(fault.Code)
 	return code
+}
+
+// HasCode reports whether any of the errors has one of the codes.
+func HasCode(errs gqlerror.List, codes ...fault.Code) bool {
+	return slices.ContainsFunc(errs, func(err *gqlerror.Error) bool { return slices.Contains(codes, Code(err)) })
 }
 
 // badDocument codes an error from the parser or the validator, which may quote the input at any length.

@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"maps"
 	"strings"
 	"sync"
 
@@ -43,6 +44,22 @@ func Referable[T any](ctx context.Context, name *string, id func(T) uuid.UUID, c
 	}
 	r.ids[*name] = id(created)
 	return created, nil
+}
+
+// MarkRefs returns a function that forgets the refs made since, for when their objects are rolled back.
+func MarkRefs(ctx context.Context) (forget func()) {
+	r, _ := ctx.Value(refsKey{}).(*refs)
+	if r == nil {
+		return func() {}
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	marked := maps.Clone(r.ids)
+	return func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.ids = marked
+	}
 }
 
 func (r *refs) lookUp(name string) (uuid.UUID, bool) {

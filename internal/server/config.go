@@ -8,6 +8,7 @@ import (
 	"tenantry/internal/mail"
 	"tenantry/internal/signin"
 	"tenantry/internal/store"
+	"tenantry/internal/transport"
 )
 
 // Config is the flags of `tenantry serve`.
@@ -22,6 +23,7 @@ type Config struct {
 	Mail         mail.Config       `embed:""`
 	SignIn       signin.Config     `embed:""`
 	Access       access.Config     `embed:""`
+	Transport    transport.Config  `embed:""`
 	Plans        billing.Config    `embed:""`
 	Billing      BillingConfig     `embed:""`
 	Integrations IntegrationConfig `embed:""`

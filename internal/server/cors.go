@@ -4,6 +4,8 @@ import (
 	"net/http"
 
 	"github.com/rs/cors"
+
+	"tenantry/internal/transport"
 )
 
 // allowOrigins opens /graphql to the pages of --cors-origins.
@@ -18,7 +20,7 @@ func (s *Server) allowOrigins(next http.Handler) http.Handler {
 			"Accept", "Authorization", "Content-Type", "Idempotency-Key", requestIDHeader,
 			"Apollo-Require-Preflight", "Apollographql-Client-Name", "Apollographql-Client-Version", "Traceparent", "Tracestate",
 		},
-		ExposedHeaders:   []string{requestIDHeader, "Retry-After"},
+		ExposedHeaders:   []string{requestIDHeader, "Retry-After", transport.ReplayedHeader},
 		AllowCredentials: true,
 		MaxAge:           600,
 	}).Handler(next)

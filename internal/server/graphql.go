@@ -5,6 +5,7 @@ import (
 
 	"tenantry/graph"
 	"tenantry/internal/engine"
+	"tenantry/internal/idempotency"
 	"tenantry/internal/transport"
 )
 
@@ -13,6 +14,12 @@ func (s *Server) wireGraphQL(context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.mux.Handle("/graphql", &transport.Handler{Engine: engine.New(schema, s.log), Access: s.access, CrossSite: s.crossSite})
+	limits := s.cfg.Transport
+	handler := &transport.Handler{
+		Config: limits, Engine: engine.New(schema, s.access, s.writes, s.log), Access: s.access, CrossSite: s.crossSite, Stopping: s.stopping,
+		Idempotency: &idempotency.Store{DB: s.DB, Now: s.now, LongestRun: limits.RequestTimeout + limits.ClientTimeout},
+	}
+	s.onClose(handler.Close)
+	s.mux.Handle("/graphql", handler)
 	return nil
 }

@@ -1,10 +1,11 @@
-// Package transport serves the engine at /graphql.
+// Package transport serves the engine at /graphql: GET, POST as JSON or multipart, SSE and WebSocket.
 package transport
 
 import (
 	"context"
 	"net/http"
-	"slices"
+	"strings"
+	"time"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -12,16 +13,38 @@ import (
 	"tenantry/internal/access"
 	"tenantry/internal/engine"
 	"tenantry/internal/fault"
+	"tenantry/internal/idempotency"
 	"tenantry/internal/model"
 	"tenantry/internal/request"
 )
 
+// Config holds the limits on time and on open streams.
+type Config struct {
+	ClientTimeout  time.Duration `help:"How long a client may take to send a request or to take an answer. An upload gets four times this." default:"30s"`
+	RequestTimeout time.Duration `help:"How long the operations of one request may run." default:"5m"`
+	MaxStreams     int           `help:"Most WebSockets and subscriptions open on this replica." default:"10000"`
+}
+
+// Validate is called by the flag parser.
+func (c Config) Validate() error {
+	if c.ClientTimeout <= 0 || c.RequestTimeout <= 0 || c.MaxStreams < 0 {
+		return fault.New(fault.BadInput, "--client-timeout and --request-timeout must be above zero, and --max-streams not below it")
+	}
+	return nil
+}
+
 // Handler serves GraphQL over HTTP.
 type Handler struct {
+	Config Config
 	Engine *engine.Engine
 	Access *access.Service
 	// CrossSite guards the requests that a cookie authenticates.
-	CrossSite *http.CrossOriginProtection
+	CrossSite   *http.CrossOriginProtection
+	Idempotency *idempotency.Store
+	// Stopping ends when shutdown begins, and takes the streams with it.
+	Stopping context.Context
+
+	streams streams
 }
 
 // httpError is a request that is wrong as HTTP, before any GraphQL is read.
@@ -34,50 +57,73 @@ func badRequest(format string, args ...any) *httpError {
 	return &httpError{http.StatusBadRequest, fault.New(fault.BadInput, format, args...)}
 }
 
+func tooLarge(format string, args ...any) *httpError {
+	return &httpError{http.StatusRequestEntityTooLarge, fault.New(fault.TooLarge, format, args...)}
+}
+
+func crossSite() *httpError {
+	return &httpError{http.StatusForbidden, fault.New(fault.Forbidden, "The session cookie does not count in a request from another site.")}
+}
+
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	out := newReply(w, r)
-	if failure := h.serve(out, r); failure != nil {
-		out.send(failure.status, encodeResponse(nil, engine.Response{Errors: h.Engine.Refuse(r.Context(), failure.error)}))
+	out := newReply(w, r, h.Config.ClientTimeout)
+	var failure *httpError
+	if r.Method == http.MethodGet && strings.EqualFold(r.Header.Get("Upgrade"), "websocket") {
+		failure = h.serveSocket(w, r)
+	} else {
+		failure = h.serve(out, r)
+	}
+	if failure != nil {
+		out.sendJSON(failure.status, encodeErrors(h.Engine.Refuse(r.Context(), failure.error)))
 	}
 }
 
 func (h *Handler) serve(out reply, r *http.Request) *httpError {
 	token, fromCookie := request.Token(r)
 	if fromCookie && h.CrossSite.Check(r) != nil {
-		return &httpError{http.StatusForbidden, fault.New(fault.Forbidden, "The session cookie does not count in a request from another site.")}
+		return crossSite()
 	}
-	in, failure := readRequest(out.w, r)
+	in, failure := h.readRequest(out.w, r)
 	if failure != nil {
 		return failure
 	}
+	b := &batch{token: token, isArray: in.isArray}
+	keys, keyed := r.Header[idempotency.Header]
+	if keyed {
+		b.digest = in.digest() // before preparing, which coerces the variables in place
+	}
 
 	ctx := model.WithRefs(r.Context())
-	steps, refusal := h.prepare(ctx, in.operations)
-	if !in.isArray && refusal == nil {
-		refusal = steps[0].errors
-	}
-	if refusal != nil {
-		out.send(out.refusalStatus(), encodeResponse(nil, engine.Response{Errors: refusal}))
+	if refusal := h.prepare(ctx, b, in.operations, !in.isArray && acceptsStream(r)); refusal != nil {
+		out.refuse(refusal)
 		return nil
 	}
-	if r.Method != http.MethodPost && steps[0].operation.Kind() == ast.Mutation {
+	switch first := b.items[0].operation; {
+	case in.isArray:
+	case first.Kind() == ast.Subscription:
+		h.serveStream(h.Access.WithCaller(ctx, token), out, first)
+		return nil
+	case first.Kind() == ast.Mutation && r.Method != http.MethodPost:
 		out.w.Header().Set("Allow", http.MethodPost)
 		return &httpError{http.StatusMethodNotAllowed, fault.New(fault.BadInput, "Send a mutation with POST.")}
 	}
 
-	responses := make([]engine.Response, len(steps))
-	for i, step := range steps {
-		responses[i] = engine.Response{Errors: step.errors}
-		if step.operation != nil {
-			responses[i] = h.Engine.Execute(h.Access.WithCaller(ctx, token), step.operation)
-		}
+	if keyed && b.writes() {
+		h.serveOnce(ctx, out, b, strings.Join(keys, ", "))
+		return nil
 	}
-	if in.isArray {
-		out.send(http.StatusOK, encodeArray(responses))
-	} else {
-		out.send(http.StatusOK, encodeResponse(nil, responses[0]))
-	}
+	out.answer(b.encode(h.run(ctx, b)))
 	return nil
+}
+
+// batch is the prepared operations of one request.
+type batch struct {
+	token   string
+	items   []prepared
+	isArray bool
+	budget  engine.Budget
+	// digest tells a retry from another request under the same Idempotency-Key.
+	digest []byte
 }
 
 // prepared is an operation, or why it cannot run.
@@ -87,18 +133,38 @@ type prepared struct {
 }
 
 // prepare checks every operation before any runs. A limit counts the whole request, and so refuses all of it.
-func (h *Handler) prepare(ctx context.Context, operations []*engine.Params) (_ []prepared, refusal gqlerror.List) {
-	var budget engine.Budget
-	steps := make([]prepared, len(operations))
+func (h *Handler) prepare(ctx context.Context, b *batch, operations []*engine.Params, canStream bool) (refusal gqlerror.List) {
+	b.items = make([]prepared, len(operations))
 	for i, params := range operations {
-		op, errs := h.Engine.Prepare(ctx, params, &budget)
-		if slices.ContainsFunc(errs, func(e *gqlerror.Error) bool { return engine.Code(e) == fault.TooLarge }) {
-			return nil, errs
+		op, errs := h.Engine.Prepare(ctx, params, &b.budget)
+		if op != nil && op.Kind() == ast.Subscription && !canStream {
+			op, errs = nil, h.Engine.Refuse(ctx, fault.Invalid("query", "A subscription needs SSE or a WebSocket, and cannot go in an array."))
 		}
-		if op != nil && op.Kind() == ast.Subscription {
-			op, errs = nil, h.Engine.Refuse(ctx, fault.Invalid("query", "A subscription needs SSE or a WebSocket."))
+		if errs != nil && (!b.isArray || engine.HasCode(errs, fault.TooLarge)) {
+			return errs
 		}
-		steps[i] = prepared{op, errs}
+		b.items[i] = prepared{op, errs}
 	}
-	return steps, nil
+	return nil
+}
+
+// run runs the operations in order, each with a caller of its own, so that it sees what the earlier ones did.
+func (h *Handler) run(ctx context.Context, b *batch) []engine.Response {
+	ctx, cancel := context.WithTimeout(ctx, h.Config.RequestTimeout)
+	defer cancel()
+	responses := make([]engine.Response, len(b.items))
+	for i, item := range b.items {
+		responses[i] = engine.Response{Errors: item.errors}
+		if item.operation != nil {
+			responses[i] = h.Engine.Execute(h.Access.WithCaller(ctx, b.token), item.operation)
+		}
+	}
+	return responses
+}
+
+func (b *batch) encode(responses []engine.Response) []byte {
+	if b.isArray {
+		return encodeArray(responses)
+	}
+	return encodeResponse(nil, responses[0])
 }

@@ -6,8 +6,14 @@ import (
 	"errors"
 	"io"
 	"mime"
+	"mime/multipart"
 	"net/http"
+	"net/url"
+	"os"
+	"strconv"
 	"strings"
+	"time"
+	"unicode/utf16"
 	"unicode/utf8"
 
 	"tenantry/internal/engine"
@@ -21,14 +27,15 @@ const MaxBody = 1 << 20
 type incoming struct {
 	operations []*engine.Params
 	isArray    bool
+	files      []file
 }
 
-func readRequest(w http.ResponseWriter, r *http.Request) (in incoming, failure *httpError) {
+func (h *Handler) readRequest(w http.ResponseWriter, r *http.Request) (in incoming, failure *httpError) {
 	switch r.Method {
 	case http.MethodGet:
 		in, failure = readQueryString(r)
 	case http.MethodPost:
-		in, failure = readBody(w, r)
+		in, failure = h.readBody(w, r)
 	default:
 		w.Header().Set("Allow", "GET, POST")
 		failure = &httpError{http.StatusMethodNotAllowed, fault.New(fault.BadInput, "Use GET or POST.")}
@@ -45,7 +52,13 @@ func readRequest(w http.ResponseWriter, r *http.Request) (in incoming, failure *
 }
 
 func readQueryString(r *http.Request) (incoming, *httpError) {
-	values := r.URL.Query()
+	if len(r.URL.RawQuery) > MaxBody {
+		return incoming{}, tooLarge("The query string is larger than 1 MiB.")
+	}
+	values, err := url.ParseQuery(r.URL.RawQuery)
+	if err != nil {
+		return incoming{}, badRequest("The query string cannot be read: %.200s.", err.Error())
+	}
 	params := &engine.Params{Query: values.Get("query"), OperationName: values.Get("operationName")}
 	if !utf8.ValidString(params.Query) {
 		return incoming{}, badRequest("`query` is not valid UTF-8.")
@@ -60,18 +73,43 @@ func readQueryString(r *http.Request) (incoming, *httpError) {
 	return incoming{operations: []*engine.Params{params}}, nil
 }
 
-func readBody(w http.ResponseWriter, r *http.Request) (incoming, *httpError) {
-	if !isJSON(r.Header.Get("Content-Type")) {
-		return incoming{}, &httpError{http.StatusUnsupportedMediaType, fault.New(fault.BadInput, "Send the body as application/json, in UTF-8.")}
+func (h *Handler) readBody(w http.ResponseWriter, r *http.Request) (incoming, *httpError) {
+	contentType := r.Header.Get("Content-Type")
+	if isJSON(contentType) {
+		body, failure := readAtMost(r.Body, MaxBody, "The body is larger than 1 MiB.")
+		if failure != nil {
+			return incoming{}, failure
+		}
+		return decodeOperations("The body", body)
 	}
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, MaxBody))
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return incoming{}, &httpError{http.StatusRequestEntityTooLarge, fault.New(fault.TooLarge, "The body is larger than 1 MiB.")}
+	if mediaType, options, _ := mime.ParseMediaType(contentType); mediaType == "multipart/form-data" {
+		// The server's own read timeout is sized for a JSON body. Inside the process there is no deadline to set.
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(4 * h.Config.ClientTimeout))
+		return readMultipart(w, r, options["boundary"])
 	}
+	return incoming{}, &httpError{http.StatusUnsupportedMediaType, fault.New(fault.BadInput,
+		"Send the body as application/json in UTF-8, or as multipart/form-data with a file.")}
+}
+
+func readAtMost(from io.Reader, limit int, complaint string) ([]byte, *httpError) {
+	data, err := io.ReadAll(io.LimitReader(from, int64(limit)+1))
 	if err != nil {
-		return incoming{}, badRequest("The body did not arrive whole.")
+		return nil, readFailure(err)
 	}
-	return decodeOperations(body)
+	if len(data) > limit {
+		return nil, tooLarge("%s", complaint)
+	}
+	return data, nil
+}
+
+func readFailure(err error) *httpError {
+	if _, over := errors.AsType[*http.MaxBytesError](err); over || errors.Is(err, multipart.ErrMessageTooLarge) {
+		return tooLarge("The multipart body is too large.")
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return &httpError{http.StatusRequestTimeout, fault.New(fault.BadInput, "The body did not arrive in time.")}
+	}
+	return badRequest("The body is malformed or did not arrive whole.")
 }
 
 func isJSON(contentType string) bool {
@@ -82,17 +120,17 @@ func isJSON(contentType string) bool {
 	return err == nil && mediaType == jsonType && (options["charset"] == "" || strings.EqualFold(options["charset"], "utf-8"))
 }
 
-func decodeOperations(body []byte) (incoming, *httpError) {
+func decodeOperations(what string, body []byte) (incoming, *httpError) {
 	in := incoming{isArray: bytes.HasPrefix(bytes.TrimSpace(body), []byte("["))}
 	if !in.isArray {
 		in.operations = make([]*engine.Params, 1)
-		return in, decodeJSON("The body", body, &in.operations[0])
+		return in, decodeJSON(what, body, &in.operations[0])
 	}
-	if failure := decodeJSON("The body", body, &in.operations); failure != nil {
+	if failure := decodeJSON(what, body, &in.operations); failure != nil {
 		return in, failure
 	}
 	if len(in.operations) > engine.MaxOperations {
-		return in, &httpError{http.StatusRequestEntityTooLarge, fault.New(fault.TooLarge, "An array holds at most %d operations.", engine.MaxOperations)}
+		return in, tooLarge("An array holds at most %d operations.", engine.MaxOperations)
 	}
 	if len(in.operations) == 0 {
 		return in, badRequest("The array holds no operation.")
@@ -102,14 +140,17 @@ func decodeOperations(body []byte) (incoming, *httpError) {
 
 // decodeJSON keeps numbers exact, and refuses invalid UTF-8, which the decoder would silently replace.
 func decodeJSON[T any](what string, data []byte, into *T) *httpError {
-	if !utf8.Valid(data) {
+	if !utf8.Valid(data) || hasLoneSurrogate(data) {
 		return badRequest("%s is not valid UTF-8.", what)
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
 	err := decoder.Decode(into)
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return badRequest("%s has a JSON %s where none belongs, at %q.", what, mismatch.Value, mismatch.Field)
+		return badRequest("%s has a JSON %.40s where none belongs, at %.80q.", what, mismatch.Value, mismatch.Field)
+	}
+	if err != nil && strings.Contains(err.Error(), "exceeded max depth") {
+		return tooLarge("%s nests too deep.", what)
 	}
 	if err != nil {
 		return badRequest("%s is not valid JSON: %v.", what, err)
@@ -118,4 +159,31 @@ func decodeJSON[T any](what string, data []byte, into *T) *httpError {
 		return badRequest("%s goes on after its JSON value.", what)
 	}
 	return nil
+}
+
+// hasLoneSurrogate finds an escape for half a character, such as \ud800, which has no UTF-8 form.
+func hasLoneSurrogate(data []byte) bool {
+	const escapeLength = len(`\ud800`)
+	escaped := func(at []byte) rune {
+		if len(at) < escapeLength || at[0] != '\\' || at[1] != 'u' {
+			return 0
+		}
+		code, _ := strconv.ParseUint(string(at[2:escapeLength]), 16, 16) // the decoder reports a malformed one
+		return rune(code)
+	}
+	for {
+		i := bytes.IndexByte(data, '\\')
+		if i < 0 || i+1 == len(data) {
+			return false
+		}
+		first := escaped(data[i:])
+		if !utf16.IsSurrogate(first) {
+			data = data[i+2:]
+			continue
+		}
+		if utf16.DecodeRune(first, escaped(data[i+escapeLength:])) == utf8.RuneError {
+			return true
+		}
+		data = data[i+2*escapeLength:]
+	}
 }

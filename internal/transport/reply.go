@@ -6,8 +6,12 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
+
+	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"tenantry/internal/engine"
+	"tenantry/internal/preview"
 )
 
 const (
@@ -19,11 +23,13 @@ const (
 type reply struct {
 	w         http.ResponseWriter
 	mediaType string
+	// timeout is how long the client may take over each write.
+	timeout time.Duration
 }
 
-func newReply(w http.ResponseWriter, r *http.Request) reply {
-	out, accept := reply{w, jsonType}, r.Header.Get("Accept")
-	if !strings.Contains(accept, graphQLType) {
+func newReply(w http.ResponseWriter, r *http.Request, timeout time.Duration) reply {
+	out, accept := reply{w, jsonType, timeout}, r.Header.Get("Accept")
+	if !strings.Contains(accept, graphQLType) && !acceptsStream(r) {
 		return out
 	}
 	best := 0.0
@@ -33,41 +39,80 @@ func newReply(w http.ResponseWriter, r *http.Request) reply {
 		if err != nil {
 			quality = 1
 		}
-		if (mediaType == jsonType || mediaType == graphQLType) && quality > best {
+		if (mediaType == jsonType || mediaType == graphQLType || mediaType == streamType) && quality > best {
 			out.mediaType, best = mediaType, quality
 		}
 	}
 	return out
 }
 
-// refusalStatus is the status of an operation that never ran. Clients of plain JSON expect 200 even then.
-func (out reply) refusalStatus() int {
-	if out.mediaType == graphQLType {
-		return http.StatusBadRequest
+// answer sends the answer of a request that ran.
+func (out reply) answer(body []byte) {
+	if out.mediaType != streamType {
+		out.sendJSON(http.StatusOK, body)
+		return
 	}
-	return http.StatusOK
+	out.start(http.StatusOK, streamType)
+	_ = out.write(append(nextEvent(body), completeEvent...)) // fails only when the client has gone
 }
 
-func (out reply) send(status int, body []byte) {
+// refuse answers a request that never ran. Clients of plain JSON and of streams expect 200 even then.
+func (out reply) refuse(errs gqlerror.List) {
+	if out.mediaType == graphQLType {
+		out.sendJSON(http.StatusBadRequest, encodeErrors(errs))
+	} else {
+		out.answer(encodeErrors(errs))
+	}
+}
+
+func (out reply) sendJSON(status int, body []byte) {
+	if out.mediaType == graphQLType {
+		out.start(status, graphQLType)
+	} else {
+		out.start(status, jsonType)
+	}
+	_ = out.write(body) // fails only when the client has gone
+}
+
+func (out reply) start(status int, mediaType string) {
 	header := out.w.Header()
-	header.Set("Content-Type", out.mediaType+"; charset=utf-8")
+	header.Set("Content-Type", mediaType+"; charset=utf-8")
 	header.Set("Cache-Control", "no-store") // a revoke must not be hidden by a cached answer
+	if mediaType == streamType {
+		header.Set("X-Accel-Buffering", "no") // or nginx would hold events back
+	}
 	out.w.WriteHeader(status)
-	_, _ = out.w.Write(body) // fails only when the client has gone
+}
+
+func (out reply) write(text []byte) error {
+	_ = http.NewResponseController(out.w).SetWriteDeadline(time.Now().Add(out.timeout)) // a caller inside the process has none
+	_, err := out.w.Write(text)
+	return err
+}
+
+func encodeJSON[T gqlerror.List | *preview.Report](value T) []byte {
+	text, _ := json.Marshal(value) // plain data always encodes
+	return text
+}
+
+func encodeErrors(errs gqlerror.List) []byte {
+	return encodeResponse(nil, engine.Response{Errors: errs})
 }
 
 // encodeResponse appends a response to body. An operation that never ran has no `data` key.
 func encodeResponse(body []byte, response engine.Response) []byte {
 	body = append(body, '{')
 	if len(response.Errors) > 0 {
-		errs, _ := json.Marshal(response.Errors) // plain data always encodes
-		body = append(append(body, `"errors":`...), errs...)
+		body = append(append(body, `"errors":`...), encodeJSON(response.Errors)...)
 		if response.Data != nil {
 			body = append(body, ',')
 		}
 	}
 	if response.Data != nil {
 		body = append(append(body, `"data":`...), response.Data...)
+	}
+	if response.Preview != nil {
+		body = append(append(body, `,"extensions":`...), encodeJSON(response.Preview)...)
 	}
 	return append(body, '}')
 }

@@ -64,8 +64,22 @@ func (u *Unit) Commit(ctx context.Context) error {
 	if err := u.caller.Publish(ctx); err != nil {
 		return err
 	}
+	if notify, ok := ctx.Value(onCommitKey{}).(func()); ok {
+		notify()
+	}
 	return u.tx.Commit()
 }
+
+type onCommitKey struct{}
+
+// OnCommit returns a context whose units call notify as they try to commit. A commit that reports an error may
+// still have happened.
+func OnCommit(ctx context.Context, notify func()) context.Context {
+	return context.WithValue(ctx, onCommitKey{}, notify)
+}
+
+// Err returns the failure after which the unit takes no more steps, or nil.
+func (u *Unit) Err() error { return u.failure }
 
 // Rollback undoes the unit, with its mail, webhooks and audit events. After Commit it does nothing.
 func (u *Unit) Rollback() {
@@ -131,6 +145,11 @@ func (u *Unit) runAlone(ctx context.Context, run func() error) error {
 	err := u.tx.Savepoint(ctx, run)
 	if err == nil {
 		return nil
+	}
+	if !errors.Is(err, u.failure) {
+		// The savepoint itself failed, so the transaction may be gone. On SQLite a later step would then commit.
+		u.failure = err
+		return err
 	}
 	u.failure = nil
 	if root == uuid.Nil {

@@ -1,0 +1,140 @@
+package transport
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"slices"
+
+	"tenantry/internal/access"
+	"tenantry/internal/engine"
+	"tenantry/internal/fault"
+	"tenantry/internal/idempotency"
+)
+
+// ReplayedHeader marks an answer that was kept from an earlier request.
+const ReplayedHeader = "Idempotent-Replayed"
+
+// digest identifies what a request asks for, however its JSON was spaced or ordered and its parts divided.
+func (in incoming) digest() []byte {
+	hash := sha256.New()
+	encoder := json.NewEncoder(hash) // decoded JSON always encodes
+	_ = encoder.Encode(in.isArray)
+	for _, params := range in.operations {
+		_ = encoder.Encode(engine.Params{Query: params.Query, OperationName: params.OperationName, Variables: params.Variables})
+	}
+	for _, file := range in.files {
+		_ = encoder.Encode(file.paths)
+		_ = encoder.Encode(sha256.Sum256(file.content))
+	}
+	return hash.Sum(nil)
+}
+
+func (b *batch) writes() bool {
+	return slices.ContainsFunc(b.items, func(item prepared) bool { return item.operation != nil && item.operation.Writes() })
+}
+
+// serveOnce answers a request that has an Idempotency-Key.
+func (h *Handler) serveOnce(ctx context.Context, out reply, b *batch, key string) {
+	// A client that gives up is about to retry, and then wants this run's answer.
+	ctx = context.WithoutCancel(ctx)
+	answer, replayed, err := h.once(ctx, b, key)
+	if err != nil {
+		out.refuse(h.Engine.Refuse(ctx, err))
+		return
+	}
+	if replayed {
+		out.w.Header().Set(ReplayedHeader, "true")
+	}
+	out.answer(answer)
+}
+
+func (h *Handler) once(ctx context.Context, b *batch, key string) (answer []byte, replayed bool, err error) {
+	ctx, cancel := context.WithTimeout(ctx, h.Config.RequestTimeout)
+	defer cancel()
+	ticket, err := h.Idempotency.Ticket(b.token, key, b.digest)
+	if err != nil {
+		return nil, false, err
+	}
+	run := h.runClaimed
+	if only := b.items[0].operation; len(b.items) == 1 && only.Indivisible() {
+		run = h.runIndivisible
+	}
+	for {
+		// Keys belong to a credential. A visitor has none, and a revoked one gets no replay.
+		_, err := access.CallerFrom(h.Access.WithCaller(ctx, b.token)).Principal(ctx)
+		if fault.Is(err, fault.Unauthenticated) {
+			return b.encode(h.run(ctx, b)), false, nil
+		}
+		if err != nil {
+			return nil, false, err
+		}
+		if answer, err := ticket.FirstAnswer(ctx); answer != nil || err != nil {
+			return answer, true, err
+		}
+		if answer, err := run(ctx, b, ticket); !errors.Is(err, idempotency.ErrTaken) {
+			return answer, false, err
+		}
+	}
+}
+
+// receipt keeps an answer in the transaction of its change.
+type receipt struct {
+	*idempotency.Ticket
+	batch *batch
+}
+
+func (r receipt) Keep(ctx context.Context, response engine.Response) error {
+	return r.Ticket.Keep(ctx, r.batch.encode([]engine.Response{response}))
+}
+
+// runIndivisible commits the record with the change, so a crash leaves both or neither.
+func (h *Handler) runIndivisible(ctx context.Context, b *batch, ticket *idempotency.Ticket) ([]byte, error) {
+	response, err := h.Engine.ExecuteInUnit(h.Access.WithCaller(ctx, b.token), b.items[0].operation, receipt{ticket, b})
+	if err != nil {
+		return nil, err
+	}
+	responses := []engine.Response{response}
+	answer := b.encode(responses)
+	if response.Changed || worthRetrying(responses) {
+		return answer, nil
+	}
+	// The claim was rolled back with the refused change. If a twin takes the key meanwhile, its answer is the first.
+	return answer, h.Idempotency.DB.InTx(ctx, func(ctx context.Context) error {
+		if err := ticket.Claim(ctx); err != nil {
+			return err
+		}
+		return ticket.Keep(ctx, answer)
+	})
+}
+
+// runClaimed commits the claim before a request that takes several transactions, so a crash never makes it run twice.
+func (h *Handler) runClaimed(ctx context.Context, b *batch, ticket *idempotency.Ticket) ([]byte, error) {
+	if err := h.Idempotency.DB.InTx(ctx, ticket.Claim); err != nil {
+		return nil, err
+	}
+	responses := h.run(ctx, b)
+	answer := b.encode(responses)
+
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), h.Config.ClientTimeout) // the run may have used all its time
+	defer cancel()
+	err := h.Idempotency.DB.InTx(ctx, func(ctx context.Context) error {
+		if worthRetrying(responses) {
+			return ticket.Release(ctx)
+		}
+		return ticket.Keep(ctx, answer)
+	})
+	if err != nil {
+		h.Engine.Refuse(ctx, err) // for the log: this caller still gets the answer, and a retry finds the bare claim
+	}
+	return answer, nil
+}
+
+// worthRetrying reports whether a request changed nothing and met a failure that may pass.
+func worthRetrying(responses []engine.Response) bool {
+	return !slices.ContainsFunc(responses, func(r engine.Response) bool { return r.Changed }) &&
+		slices.ContainsFunc(responses, func(r engine.Response) bool {
+			return engine.HasCode(r.Errors, fault.Unavailable, fault.Internal, fault.RateLimited)
+		})
+}
