@@ -8,10 +8,18 @@ import (
 )
 
 func (s *Server) wireSignIn(context.Context) error {
+	google, err := signin.NewGoogle(s.cfg.SignIn.Google, s.Site.URL)
+	if err != nil {
+		return err
+	}
+	s.services.Methods.Google = google != nil
 	s.services.SignIn.RegisterJobs()
-	s.browser = &signin.Browser{Service: s.services.SignIn, Home: s.home(), Log: s.log}
+	s.browser = &signin.Browser{Service: s.services.SignIn, Google: google, Home: s.home(), Log: s.log}
 	s.mux.HandleFunc("GET /auth/link", s.browser.ShowLink)
 	s.mux.Handle("POST /auth/link", s.crossSite.Handler(http.HandlerFunc(s.browser.UseLink)))
+	s.mux.HandleFunc("GET "+signin.GooglePath, s.browser.StartGoogle)
+	s.mux.HandleFunc("GET "+signin.GoogleCallbackPath, s.browser.FinishGoogle)
+	s.mux.HandleFunc("GET "+signin.GoogleConnectPath, s.browser.ConnectGoogle)
 	s.mux.Handle("GET /{$}", http.RedirectHandler(s.home(), http.StatusFound))
 	return nil
 }

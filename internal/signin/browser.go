@@ -17,6 +17,8 @@ import (
 // Browser serves the pages that sign a browser in.
 type Browser struct {
 	Service *Service
+	// Google is nil unless it is configured.
+	Google *Google
 	// Home is where a browser goes after signing in, unless it was asked to go elsewhere.
 	Home string
 	Log  *slog.Logger
@@ -51,10 +53,10 @@ func (b *Browser) enter(w http.ResponseWriter, r *http.Request, session *model.S
 
 func (b *Browser) fail(w http.ResponseWriter, r *http.Request, err error) {
 	refusal := fault.Report(r.Context(), b.Log, err)
-	b.render(w, refusal.Code.HTTPStatus(), pageData{Title: "Could not sign you in", Text: refusal.Message, Home: b.Home})
+	b.render(w, refusal.Code.HTTPStatus(), pageData{Title: "Could not sign you in", Text: refusal.Message, Next: b.Home, NextText: "Start again"})
 }
 
-type pageData struct{ Title, Text, Token, Home string }
+type pageData struct{ Title, Text, Token, Next, NextText string }
 
 const pageStyle = `:root{color-scheme:light dark}
 body{margin:0;min-height:100vh;display:grid;place-items:center;font:16px/1.5 system-ui,sans-serif;
@@ -70,7 +72,7 @@ var page = template.Must(template.New("page").Parse(`<!doctype html>
 <body><main><h1>{{.Title}}</h1><p>{{.Text}}</p>
 {{if .Token}}<form method="post" action="/auth/link"><input type="hidden" name="token" value="{{.Token}}">
 <button type="submit">Sign in</button></form>
-{{else}}<p><a href="{{.Home}}">Start again</a></p>{{end}}
+{{else}}<p><a href="{{.Next}}">{{.NextText}}</a></p>{{end}}
 </main></body></html>`))
 
 func (b *Browser) render(w http.ResponseWriter, status int, data pageData) {

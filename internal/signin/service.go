@@ -24,6 +24,8 @@ const SessionLifetime = 30 * 24 * time.Hour
 // Config holds the sign-in settings.
 type Config struct {
 	Signup string `help:"open, or invite-only: only invited addresses can sign in." enum:"open,invite-only" default:"open"`
+
+	Google GoogleConfig `embed:""`
 }
 
 // Service signs people in and out.
