@@ -3,16 +3,17 @@ package graph
 import (
 	"context"
 
+	"tenantry/internal/access"
 	"tenantry/internal/authz"
 	"tenantry/internal/billing"
-	"tenantry/internal/fault"
 	"tenantry/internal/model"
 	"tenantry/internal/page"
 )
 
 // BillingServices is what the resolvers of plans and billing delegate to.
 type BillingServices struct {
-	Plans *billing.Plans
+	Plans   *billing.Plans
+	Billing *billing.Service
 	// Methods says which optional ways to sign in are on.
 	Methods model.SignInMethods
 }
@@ -30,37 +31,37 @@ func (r mutationResolver) AccountPlanSet(ctx context.Context, input model.Accoun
 }
 
 func (r queryResolver) Plans(ctx context.Context) ([]*model.Plan, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	return r.s.Plans.List(ctx)
 }
 
-func (r queryResolver) Accounts(ctx context.Context, search *string, status *authz.Status, first *int, after *string, last *int, before *string) (*page.Connection[*model.Account], error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+func (r queryResolver) Accounts(ctx context.Context, search *string, status *authz.Status, first *int, after *string, last *int, before *string) (*model.AccountConnection, error) {
+	return r.s.Billing.Accounts(ctx, search, status, page.Args{First: first, After: after, Last: last, Before: before})
 }
 
 func (r accountResolver) Billing(ctx context.Context, obj *model.Account) (*model.Billing, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	return r.s.Billing.Screen(ctx, access.Needs(obj.ID, authz.ReadBilling))
 }
 
 func (r mutationResolver) BillingCheckout(ctx context.Context, input model.BillingCheckoutInput) (*model.BillingRedirect, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	return r.s.Billing.Checkout(ctx, input)
 }
 
 func (r mutationResolver) BillingChangePlan(ctx context.Context, input model.BillingChangePlanInput) (*model.Billing, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	return r.s.Billing.ChangePlan(ctx, input)
 }
 
 func (r mutationResolver) BillingPortal(ctx context.Context, input model.BillingPortalInput) (*model.BillingRedirect, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	return r.s.Billing.Portal(ctx, input)
 }
 
 func (r mutationResolver) BillingCancel(ctx context.Context, input model.AccountInput) (*model.Billing, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	return r.s.Billing.Cancel(ctx, input.AccountID)
 }
 
 func (r mutationResolver) BillingResume(ctx context.Context, input model.AccountInput) (*model.Billing, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	return r.s.Billing.Resume(ctx, input.AccountID)
 }
 
 func (r mutationResolver) UsageRecord(ctx context.Context, input model.UsageRecordInput) (*model.Usage, error) {
-	return nil, fault.New(fault.Unavailable, "This is not built yet.")
+	return r.s.Plans.RecordUsage(ctx, input)
 }

@@ -10,6 +10,7 @@ import (
 	"tenantry/ent"
 	"tenantry/internal/access"
 	"tenantry/internal/audit"
+	"tenantry/internal/authz"
 	"tenantry/internal/fault"
 	"tenantry/internal/model"
 	"tenantry/internal/write"
@@ -22,10 +23,18 @@ type planState struct {
 }
 
 func planStateOf(root *ent.Account) planState {
-	return planState{root.PlanKey, root.LapsesAt, json.RawMessage(root.LimitOverrides)}
+	return planState{root.PlanKey, inUTC(root.LapsesAt), json.RawMessage(root.LimitOverrides)}
+}
+
+func inUTC(t *time.Time) *time.Time {
+	if t == nil {
+		return nil
+	}
+	return new(t.UTC())
 }
 
 // SetPlan replaces a root account's plan, lapse date and overrides. It needs an operator key.
+// The deal stands against Stripe: see outranksDeal.
 func (p *Plans) SetPlan(ctx context.Context, in model.AccountPlanSetInput) error {
 	overrides, err := encodeOverrides(in.Limits)
 	if err != nil {
@@ -40,21 +49,35 @@ func (p *Plans) SetPlan(ctx context.Context, in model.AccountPlanSetInput) error
 		if err != nil {
 			return err
 		}
-		if err := c.TouchTree(ctx); err != nil {
-			return err
-		}
-		update := p.db.Account.UpdateOneID(c.AccountID).SetPlanKey(plan.ID).SetLimitOverrides(overrides).
-			SetTrial(plan.TrialDays != nil && in.EndsAt != nil).SetNillableLapsesAt(in.EndsAt)
-		if in.EndsAt == nil {
-			update.ClearLapsesAt()
-		}
-		after, err := update.Save(ctx)
+		after, err := p.put(ctx, c, planTerms{plan.ID, plan.TrialDays != nil && in.EndsAt != nil, in.EndsAt, overrides})
 		if err != nil {
 			return err
 		}
 		c.Record(audit.Changed(audit.AccountPlanSet, c.AccountID, planStateOf(c.Account.Root), planStateOf(after)))
-		return nil
+		state, err := p.storedState(ctx, c)
+		if err != nil {
+			return err
+		}
+		return p.db.BillingState.UpdateOneID(state.ID).AddDeals(1).SetDealAt(c.Now).Exec(ctx)
 	})
+}
+
+// planTerms is all that a deal or a subscription decides about a root account.
+type planTerms struct {
+	plan      string
+	trial     bool
+	lapsesAt  *time.Time
+	overrides string
+}
+
+func (p *Plans) put(ctx context.Context, c *write.Change, terms planTerms) (*ent.Account, error) {
+	if err := c.TouchTree(ctx); err != nil {
+		return nil, err
+	}
+	update := p.db.Account.UpdateOneID(c.AccountID).SetPlanKey(terms.plan).SetTrial(terms.trial).SetLimitOverrides(terms.overrides)
+	setOrClear(terms.lapsesAt, update.SetLapsesAt, update.ClearLapsesAt)
+	setOrClear(nextNoticeAt(authz.Term{Trial: terms.trial, LapsesAt: terms.lapsesAt}, noNotice), update.SetNoticeAt, update.ClearNoticeAt)
+	return update.Save(ctx)
 }
 
 func encodeOverrides(in *model.LimitsInput) (string, error) {

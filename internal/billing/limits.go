@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"time"
 
 	entsql "entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
@@ -33,6 +34,8 @@ const (
 	MonthlyPayloads Limit = "monthlyPayloads"
 )
 
+var allLimits = []Limit{Users, Devices, DeviceEndpoints, Dashboards, Widgets, SubAccounts, MonthlyTokens, MonthlyPayloads}
+
 // Limits holds the most allowed of each. One that is absent or nil is unlimited.
 type Limits map[Limit]*int64
 
@@ -52,23 +55,33 @@ func limitsOf(plan *ent.Plan, overrides string) (Limits, error) {
 	return limits, nil
 }
 
+// inForce returns a root account's plan and limits.
+func (p *Plans) inForce(ctx context.Context, root *ent.Account) (*ent.Plan, Limits, error) {
+	plan, err := p.db.Plan.Get(ctx, root.PlanKey)
+	if err != nil {
+		return nil, nil, err
+	}
+	limits, err := limitsOf(plan, root.LimitOverrides)
+	return plan, limits, err
+}
+
 // Admit returns PLAN_LIMIT unless the tree has room for one more. Call it before writing.
 func (p *Plans) Admit(ctx context.Context, c *write.Change, limit Limit) error {
-	plan, err := p.db.Plan.Get(ctx, c.Account.Root.PlanKey)
-	if err != nil {
-		return err
-	}
-	limits, err := limitsOf(plan, c.Account.Root.LimitOverrides)
+	plan, limits, err := p.inForce(ctx, c.Account.Root)
 	if err != nil || limits[limit] == nil {
 		return err
 	}
-	used, err := p.used(c.InTree(ctx), c.Account, limit)
+	used, err := p.used(c.InTree(ctx), c.Account, limit, c.Now)
 	if err != nil || used < *limits[limit] {
 		return err
 	}
-	refusal := fault.New(fault.PlanLimit, "The %s plan's limit on %s is %d, and %d are in use. To get more, choose a larger plan "+
-		"under Billing, or ask the operator to raise the limit.", plan.Name, limit, *limits[limit], used)
-	refusal.Limit = &fault.Limit{Name: string(limit), Max: *limits[limit], Used: used}
+	return limitMet(plan, limit, *limits[limit], used)
+}
+
+func limitMet(plan *ent.Plan, limit Limit, most, used int64) error {
+	refusal := fault.New(fault.PlanLimit, "The %s plan's limit on %s is %d, with %d used. To get more, choose a larger plan "+
+		"under Billing, or ask the operator to raise the limit with accountPlanSet.", plan.Name, limit, most, used)
+	refusal.Limit = &fault.Limit{Name: string(limit), Max: most, Used: used}
 	return refusal
 }
 
@@ -93,10 +106,12 @@ func (p *Plans) AdmitResource(ctx context.Context, c *write.Change, kind model.R
 }
 
 // used counts across the tree, which ctx must reach.
-func (p *Plans) used(ctx context.Context, account *access.Snapshot, limit Limit) (int64, error) {
+func (p *Plans) used(ctx context.Context, account *access.Snapshot, limit Limit, now time.Time) (int64, error) {
 	var n int
 	var err error
 	switch {
+	case limit.monthly():
+		return p.metered(ctx, limit, now)
 	case limit == SubAccounts:
 		n = len(account.Tree) - 1
 	case limit == Users && len(account.Tree) == 1:

@@ -1,0 +1,89 @@
+//go:build external
+
+// Package stripemock checks each request that Tenantry sends against Stripe's own description of its API.
+package stripemock
+
+import (
+	"io"
+	"net"
+	"net/http"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	. "tenantry/internal/apitest"
+	"tenantry/internal/apitest/stripetest"
+)
+
+func freeAddress(t *testing.T) string {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	return listener.Addr().String()
+}
+
+func startMock(t *testing.T) string {
+	address := freeAddress(t)
+	mock := exec.CommandContext(t.Context(), "stripe-mock", "-http-addr", address, "-https-addr", freeAddress(t))
+	if err := mock.Start(); err != nil {
+		t.Fatalf("start stripe-mock: %v", err)
+	}
+	t.Cleanup(func() { _ = mock.Wait() })
+	Eventually(t, "stripe-mock to listen", func() bool {
+		connection, err := net.Dial("tcp", address)
+		return err == nil && connection.Close() == nil
+	})
+	return "http://" + address
+}
+
+func replay(t *testing.T, base string, sent stripetest.Request) (int, string) {
+	r, err := http.NewRequestWithContext(t.Context(), sent.Method, base+sent.URI, strings.NewReader(sent.Body))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r.Header = sent.Header
+	response, err := http.DefaultClient.Do(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	body, _ := io.ReadAll(response.Body)
+	return response.StatusCode, string(body)
+}
+
+// stripe-mock keeps no state, so the life of a subscription is played against the stand-in and then replayed.
+func TestStripeMockAcceptsEveryRequest(t *testing.T) {
+	mock := startMock(t)
+	s, stripe := stripetest.Start(t)
+	a := s.SignIn(NewEmail()).CreateAccount("Acme & Söhne")
+	a.Do(a.Owner, "billingCheckout { url }", Vars{"redirect": "/first"}).OK()
+	id := stripe.Pay(a.Do(a.Owner, "billingCheckout { url }", nil).OK().String("url"))
+	a.Do(a.Owner, "billingChangePlan { badge }", Vars{"planKey": "professional"}).OK()
+	a.Do(a.Owner, "billingPortal { url }", nil).OK()
+	a.Do(a.Owner, "billingCancel { badge }", nil).OK()
+	a.Do(a.Owner, "billingResume { badge }", nil).OK()
+	stripe.CancelInPortal(id)
+	a.Do(a.Owner, "billingResume { badge }", nil).OK()
+	stripe.EndPeriod(id, false)
+	stripe.EndPeriod(id, false)
+	a.Do(a.Owner, "billingCancel { badge }", nil).OK()
+
+	requests, endpoints := stripe.Requests(), map[string]bool{}
+	particulars := regexp.MustCompile(`_\d+|\?.*`)
+	for _, sent := range requests {
+		endpoints[sent.Method+" "+particulars.ReplaceAllString(sent.URI, "")] = true
+		if status, answer := replay(t, mock, sent); status != http.StatusOK {
+			t.Errorf("%s %s %s: %d %s", sent.Method, sent.URI, sent.Body, status, answer)
+		}
+	}
+	Equal(t, "endpoints used", len(endpoints), 9)
+	t.Logf("%d requests", len(requests))
+
+	misspelt := requests[0]
+	misspelt.Body += "&nmae=x"
+	status, _ := replay(t, mock, misspelt)
+	Equal(t, "a request with an unknown parameter", status, http.StatusBadRequest)
+}
