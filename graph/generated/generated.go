@@ -178,6 +178,7 @@ type QueryResolver interface {
 	SignInMethods(ctx context.Context) (*model.SignInMethods, error)
 	Permissions(ctx context.Context, scope *authz.Scope, includeHidden *bool) ([]*authz.Permission, error)
 	Plans(ctx context.Context) ([]*model.Plan, error)
+	AuditActions(ctx context.Context) ([]string, error)
 	Account(ctx context.Context, id uuid.UUID) (*model.Account, error)
 	Application(ctx context.Context, accountID uuid.UUID, id *uuid.UUID) (*ent.Application, error)
 	Check(ctx context.Context, input model.CheckInput) (*authz.Decision, error)
@@ -469,6 +470,8 @@ type Query {
   ): [Permission!]! @public
   "The plans, in the order of the pricing table. Open to everyone."
   plans: [Plan!]! @public
+  "Every action that the audit log records and a webhook can listen for, such as ` + "`" + `member.invited` + "`" + `. Open to everyone."
+  auditActions: [String!]! @public
   "One account. Needs an active membership of it, or an operator key."
   account(
     "The account."
@@ -14852,6 +14855,29 @@ func (ec *executionContext) fieldContext_Query_plans(_ context.Context, field gr
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_auditActions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_auditActions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().AuditActions(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_auditActions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Query", field, true, true, "String")
+}
+
 func (ec *executionContext) _Query_account(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -23308,6 +23334,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_plans(ctx, field)
+				})
+		case "auditActions":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_auditActions(ctx, field)
 				})
 		case "account":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
