@@ -2,9 +2,11 @@ package apitest
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
+	"mime/multipart"
 	"net/http"
 	"strings"
 	"testing"
@@ -101,15 +103,29 @@ var inputTypes = map[string]string{
 	"memberSuspend": "Member", "memberRestore": "Member", "memberResendInvitation": "Member", "accountOwnerTransfer": "Member",
 }
 
+// InputType returns the name of a mutation's input type.
+func InputType(mutation string) string {
+	return cmp.Or(inputTypes[mutation], strings.ToUpper(mutation[:1])+mutation[1:]) + "Input"
+}
+
+// Upload runs an operation with a file as its variable $file.
+func (c *Client) Upload(query, file string) *Result {
+	c.T.Helper()
+	var body strings.Builder
+	form := multipart.NewWriter(&body)
+	_ = form.WriteField("operations", JSON(Vars{"query": query, "variables": Vars{"file": nil}})) // a Builder never fails
+	_ = form.WriteField("map", `{"0": ["variables.file"]}`)
+	part, _ := form.CreateFormFile("0", "members.csv")
+	_, _ = io.WriteString(part, file)
+	_ = form.Close()
+	return ParseResult(c.T, c.Send(http.MethodPost, "/graphql", body.String(), "Content-Type", form.FormDataContentType()).Body)
+}
+
 // Mutate runs one mutation, such as `roleCreate { id }` or `roleDelete`. Paths in the result start inside it.
 func (c *Client) Mutate(field string, input Vars, headers ...string) *Result {
 	c.T.Helper()
 	name, selection, _ := strings.Cut(field, " ")
-	inputType, ok := inputTypes[name]
-	if !ok {
-		inputType = strings.ToUpper(name[:1]) + name[1:]
-	}
-	result := c.Do(fmt.Sprintf("mutation($input: %sInput!) { %s(input: $input) %s }", inputType, name, selection), Vars{"input": input}, headers...)
+	result := c.Do(fmt.Sprintf("mutation($input: %s!) { %s(input: $input) %s }", InputType(name), name, selection), Vars{"input": input}, headers...)
 	result.root = name
 	return result
 }
