@@ -1,0 +1,48 @@
+package main
+
+import (
+	"io"
+	"os"
+	"strings"
+	"testing"
+
+	"tenantry/internal/apitest"
+)
+
+func TestASmallRunPrintsEveryRow(t *testing.T) {
+	args := []string{"--accounts=3", "--users=20", "--large-account=200", "--connections=4", "--rounds=1", "--round=40ms"}
+	if postgres := os.Getenv(apitest.PostgresVariable); postgres != "" {
+		args = append(args, "--no-sqlite", "--postgres="+postgres)
+	}
+	var o options
+	if _, err := newParser(&o).Parse(args); err != nil {
+		t.Fatal(err)
+	}
+	var out strings.Builder
+	if err := run(t.Context(), o, &out, io.Discard); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{
+		"against `/healthz`", "a session for each account", "`checks` of 100", "20 role changes a second",
+		"at 600 users, against 60", "first page of 50 among 200", "last page of 50 among 200", "atomic batch of 100, against one of 10",
+		"allocations | 0 |", "p99",
+	} {
+		if !strings.Contains(out.String(), want) {
+			t.Errorf("the report lacks %q:\n%s", want, &out)
+		}
+	}
+}
+
+func TestAWrongAnswerEndsTheRun(t *testing.T) {
+	c := call{decisions: []bool{true, false}}
+	for answer, right := range map[string]bool{
+		`{"data":{"checks":[{"allowed":true},{"allowed":false}]}}`:             true,
+		`{"data":{"checks":[{"allowed":true},{"allowed":true}]}}`:              false,
+		`{"data":{"checks":[{"allowed":true}]}}`:                               false,
+		`{"data":{"checks":[{"allowed":true},{"allowed":false}]},"errors":[]}`: false,
+	} {
+		if err := c.verify([]byte(answer)); (err == nil) != right {
+			t.Errorf("verify(%s) = %v", answer, err)
+		}
+	}
+}

@@ -1,0 +1,182 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"tenantry/internal/authz"
+)
+
+const (
+	batchSize        = 100
+	changesPerSecond = 20
+)
+
+// measureChecks measures every row that compares something with single checks.
+func (b *bench) measureChecks(ctx context.Context) error {
+	if !b.wants("peer", "healthz", "sessions", "persisted", "checks", "changes", "scale", "memory") {
+		return nil
+	}
+	people := population{accounts: b.Accounts, members: b.Users}
+	single, err := b.singleChecks(ctx, people)
+	if err != nil {
+		return err
+	}
+	server := single.server
+	workloads := []*workload{single}
+	// compare adds a workload, and a row with its rate, times so many decisions each, over that of single checks.
+	compare := func(w *workload, decisions float64, label string, t target) {
+		workloads = append(workloads, w)
+		b.report.add(label, t, func() float64 { return decisions * w.rate() / single.rate() })
+	}
+	against := func(w *workload, t target) {
+		workloads = append(workloads, w)
+		b.report.add("Single `check`, against "+w.name, t, func() float64 { return single.rate() / w.rate() })
+	}
+
+	if b.wants("peer") && b.OpenFGA != "" && b.postgres != "" {
+		uncached, cached, err := b.startPeer(ctx, people, server)
+		if err != nil {
+			return err
+		}
+		for _, w := range uncached {
+			against(w, atLeast(15, 25))
+		}
+		against(cached, atLeast(3, 5))
+	}
+	if b.wants("healthz") {
+		against(&workload{name: "`/healthz`", server: server, next: func(_ *rand.Rand, c *call) { c.path = "/healthz" }}, atLeast(0.3, 0.5))
+	}
+	if b.wants("sessions") {
+		compare(&workload{name: "`check` with people's own sessions", server: server, next: func(r *rand.Rand, c *call) {
+			person := member{r.IntN(people.accounts), administrators}
+			c.check(person.token(), byText, person.randomQuestion(r))
+		}}, 1, "Check rate with a session for each account, against one operator key", target{})
+	}
+	if b.wants("persisted") {
+		if err := server.each(ctx, 1, func(_ int, c *call) { c.check(server.key, byText+","+byHash, question{permission: permissions[0]}) }); err != nil {
+			return err
+		}
+		compare(&workload{name: "`check` as a persisted query", server: server, next: func(r *rand.Rand, c *call) {
+			c.check(server.key, byHash, people.randomMember(r).randomQuestion(r))
+		}}, 1, "Check rate as a persisted query, against sending the text", target{})
+	}
+	if b.wants("checks") {
+		compare(&workload{name: "`checks` of 100 in one account", server: server, next: func(r *rand.Rand, c *call) {
+			account := population{r.IntN(people.accounts), 1, people.members}
+			c.checks(server.key, batchSize, func() question { return account.randomMember(r).randomQuestion(r) })
+		}}, batchSize, "Decisions a second in `checks` of 100 in one account, against single checks", atLeast(10, 20))
+		compare(&workload{name: "`checks` of 100 across accounts", server: server, next: func(r *rand.Rand, c *call) {
+			c.checks(server.key, batchSize, func() question { return people.randomMember(r).randomQuestion(r) })
+		}}, batchSize, "The same, with each item in a random account", atLeast(10, 20))
+	}
+	if b.wants("changes") {
+		changes := &roleChanges{server: server, people: people, auditors: map[member]bool{}}
+		compare(&workload{name: "`check` beside role changes", server: server, next: single.next, beside: changes.run},
+			1, "Check rate with 20 role changes a second, against none", atLeast(0.8, 0.9))
+		b.report.add("Role changes a second that were made and then seen by a check", target{}, changes.rate)
+	}
+	var larger *workload
+	crowd := population{accounts: 10 * b.Accounts, members: b.Users}
+	if b.wants("scale") {
+		if larger, err = b.singleChecks(ctx, crowd); err != nil {
+			return err
+		}
+		compare(larger, 1, fmt.Sprintf("Check rate at %s users, against %s", countUsers(crowd), countUsers(people)), atLeast(0.7, 0.9))
+	}
+
+	if err := b.measure(ctx, workloads...); err != nil {
+		return err
+	}
+	b.reportMemory(server, people, atMost(150, 75))
+	if larger != nil {
+		b.reportMemory(larger.server, crowd, atMost(600, 300))
+	}
+	return nil
+}
+
+func countUsers(p population) string { return thousands(float64(p.users())) }
+
+// singleChecks starts a server for the population, and asks about each account once so that all are in memory.
+func (b *bench) singleChecks(ctx context.Context, people population) (*workload, error) {
+	server, err := b.startTenantry(ctx, people)
+	if err != nil {
+		return nil, err
+	}
+	started := time.Now()
+	err = server.each(ctx, people.accounts, func(account int, c *call) {
+		c.check(server.key, byText, question{member{account, people.members - 1}, 0, permissions[0]})
+	})
+	b.progress("loaded %s accounts a second", thousands(float64(people.accounts)/time.Since(started).Seconds()))
+	return &workload{name: fmt.Sprintf("`check` among %s users", countUsers(people)), server: server, next: func(r *rand.Rand, c *call) {
+		c.check(server.key, byText, people.randomMember(r).randomQuestion(r))
+	}}, err
+}
+
+func (b *bench) reportMemory(server *process, people population, t target) {
+	if megabytes, known := server.peakMemory(); known && b.wants("memory") {
+		b.report.add(fmt.Sprintf("Peak resident memory at %s users, MB", countUsers(people)), t, func() float64 { return megabytes })
+	}
+}
+
+// roleChanges gives and takes the Auditor role at a steady pace. The check that follows each change must show it.
+type roleChanges struct {
+	server   *process
+	people   population
+	auditors map[member]bool
+
+	made    int
+	elapsed time.Duration
+}
+
+func (rc *roleChanges) rate() float64 { return float64(rc.made) / rc.elapsed.Seconds() }
+
+func (rc *roleChanges) run(ctx context.Context) error {
+	connection, err := rc.server.dial()
+	if err != nil {
+		return err
+	}
+	defer connection.Close()
+	started := time.Now()
+	defer func() { rc.elapsed += time.Since(started) }()
+	for due := started; ctx.Err() == nil; rc.made++ {
+		m := member{rand.N(rc.people.accounts), administrators + rand.N(rc.people.members-administrators)}
+		rc.auditors[m] = !rc.auditors[m]
+		var change, check call
+		change.asOwner(m.account, auditorChange("", m, 1), auditorVariables(m.account, rc.auditors[m]))
+		check.check(rc.server.key, byText, question{member: m, permission: permission{slug: auditorSlug}})
+		check.decisions[0] = rc.auditors[m]
+		for _, c := range []*call{&change, &check} {
+			if err := connection.do(c); err != nil {
+				return err
+			}
+		}
+		due = due.Add(time.Second / changesPerSecond)
+		select {
+		case <-ctx.Done():
+		case <-time.After(time.Until(due)):
+		}
+	}
+	return nil
+}
+
+// measureAllocations runs the decision function in this process, for each seeded role and every slug.
+func (b *bench) measureAllocations(context.Context) error {
+	catalog, err := authz.NewCatalog()
+	if err != nil || !b.wants("allocations") {
+		return err
+	}
+	roles, all := catalog.SeedRoles(), catalog.All()
+	allocations := testing.AllocsPerRun(100, func() {
+		for i := range roles {
+			for _, p := range all {
+				catalog.Decide(authz.Subject{Member: true, AccountRole: &roles[i], ApplicationRole: &roles[i]}, p)
+			}
+		}
+	})
+	b.report.add("The decision function's allocations", atMost(0, 0), func() float64 { return allocations })
+	return nil
+}

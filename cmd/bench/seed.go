@@ -1,0 +1,165 @@
+package main
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+	"golang.org/x/sync/errgroup"
+
+	"tenantry/internal/access"
+	"tenantry/internal/authz"
+	"tenantry/internal/signin"
+	"tenantry/internal/store"
+	"tenantry/internal/valid"
+)
+
+// auditorSlug is all that the Auditor account role holds. Giving and taking that role changes no seeded answer.
+const auditorSlug = "account:read:devices"
+
+// Positions among an account's roles. The seeded application roles lie between the Admin and the Auditor.
+const (
+	ownerRole = 0
+	adminRole = 1
+	auditor   = 5
+)
+
+// table writes the rows of one account, each without its leading id and creation time, through add.
+type table struct {
+	name, columns string
+	rows          func(account, members int, add func(id uuid.UUID, values ...any))
+}
+
+// tables lists what is seeded, each table after those that it refers to.
+func tables(catalog *authz.Catalog, now time.Time) []table {
+	roles := append(catalog.SeedRoles(), authz.Role{
+		Name: "Auditor", Scope: authz.AccountScope, Type: authz.CustomRole, Set: catalog.Decode(auditorSlug),
+	})
+	var roleOf [admin + 1]int
+	for l := viewer; l <= admin; l++ {
+		roleOf[l] = slices.IndexFunc(roles, func(r authz.Role) bool { return r.Scope == authz.ApplicationScope && r.Name == levelNames[l] })
+	}
+	eachMember := func(rows func(member, func(uuid.UUID, ...any))) func(int, int, func(uuid.UUID, ...any)) {
+		return func(account, members int, add func(uuid.UUID, ...any)) {
+			for index := range members {
+				rows(member{account, index}, add)
+			}
+		}
+	}
+	return []table{
+		{"accounts", "name, sort_name, access_version, plan_key", func(a, _ int, add func(uuid.UUID, ...any)) {
+			name := fmt.Sprint("Account ", a)
+			add(accountID(a), name, valid.SortKey(name), access.NextVersion(0), "scale")
+		}},
+		{"roles", "account_id, scope, type, name, sort_name, description, permissions, is_default", func(a, _ int, add func(uuid.UUID, ...any)) {
+			for i, r := range roles {
+				add(id(roleKind, a, i), accountID(a), string(r.Scope), string(r.Type), r.Name, valid.SortKey(r.Name),
+					r.Description, catalog.Encode(r.Set), r.IsDefault)
+			}
+		}},
+		{"applications", "account_id, name, sort_name, is_default", func(a, _ int, add func(uuid.UUID, ...any)) {
+			for i := range applications {
+				name := fmt.Sprint("Application ", i)
+				add(id(applicationKind, a, i), accountID(a), name, valid.SortKey(name), i == 0)
+			}
+		}},
+		{"users", "email, first_name, last_name, verified_at", eachMember(func(m member, add func(uuid.UUID, ...any)) {
+			add(m.id(), m.email(), "Sample", "Person", now)
+		})},
+		{"memberships", "account_id, user_id, role_id, is_owner, sort_email, sort_first_name, sort_last_name",
+			eachMember(func(m member, add func(uuid.UUID, ...any)) {
+				role := uuid.NullUUID{UUID: id(roleKind, m.account, min(m.index, adminRole)), Valid: m.index < administrators}
+				add(id(membershipKind, m.account, m.index), accountID(m.account), m.id(), role, m.index == ownerRole,
+					m.email(), "sample", "person")
+			})},
+		{"application_memberships", "account_id, application_id, membership_id, user_id, role_id",
+			eachMember(func(m member, add func(uuid.UUID, ...any)) {
+				for i := range applications {
+					if l := m.levelIn(i); l != noRole {
+						add(id(grantKind, m.account, m.index*applications+i), accountID(m.account), id(applicationKind, m.account, i),
+							id(membershipKind, m.account, m.index), m.id(), id(roleKind, m.account, roleOf[l]))
+					}
+				}
+			})},
+		{"credentials", "kind, hash, name, user_id, expires_at", func(a, _ int, add func(uuid.UUID, ...any)) {
+			for _, m := range []member{{a, 0}, {a, administrators}} {
+				add(id(sessionKind, a, m.index), "session", access.HashSecret(m.token()), m.email(), m.id(), now.Add(signin.SessionLifetime))
+			}
+		}},
+	}
+}
+
+// seed fills a new database and returns a check-only operator key. It writes rows straight to the tables, since
+// a million invitations through the API would take an hour.
+func (b *bench) seed(ctx context.Context, cfg store.Config, populations []population) (key string, err error) {
+	db, err := store.Open(ctx, cfg)
+	if err != nil {
+		return "", err
+	}
+	defer db.Close()
+	catalog, err := authz.NewCatalog()
+	if err != nil {
+		return "", err
+	}
+	now := time.Now().UTC().Truncate(time.Microsecond)
+	group, groupCtx := errgroup.WithContext(ctx)
+	if b.postgres == "" {
+		group.SetLimit(1)
+	}
+	for _, t := range tables(catalog, now) {
+		group.Go(func() error {
+			return db.InTx(groupCtx, func(ctx context.Context) error {
+				return store.WithSQLTx(ctx, func(tx *sql.Tx) error { return b.fill(ctx, tx, t, populations, now) })
+			})
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return "", fmt.Errorf("seed: %w", err)
+	}
+	if err := settle(ctx, cfg.DatabaseURL); err != nil {
+		return "", err
+	}
+	return signin.CreateOperatorKey(ctx, db, "bench", true)
+}
+
+func (b *bench) fill(ctx context.Context, tx *sql.Tx, t table, populations []population, now time.Time) error {
+	// On PostgreSQL the replica role skips foreign keys, so the tables can fill side by side.
+	setting := "SET LOCAL session_replication_role = replica"
+	insert := fmt.Sprintf("COPY %s (id, created_at, %s) FROM STDIN", t.name, t.columns)
+	if b.postgres == "" {
+		setting = "PRAGMA cache_size = -200000"
+		insert = fmt.Sprintf("INSERT INTO %s (id, created_at, %s) VALUES (?, ?, ?%s)",
+			t.name, t.columns, strings.Repeat(", ?", strings.Count(t.columns, ",")))
+	}
+	if _, err := tx.ExecContext(ctx, setting); err != nil {
+		return err
+	}
+	statement, err := tx.PrepareContext(ctx, insert)
+	if err != nil {
+		return err
+	}
+	defer statement.Close()
+	rows := 0
+	add := func(id uuid.UUID, values ...any) {
+		if rows++; err == nil {
+			// Watching the context would cost a goroutine for each row. Cancelling still ends the transaction.
+			_, err = statement.Exec(append([]any{id, now}, values...)...)
+		}
+		if rows%500_000 == 0 {
+			b.progress("  %s: %s rows so far", t.name, thousands(float64(rows)))
+		}
+	}
+	for _, p := range populations {
+		for account := p.first; account < p.first+p.accounts && err == nil; account++ {
+			t.rows(account, p.members, add)
+		}
+	}
+	if err == nil && b.postgres != "" {
+		_, err = statement.ExecContext(ctx) // ends the COPY
+	}
+	return err
+}
