@@ -3,6 +3,7 @@ package access
 import (
 	"context"
 	"crypto/sha256"
+	"slices"
 	"sync"
 
 	"github.com/google/uuid"
@@ -95,7 +96,7 @@ func (c *Caller) prove(ctx context.Context, accounts []uuid.UUID) (*Principal, e
 		}
 	}
 	if !c.proved || len(unproved) > 0 {
-		if err := c.read(ctx, unproved); err != nil {
+		if err := c.read(ctx, slices.Compact(unproved)); err != nil {
 			return nil, err
 		}
 	}
@@ -121,12 +122,19 @@ func (c *Caller) read(ctx context.Context, accounts []uuid.UUID) error {
 	if c.accounts == nil {
 		c.accounts = make(map[uuid.UUID]*Snapshot, len(accounts))
 	}
+	overtaken := false
 	for _, id := range accounts {
 		snapshot, err := c.svc.snapshot(ctx, id, p)
 		if err != nil {
 			return err
 		}
 		c.accounts[id] = snapshot
+		overtaken = overtaken || (snapshot != nil && snapshot.version != p.Versions[id])
+	}
+	if overtaken {
+		// The copy holds a change made after the proof. A credential that ended before that change must not gain by it.
+		c.proved = false
+		return c.read(ctx, nil)
 	}
 	return nil
 }

@@ -81,12 +81,12 @@ func (c *Caller) Publish(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		ctx, version := store.InAccounts(ctx, d.AccountID), NextVersion(d.Before.version())
+		ctx, version := store.InAccounts(ctx, d.AccountID), NextVersion(d.Before.version)
 		if err := c.svc.db.Account.Update().Where(account.ID(d.AccountID)).SetAccessVersion(version).Exec(ctx); err != nil {
 			return err
 		}
 		err = c.svc.db.AccessChange.Create().SetCreatedAt(c.svc.Now()).SetAccountID(d.AccountID).
-			SetVersion(version).SetPrevious(d.Before.version()).SetTouched(string(touched)).Exec(ctx)
+			SetVersion(version).SetPrevious(d.Before.version).SetTouched(string(touched)).Exec(ctx)
 		if err != nil {
 			return err
 		}

@@ -116,7 +116,7 @@ func (svc *Service) loadTree(ctx context.Context, id uuid.UUID, s *Snapshot) (ex
 	s.Tree = make([]uuid.UUID, 1, len(rows))
 	for _, row := range rows {
 		if row.ID == id {
-			s.Account = row
+			s.Account, s.version = row, row.AccessVersion
 		}
 		if row.ParentID == nil {
 			s.Root, s.Tree[0] = row, row.ID
@@ -162,7 +162,7 @@ func (svc *Service) loadApplications(ctx context.Context, s *Snapshot, ids []uui
 	return applications, err
 }
 
-func (svc *Service) loadMembers(ctx context.Context, s *Snapshot, ids []uuid.UUID) (map[uuid.UUID]Grants, error) {
+func (svc *Service) loadMembers(ctx context.Context, s *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*Grants, error) {
 	var rows []struct {
 		UserID    uuid.UUID     `json:"user_id"`
 		RoleID    uuid.NullUUID `json:"role_id"`
@@ -175,9 +175,9 @@ func (svc *Service) loadMembers(ctx context.Context, s *Snapshot, ids []uuid.UUI
 	if err != nil {
 		return nil, err
 	}
-	members := make(map[uuid.UUID]Grants, len(rows))
+	members, shared := make(map[uuid.UUID]*Grants, len(rows)), newGrantPool()
 	for _, row := range rows {
-		members[row.UserID] = Grants{RoleID: row.RoleID.UUID, Suspended: row.Suspended}
+		members[row.UserID] = shared.start(row.RoleID.UUID, row.Suspended)
 		if row.IsOwner {
 			s.OwnerID = row.UserID
 		}
@@ -193,8 +193,7 @@ func (svc *Service) loadMembers(ctx context.Context, s *Snapshot, ids []uuid.UUI
 		Scan(ctx, &assigned)
 	for _, row := range assigned {
 		if grants, ok := members[row.UserID]; ok {
-			grants.applications = append(grants.applications, assignment{row.ApplicationID, row.RoleID})
-			members[row.UserID] = grants
+			members[row.UserID] = shared.with(grants, assignment{row.ApplicationID, row.RoleID})
 		}
 	}
 	return members, err
@@ -223,7 +222,7 @@ func (svc *Service) loadKeys(ctx context.Context, _ *Snapshot, ids []uuid.UUID) 
 	assigned, err := svc.db.KeyGrant.Query().Where(among(keygrant.FieldAPIKeyID, ids)).All(ctx)
 	for _, row := range assigned {
 		if key := keys[row.APIKeyID]; key != nil {
-			key.applications = append(key.applications, assignment{row.ApplicationID, row.RoleID})
+			key.applications = append(key.applications, &assignment{row.ApplicationID, row.RoleID})
 		}
 	}
 	return keys, err

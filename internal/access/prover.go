@@ -1,7 +1,9 @@
 package access
 
 import (
+	"bytes"
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -69,8 +71,14 @@ func (p *prover) run() {
 		}
 		ctx, cancel := context.WithTimeout(context.Background(), proofTimeout)
 		shared.startedAt = time.Now()
-		shared.Proof, shared.err = p.db.Prove(ctx, shared.accounts, shared.credentials)
+		shared.Proof, shared.err = p.db.Prove(ctx, distinct(shared.accounts), distinct(shared.credentials))
 		cancel()
 		close(shared.done)
 	}
+}
+
+// distinct drops repeats, for each of which the database would plan and search again.
+func distinct(ids []uuid.UUID) []uuid.UUID {
+	slices.SortFunc(ids, func(a, b uuid.UUID) int { return bytes.Compare(a[:], b[:]) })
+	return slices.Compact(ids)
 }

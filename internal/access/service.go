@@ -79,7 +79,7 @@ func (svc *Service) snapshot(ctx context.Context, id uuid.UUID, p *proof) (*Snap
 	}
 	// A copy ahead of the proof counts only if it was read later. Otherwise the database has gone back in time.
 	fresh := func(s *Snapshot) bool {
-		return s != nil && (s.version() == version || (s.version() > version && s.loadedAt.After(p.startedAt)))
+		return s != nil && (s.version == version || (s.version > version && s.loadedAt.After(p.startedAt)))
 	}
 	if cached, _ := svc.snapshots.GetIfPresent(id); fresh(cached) {
 		return cached, nil
@@ -117,7 +117,7 @@ func (svc *Service) refresh(ctx context.Context, id uuid.UUID, stale *Snapshot) 
 			if exists, err := svc.reload(ctx, id, next, touched); !exists {
 				return nil, err
 			}
-			if next.version() == reached {
+			if next.version == reached {
 				return next, nil
 			}
 		}
@@ -131,7 +131,7 @@ func (svc *Service) refresh(ctx context.Context, id uuid.UUID, stale *Snapshot) 
 
 // changesSince follows the log from the snapshot's version for as long as it is unbroken.
 func (svc *Service) changesSince(ctx context.Context, s *Snapshot) (touched Touched, reached int64, err error) {
-	reached = s.version()
+	reached = s.version
 	log, err := svc.db.AccessChange.Query().Where(accesschange.VersionGT(reached)).
 		Order(accesschange.ByVersion()).Limit(maxTouched).All(store.InAccounts(ctx, s.ID()))
 	if err != nil {

@@ -28,8 +28,9 @@ type Snapshot struct {
 
 	roles        layered[*authz.Role]
 	applications layered[*ent.Application]
-	members      layered[Grants]
+	members      layered[*Grants] // people with the same grants share them
 	keys         layered[*Key]
+	version      int64
 	loadedAt     time.Time
 }
 
@@ -37,7 +38,7 @@ type Snapshot struct {
 type Grants struct {
 	RoleID       uuid.UUID // uuid.Nil: no account role
 	Suspended    bool
-	applications []assignment
+	applications []*assignment
 }
 
 // assignment may name an application that has since been deleted: deleting one does not touch its members.
@@ -71,31 +72,44 @@ func (s *Snapshot) Subject(id, applicationID uuid.UUID, now time.Time) authz.Sub
 		if !ok || (key.ExpiresAt != nil && !now.Before(*key.ExpiresAt)) {
 			return authz.Subject{}
 		}
-		grants = key.Grants
+		grants = &key.Grants
 	}
 	return authz.Subject{
 		Member:          true,
 		Suspended:       grants.Suspended,
 		Restriction:     s.Term.Status(now).Restriction(),
 		AccountRole:     s.Role(grants.RoleID),
-		ApplicationRole: s.RoleIn(grants, applicationID),
+		ApplicationRole: s.RoleIn(*grants, applicationID),
 	}
 }
 
 // Member returns a person's grants.
-func (s *Snapshot) Member(userID uuid.UUID) (Grants, bool) { return s.members.get(userID) }
+func (s *Snapshot) Member(userID uuid.UUID) (Grants, bool) {
+	if grants, ok := s.members.get(userID); ok {
+		return *grants, true
+	}
+	return Grants{}, false
+}
 
 // GrantsOf returns the grants of a member or a key, and none for anyone else.
 func (s *Snapshot) GrantsOf(id uuid.UUID) Grants {
 	if key, ok := s.keys.get(id); ok {
 		return key.Grants
 	}
-	grants, _ := s.members.get(id)
+	grants, _ := s.Member(id)
 	return grants
 }
 
 // Members visits every person's grants, in no order.
-func (s *Snapshot) Members() iter.Seq2[uuid.UUID, Grants] { return s.members.all() }
+func (s *Snapshot) Members() iter.Seq2[uuid.UUID, Grants] {
+	return func(yield func(uuid.UUID, Grants) bool) {
+		for id, grants := range s.members.all() {
+			if !yield(id, *grants) {
+				return
+			}
+		}
+	}
+}
 
 // MemberCount counts the people, suspended ones included.
 func (s *Snapshot) MemberCount() int { return s.members.size }
@@ -108,6 +122,9 @@ func (s *Snapshot) Keys() iter.Seq2[uuid.UUID, *Key] { return s.keys.all() }
 
 // Role returns one of the account's roles, or nil.
 func (s *Snapshot) Role(id uuid.UUID) *authz.Role {
+	if id == uuid.Nil {
+		return nil
+	}
 	role, _ := s.roles.get(id)
 	return role
 }
@@ -205,8 +222,6 @@ func (s *Snapshot) Applications() []*ent.Application {
 func byName(a, b *ent.Application) int {
 	return cmp.Or(cmp.Compare(a.SortName, b.SortName), bytes.Compare(a.ID[:], b.ID[:]))
 }
-
-func (s *Snapshot) version() int64 { return s.Account.AccessVersion }
 
 func (s *Snapshot) fork() *Snapshot {
 	next := *s

@@ -1,0 +1,43 @@
+package freshness
+
+import (
+	"log/slog"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/google/uuid"
+
+	"tenantry/internal/access"
+	. "tenantry/internal/apitest"
+	"tenantry/internal/authz"
+	"tenantry/internal/fault"
+)
+
+// There is no instant at which the session is alive and holds the role, so no check may say that it does.
+func TestASessionThatEndsDuringACheckGainsNothingGivenAfterwards(t *testing.T) {
+	t.Parallel()
+	s := Start(t)
+	a := s.NewAccount()
+	member, role := a.Member(), a.Role("APPLICATION", slug)
+	catalog, err := authz.NewCatalog()
+	if err != nil {
+		t.Fatal(err)
+	}
+	// A check first reads the clock between proving its credential and loading the account.
+	meanwhile := sync.OnceFunc(func() {
+		member.Mutate("signOut", Vars{"everywhere": true}).OK()
+		a.Add(member, a.Default, role)
+	})
+	clock := func() time.Time {
+		meanwhile()
+		return time.Now()
+	}
+	replica := access.NewService(access.Config{CacheMembers: 1000}, s.DB, catalog, clock, slog.New(slog.DiscardHandler))
+
+	ctx := replica.WithCaller(t.Context(), member.Token)
+	decision, err := access.Check(ctx, access.Question{AccountID: uuid.MustParse(a.ID), Slug: slug})
+	if !fault.Is(err, fault.Unauthenticated) {
+		t.Errorf("got %s and the error %v, want UNAUTHENTICATED", decision.Reason, err)
+	}
+}
