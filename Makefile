@@ -1,6 +1,6 @@
 LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: demo test test-postgres test-external generate lint
+.PHONY: demo test test-postgres test-pgbouncer test-external generate lint
 
 demo:
 	go run ./cmd/tenantry serve --demo
@@ -11,6 +11,10 @@ test:
 # The same suite on a throwaway PostgreSQL. Needs Debian's postgresql package.
 test-postgres:
 	.ci/with-postgres go test -race ./...
+
+# The same suite through PgBouncer in transaction mode. Needs Debian's pgbouncer package too.
+test-pgbouncer:
+	.ci/with-pgbouncer go test -count=1 -timeout 30m ./...
 
 # Tests that drive other programs. See docs/architecture.md for what they need.
 test-external: conformance/node_modules
