@@ -174,9 +174,12 @@ func (s *Server) Serve(ctx context.Context) error {
 	if err := s.queue.Start(ctx); err != nil {
 		return errors.Join(err, s.close())
 	}
+	limits := s.cfg.Transport
 	server := &http.Server{
 		Handler:           s.observe(s.allowOrigins(s.mux)),
-		ReadHeaderTimeout: 10 * time.Second,
+		ReadHeaderTimeout: min(10*time.Second, limits.ClientTimeout),
+		ReadTimeout:       limits.ClientTimeout,                           // ends with the body, so streams outlive it
+		WriteTimeout:      2*limits.ClientTimeout + limits.RequestTimeout, // /graphql renews it at each write
 		IdleTimeout:       2 * time.Minute,
 		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 	}
