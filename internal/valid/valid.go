@@ -38,7 +38,11 @@ func normalise(text string) string {
 
 // Email returns the address as the login that it stands for.
 func Email(raw string) (string, error) {
-	email := normalise(raw)
+	const maxRawBytes = 16 * maxEmailBytes // normalising is slow, and can lengthen text many times over
+	var email string
+	if len(raw) <= maxRawBytes {
+		email = normalise(raw)
+	}
 	// "=?" opens an encoded word, which some mail software would decode into another address.
 	if len(email) > maxEmailBytes || !emailPattern.MatchString(email) || strings.Contains(email, "=?") {
 		return "", fault.Invalid("email", "%.80q is not an email address.", raw)
