@@ -24,6 +24,9 @@ func classify(err error) error {
 }
 
 func transient(err error) bool {
+	if _, ok := errors.AsType[connectError](err); ok {
+		return true
+	}
 	if e, ok := errors.AsType[*pq.Error](err); ok {
 		const readOnlyServer, lockNotAvailable = "25006", "55P03"
 		switch e.Code.Class() {

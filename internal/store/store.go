@@ -3,7 +3,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -12,10 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"sync/atomic"
-	"time"
 
 	"entgo.io/ent/dialect"
-	_ "github.com/lib/pq" // the "postgres" driver
 	"github.com/riverqueue/river/riverdriver"
 	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
@@ -30,8 +27,8 @@ const SQLiteFile = "tenantry.db"
 // Config says where the data lives.
 type Config struct {
 	DataDir       string `help:"Folder for the SQLite file and for mail/." default:"./data"`
-	DatabaseURL   string `help:"A postgres:// URL. Without one, SQLite in the data folder is used." placeholder:"URL"`
-	DatabaseConns int    `help:"Most connections to PostgreSQL, split between reading and writing." default:"20"`
+	DatabaseURL   string `help:"A postgres:// URL, which may list several hosts. Without one, SQLite in the data folder is used." placeholder:"URL"`
+	DatabaseConns int    `help:"Most connections to PostgreSQL, split between reading and writing. One more watches it." default:"20"`
 }
 
 // DB is the open database. Its Ent client joins the transaction in a call's context, if there is one, and refuses
@@ -42,6 +39,7 @@ type DB struct {
 	// Reads have a pool of their own so that they never queue behind transactions that wait for a lock.
 	readPool, writePool *sql.DB
 	dialect             string
+	watch               *watch // nil on SQLite
 	sqlitePath          string
 	statements          atomic.Int64
 }
@@ -62,6 +60,9 @@ func Open(ctx context.Context, cfg Config) (*DB, error) {
 	filterByTenant(db.Client)
 	if err := db.migrate(ctx); err != nil {
 		return nil, errors.Join(err, db.Close())
+	}
+	if db.watch != nil {
+		db.watch.start()
 	}
 	return db, nil
 }
@@ -91,31 +92,6 @@ func openSQLiteFile(path, options string) (*sql.DB, error) {
 	return sql.Open("sqlite", "file:"+name.EscapedPath()+"?_pragma=busy_timeout(30000)&"+options)
 }
 
-func (db *DB) openPostgres(address string, conns int) error {
-	u, err := url.Parse(address)
-	if err != nil || (u.Scheme != "postgres" && u.Scheme != "postgresql") {
-		return errors.New("--database-url must be a URL that starts with postgres://") // the URL may hold a password
-	}
-	options := u.Query()
-	// One round trip for each statement, which a transaction pooler needs as well.
-	options.Set("binary_parameters", "yes")
-	if !options.Has("connect_timeout") {
-		options.Set("connect_timeout", "3")
-	}
-	u.RawQuery = options.Encode()
-	u.Path = cmp.Or(u.Path, "/") // with neither host nor path the URL would lose its slashes
-
-	db.dialect = dialect.Postgres
-	for _, pool := range []**sql.DB{&db.readPool, &db.writePool} {
-		if *pool, err = sql.Open("postgres", u.String()); err != nil {
-			return err
-		}
-		limit(*pool, max(2, conns/2))
-		(*pool).SetConnMaxLifetime(30 * time.Minute)
-	}
-	return nil
-}
-
 func limit(pool *sql.DB, conns int) {
 	pool.SetMaxOpenConns(conns)
 	pool.SetMaxIdleConns(conns)
@@ -123,7 +99,12 @@ func limit(pool *sql.DB, conns int) {
 
 // Close closes every connection.
 func (db *DB) Close() error {
-	return errors.Join(db.readPool.Close(), db.writePool.Close())
+	err := errors.Join(db.readPool.Close(), db.writePool.Close())
+	if db.watch != nil {
+		db.watch.close()
+		return nil // saying goodbye to a server that has gone fails, and loses nothing
+	}
+	return err
 }
 
 // Ping reports whether the database answers.

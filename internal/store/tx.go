@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"sync"
+	"time"
 )
 
 var errNoTransaction = errors.New("store: a write needs a transaction")
@@ -13,6 +14,8 @@ var errNoTransaction = errors.New("store: a write needs a transaction")
 type Tx struct {
 	sql      *sql.Tx
 	readOnly bool
+	// deadline is that of the context that began it, if any.
+	deadline time.Time
 	// turn lets one statement run at a time: resolvers run concurrently, and lib/pq refuses overlapping queries.
 	turn sync.Mutex
 }
@@ -40,11 +43,19 @@ func begin(ctx context.Context, pool *sql.DB, options *sql.TxOptions) (context.C
 		return nil, nil, classify(err)
 	}
 	tx := &Tx{sql: raw, readOnly: options.ReadOnly}
+	tx.deadline, _ = ctx.Deadline()
 	return context.WithValue(ctx, txKey{}, tx), tx, nil
 }
 
-// Commit makes the transaction durable.
-func (tx *Tx) Commit() error { return classify(tx.sql.Commit()) }
+// Commit makes the transaction durable. After UNAVAILABLE it is unknown whether it did.
+func (tx *Tx) Commit() error {
+	err := tx.sql.Commit()
+	if err == nil && !tx.deadline.IsZero() && !time.Now().Before(tx.deadline) {
+		// A commit that is cancelled while it waits for a synchronous standby reports success, yet a failover loses it.
+		err = context.DeadlineExceeded
+	}
+	return classify(err)
+}
 
 // Rollback undoes the transaction. After Commit it does nothing.
 func (tx *Tx) Rollback() {
