@@ -28,26 +28,31 @@ func (s *Server) observe(next http.Handler) http.Handler {
 		r = r.WithContext(request.With(s.telemetry.StartRequest(r.Context(), r.Header), info))
 		next.ServeHTTP(recorder, r)
 
-		took := time.Since(started)
+		took, route, path := time.Since(started), routeOf(r), r.URL.Path
 		s.telemetry.EndRequest(r.Context(), telemetry.Request{
-			ID: info.ID, Method: r.Method, Route: route(r), Status: recorder.status, Took: took,
+			ID: info.ID, Method: r.Method, Route: route, Status: recorder.status, Took: took,
 		})
 		if !s.log.Enabled(r.Context(), slog.LevelInfo) {
 			return
 		}
+		if route == noRoute {
+			path = "" // it may be a sign-in link whose "?" a mail filter has escaped
+		}
 		s.log.LogAttrs(r.Context(), slog.LevelInfo, "request",
-			slog.String("request_id", info.ID), slog.String("method", r.Method), slog.String("path", r.URL.Path),
+			slog.String("request_id", info.ID), slog.String("method", r.Method), slog.String("path", path),
 			slog.Int("status", recorder.status), slog.Int64("duration_us", took.Microseconds()),
 			slog.String("client", info.Client.String()))
 	})
 }
 
-// route returns the path of the pattern that served a request.
-func route(r *http.Request) string {
+const noRoute = "other"
+
+// routeOf returns the path of the pattern that served a request.
+func routeOf(r *http.Request) string {
 	if start := strings.IndexByte(r.Pattern, '/'); start >= 0 && r.Method != http.MethodConnect {
 		return r.Pattern[start:] // a redirected CONNECT has the caller's own path as its pattern
 	}
-	return "other"
+	return noRoute
 }
 
 // requestID keeps the caller's id if it is short, printable text, and otherwise makes one.
