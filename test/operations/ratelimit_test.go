@@ -218,6 +218,28 @@ func TestInvitationsFromManyAccountsAreDelayedAndNotRefused(t *testing.T) {
 	s.SignIn(email)
 }
 
+func TestTheLargestBatchOfInvitationsFits(t *testing.T) {
+	t.Parallel()
+	a := startLimited(t).NewAccount()
+	invite := fmt.Sprintf(`memberInvite(input: {accountId: %q, email: "p#@example.com", firstName: "A", lastName: "B"}) { userId }`, a.ID)
+	a.Owner.Query("mutation @atomic { %s }", aliases(1000, invite)).OK()
+	a.Get(a.Owner, "members { totalCount }").OK().Is("members.totalCount", 1001)
+}
+
+func TestARollbackUndoesInvitationsButNotLookUps(t *testing.T) {
+	t.Parallel()
+	a := startLimited(t).NewAccount()
+	resend := fmt.Sprintf(`memberResendInvitation(input: {accountId: %q, userId: %q}) { userId }`, a.ID, a.Invite("").ID)
+	a.Owner.Query("mutation @atomic { %s }", aliases(10, resend)).Fails("RATE_LIMITED")
+	a.Owner.Query("mutation @dryRun { %s }", aliases(9, resend)).OK()
+	a.Owner.Query("mutation @atomic { %s }", aliases(9, resend)).OK()
+
+	lookUps := aliases(200, `emailLookup(email: "p#@example.com") { known }`)
+	rehearsal := fmt.Sprintf(`mutation @dryRun { accountUpdate(input: {accountId: %q, name: "A"}) { %s } }`, a.ID, lookUps)
+	a.Owner.Do(rehearsal, nil).OK()
+	Equal(t, "the second dry run", codes(a.Owner.Do(rehearsal, nil)), map[string]int{"RATE_LIMITED": 100})
+}
+
 func TestTheLimitsCanBeTurnedOff(t *testing.T) {
 	t.Parallel()
 	s := Start(t, "--rate-limits=false")
@@ -226,10 +248,10 @@ func TestTheLimitsCanBeTurnedOff(t *testing.T) {
 
 func TestBadSettingsAreRefusedAtStart(t *testing.T) {
 	t.Parallel()
-	data := NewStore(t)
+	data, c := NewStore(t), startCollector(t)
 	for _, flags := range [][]string{
 		{"--trusted-proxies=gateway"}, {"--trusted-proxies=10.0.0.0/33"}, {"--metrics-listen=127.0.0.1"},
-		{"--otlp-endpoint=127.0.0.1"}, {"--trace-ratio=2", "--otlp-endpoint=http://127.0.0.1"},
+		{"--otlp-endpoint=" + strings.TrimPrefix(c.URL, "http://")}, {"--trace-ratio=2", "--otlp-endpoint=" + c.URL},
 	} {
 		name, _, _ := strings.Cut(flags[0], "=")
 		if err := TryStart(t, data, flags...); !strings.Contains(err.Error(), name) {

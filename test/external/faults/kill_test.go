@@ -1,0 +1,52 @@
+//go:build external
+
+package faults
+
+import (
+	"math/rand/v2"
+	"os"
+	"testing"
+	"time"
+
+	. "tenantry/internal/apitest"
+	"tenantry/internal/store"
+)
+
+func TestKillsLoseNothing(t *testing.T) {
+	t.Parallel()
+	binary := Build(t)
+	t.Run("SQLite", func(t *testing.T) {
+		t.Parallel()
+		survivesKills(t, binary, store.Config{DataDir: t.TempDir()})
+	})
+	t.Run("PostgreSQL", func(t *testing.T) {
+		t.Parallel()
+		survivesKills(t, binary, storeAt(t, startCluster(t).address))
+	})
+}
+
+func survivesKills(t *testing.T, binary string, data store.Config) {
+	l, random, kills := newLoad(t), rand.New(rand.NewPCG(*seed, 0)), 20**rounds
+	s := StartProcess(t, binary, data, l.flags()...)
+	l.start(s)
+	for range kills {
+		l.awaitWrites(1 + random.IntN(15))
+		time.Sleep(time.Duration(random.IntN(50_000)) * time.Microsecond)
+		s.Signal(os.Kill)
+		Equal(t, "exit status", s.Wait(), -1)
+		checkLog(s)
+		l.aim() // another test's server may get the port
+		s = StartProcess(t, binary, data, l.flags()...)
+		l.aim(s)
+	}
+	l.awaitWrites(5)
+	l.finish(s, noAnswer)
+	checkLog(s)
+
+	var rescued int
+	const again = "SELECT count(*) FROM river_job WHERE attempt > 1"
+	if err := OpenSQL(t, data).QueryRowContext(t.Context(), again).Scan(&rescued); err != nil || rescued == 0 {
+		t.Errorf("no kill found a job running: %v", err)
+	}
+	t.Logf("%d kills; %d jobs ran again", kills, rescued)
+}
