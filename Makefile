@@ -1,6 +1,6 @@
 LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: demo test test-postgres test-pgbouncer test-external generate lint
+.PHONY: demo test test-postgres test-pgbouncer test-external generate lint dist
 
 demo:
 	go run ./cmd/tenantry serve --demo
@@ -19,6 +19,10 @@ test-pgbouncer:
 # Tests that drive other programs. See docs/architecture.md for what they need.
 test-external: conformance/node_modules
 	go test -tags external -timeout 30m ./test/external/...
+
+# Release archives and their checksums, in dist/.
+dist:
+	.ci/dist
 
 generate:
 	go generate ./ent
