@@ -1,11 +1,30 @@
 package server
 
-import "context"
+import (
+	"context"
+
+	"tenantry/internal/console"
+)
 
 // ConsoleConfig holds the settings of the console.
-type ConsoleConfig struct{}
+type ConsoleConfig struct {
+	Enabled bool `name:"console" help:"Serve the administration screens at /console." default:"true"`
+}
 
-func (s *Server) wireConsole(context.Context) error { return nil }
+func (s *Server) wireConsole(context.Context) error {
+	if !s.cfg.Console.Enabled {
+		return nil
+	}
+	screens := s.crossSite.Handler((&console.Console{API: s.mux, Secure: s.Site.Secure(), Log: s.log}).Handler())
+	s.mux.Handle(console.Home, screens)
+	s.mux.Handle(console.Home+"/", screens)
+	return nil
+}
 
 // home is where a browser lands.
-func (s *Server) home() string { return "/playground" }
+func (s *Server) home() string {
+	if s.cfg.Console.Enabled {
+		return console.Home
+	}
+	return "/playground"
+}

@@ -1,0 +1,111 @@
+// Package api is the console's client of the GraphQL API. Its functions are generated from operations/.
+package api
+
+//go:generate go tool genqlient
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"mime/multipart"
+	"net/http"
+
+	"github.com/Khan/genqlient/graphql"
+)
+
+// Client calls /graphql as one person. The request never leaves the process, and keeps its caller's context.
+type Client struct {
+	Handler http.Handler
+	// Token is the person's session; "" for a visitor.
+	Token string
+
+	effects *Effects
+}
+
+// Effects is what a dry run says about access.
+type Effects struct {
+	Changes   []AccessChange `json:"accessChanges"`
+	Truncated bool           `json:"accessChangesTruncated"`
+}
+
+// AccessChange is what one person or key would gain and lose, in one application or in the account.
+type AccessChange struct {
+	UserID, APIKeyID, ApplicationID string
+	Gained, Lost                    []string
+}
+
+// Reporting returns a client that stores the effects of a dry run.
+func (c Client) Reporting(effects *Effects) Client {
+	c.effects = effects
+	return c
+}
+
+// Upload is the content of a file. An operation that takes one names its variable $file.
+type Upload []byte
+
+// MarshalJSON leaves the place empty, since the file travels in a part of its own.
+func (Upload) MarshalJSON() ([]byte, error) { return []byte("null"), nil }
+
+// MakeRequest runs an operation. A refusal is returned as an *Error.
+func (c Client) MakeRequest(ctx context.Context, operation *graphql.Request, response *graphql.Response) error {
+	body, contentType, err := encode(operation)
+	if err != nil {
+		return err
+	}
+	r, err := http.NewRequestWithContext(ctx, http.MethodPost, "/graphql", bytes.NewReader(body))
+	if err != nil {
+		return err
+	}
+	r.Header.Set("Content-Type", contentType)
+	if c.Token != "" {
+		r.Header.Set("Authorization", "Bearer "+c.Token)
+	}
+	w := &recorder{header: http.Header{}}
+	c.Handler.ServeHTTP(w, r)
+
+	var answer struct {
+		Data       json.RawMessage
+		Extensions *Effects
+		Errors     []struct {
+			Message    string
+			Extensions Error
+		}
+	}
+	answer.Extensions = c.effects
+	if err := json.Unmarshal(w.Bytes(), &answer); err != nil {
+		return fmt.Errorf("read the answer to %s: %w", operation.OpName, err)
+	}
+	if len(answer.Errors) > 0 {
+		refusal := answer.Errors[0].Extensions
+		refusal.Message = answer.Errors[0].Message
+		return &refusal
+	}
+	return json.Unmarshal(answer.Data, response.Data)
+}
+
+func encode(operation *graphql.Request) (body []byte, contentType string, err error) {
+	body, err = json.Marshal(operation)
+	variables, hasFile := operation.Variables.(interface{ GetFile() Upload })
+	if err != nil || !hasFile {
+		return body, "application/json", err
+	}
+	// Writes to a buffer do not fail.
+	var buffer bytes.Buffer
+	parts := multipart.NewWriter(&buffer)
+	_ = parts.WriteField("operations", string(body))
+	_ = parts.WriteField("map", `{"0":["variables.file"]}`)
+	file, _ := parts.CreateFormFile("0", "members.csv")
+	_, _ = file.Write(variables.GetFile())
+	_ = parts.Close()
+	return buffer.Bytes(), parts.FormDataContentType(), nil
+}
+
+// recorder keeps an answer's body. Its status adds nothing to the errors in it.
+type recorder struct {
+	bytes.Buffer
+	header http.Header
+}
+
+func (r *recorder) Header() http.Header { return r.header }
+func (r *recorder) WriteHeader(int)     {}

@@ -1,0 +1,9 @@
+schema: ../../../schema.graphqls
+operations: [operations/*.graphql]
+generated: generated.go
+package: api
+bindings:
+  Time: {type: time.Time}
+  Int64: {type: int64}
+  JSON: {type: encoding/json.RawMessage}
+  Upload: {type: tenantry/internal/console/api.Upload}

@@ -1,0 +1,32 @@
+package api
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// Name returns the person's full name, or their address if they have none.
+func (u User) Name() string { return fullName(u.FirstName, u.LastName, u.Email) }
+
+// Name returns the member's full name, or their address if they have none.
+func (p Person) Name() string { return fullName(p.FirstName, p.LastName, p.Email) }
+
+func fullName(first, last, email string) string {
+	return cmp.Or(strings.TrimSpace(first+" "+last), email)
+}
+
+// Shows reports whether the API lists a sidebar item or tab.
+func (a Access) Shows(item NavigationItem) bool { return slices.Contains(a.Navigation, item) }
+
+// Offers reports whether the API lists a page's button.
+func (a Access) Offers(action PageAction) bool { return slices.Contains(a.Actions, action) }
+
+// Offers reports whether the API lists an item of the member's menu.
+func (p Person) Offers(action MemberAction) bool { return slices.Contains(p.Actions, action) }
+
+// Offers reports whether the API lists an item of the role's menu.
+func (r Role) Offers(action RoleAction) bool { return slices.Contains(r.Actions, action) }
+
+// Offers reports whether the API lists a button of the Billing screen.
+func (b Billing) Offers(action BillingAction) bool { return slices.Contains(b.Actions, action) }

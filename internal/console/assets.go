@@ -1,0 +1,33 @@
+package console
+
+import (
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"net/http"
+	"sync"
+)
+
+//go:embed static
+var static embed.FS
+
+// assetVersion changes whenever any asset does, so a browser may keep them for good.
+var assetVersion = sync.OnceValue(func() string {
+	hash := sha256.New()
+	files, _ := static.ReadDir("static") // embedded files are always readable
+	for _, file := range files {
+		content, _ := static.ReadFile("static/" + file.Name())
+		hash.Write(content)
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:6])
+})
+
+func asset(name string) string { return Home + "/static/" + name + "?v=" + assetVersion() }
+
+func serveAsset(w http.ResponseWriter, r *http.Request) {
+	// During a rolling upgrade, a page may ask an older replica for its assets.
+	if r.URL.Query().Get("v") == assetVersion() {
+		w.Header().Set("Cache-Control", "public, max-age=31536000, immutable")
+	}
+	http.ServeFileFS(w, r, static, "static/"+r.PathValue("name"))
+}

@@ -1,0 +1,34 @@
+package console
+
+import (
+	"encoding/base64"
+	"net/http"
+)
+
+// noticeCookie carries a sentence across a redirect. Unlike a query, a link from elsewhere cannot set it.
+const noticeCookie = "tenantry_notice"
+
+func (v *visit) leaveNotice(text string) {
+	const seconds = 30
+	v.setNoticeCookie(base64.RawURLEncoding.EncodeToString([]byte(text)), seconds)
+}
+
+func (v *visit) takeNotice() string {
+	cookie, err := v.r.Cookie(noticeCookie)
+	if err != nil {
+		return ""
+	}
+	v.setNoticeCookie("", -1)
+	text, err := base64.RawURLEncoding.DecodeString(cookie.Value)
+	if err != nil {
+		return ""
+	}
+	return string(text)
+}
+
+func (v *visit) setNoticeCookie(value string, seconds int) {
+	http.SetCookie(v.w, &http.Cookie{
+		Name: noticeCookie, Value: value, Path: Home, MaxAge: seconds,
+		HttpOnly: true, Secure: v.console.Secure, SameSite: http.SameSiteLaxMode,
+	})
+}
