@@ -12,6 +12,7 @@ import (
 
 	"tenantry/internal/fault"
 	"tenantry/internal/model"
+	"tenantry/internal/ratelimit"
 	"tenantry/internal/request"
 )
 
@@ -94,6 +95,10 @@ func (b *Browser) FinishGoogle(w http.ResponseWriter, r *http.Request) {
 		b.fail(w, r, fault.New(fault.Unauthenticated, "The sign-in was cancelled, or the provider refused it."))
 		return
 	}
+	if err := b.Service.Limits.UseLocal(ratelimit.SignInAttemptsByNetwork, ratelimit.Network(r.Context())); err != nil {
+		b.fail(w, r, err)
+		return
+	}
 	c, err := b.Google.redeem(r.Context(), a, query.Get("code"))
 	if err != nil {
 		b.fail(w, r, err)
@@ -120,7 +125,7 @@ func (b *Browser) askToConfirm(w http.ResponseWriter, r *http.Request, email, re
 	}
 	b.render(w, http.StatusForbidden, pageData{
 		Title: "Confirm your address", Next: b.Home, NextText: "Start again",
-		Text: "If " + email + " may sign in, a link is on its way there. Open it once, and this button will be enough from then on.",
+		Text: "If " + email + " may sign in, a link is on its way there. Open it once, and your provider will be enough from then on.",
 	})
 }
 

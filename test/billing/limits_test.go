@@ -54,6 +54,9 @@ func TestTheLastSeatGoesToOneRequest(t *testing.T) {
 			input["applicationId"] = a.Default
 			return as.Mutate("applicationMemberAdd { userId }", input)
 		},
+		func(a *Account, as *Client) *Result {
+			return as.Do(`mutation($in: MemberInviteInput!) @atomic { memberInvite(input: $in) { userId } }`, Vars{"in": newPerson(a)})
+		},
 	)
 }
 
@@ -61,6 +64,12 @@ func TestTheLastDeviceGoesToOneRequest(t *testing.T) {
 	t.Parallel()
 	raceEveryPath(t, "devices",
 		func(a *Account, as *Client) *Result { return create(a, as, "DEVICE") },
+		func(a *Account, as *Client) *Result {
+			return as.Query(`mutation @atomic {
+				tag: resourceCreate(input: {accountId: %[1]q, scope: ACCOUNT, kind: TAG, name: "Tag"}) { id }
+				device: resourceCreate(input: {accountId: %[1]q, scope: ACCOUNT, kind: DEVICE, name: "Thing"}) { id }
+			}`, a.ID)
+		},
 		func(a *Account, as *Client) *Result {
 			return a.Do(as, "resourceCreate { id }", Vars{"scope": "APPLICATION", "kind": "DEVICE", "name": "Thing"})
 		},

@@ -123,6 +123,32 @@ func TestOneCustomerAndOneOpenCheckout(t *testing.T) {
 	Equal(t, "Checkouts", len(stripe.Sessions()), 2)
 }
 
+func TestStripeIsCalledOnceUnderARetryKeyAndNeverInADryRun(t *testing.T) {
+	t.Parallel()
+	s, stripe := startStripe(t)
+	a := newTrial(s)
+	for _, directive := range []string{"@atomic", "@dryRun"} {
+		a.Owner.Query(`mutation %s { billingCheckout(input: {accountId: %q}) { url } }`, directive, a.ID).Fails("BAD_INPUT")
+	}
+	Equal(t, "requests to Stripe", len(stripe.Requests()), 0)
+	open := func() string {
+		return a.Owner.Mutate("billingCheckout { url }", Vars{"accountId": a.ID}, "Idempotency-Key", "once").OK().String("url")
+	}
+	first, requests := open(), len(stripe.Requests())
+	Equal(t, "the retry", open(), first)
+	Equal(t, "requests to Stripe", len(stripe.Requests()), requests)
+}
+
+func TestASubscriberKeepsTheirPlanWhenItsPriceIsReplaced(t *testing.T) {
+	t.Parallel()
+	s, stripe := startStripe(t)
+	a, _ := subscriber(s, stripe)
+	s.Stop()
+	repriced := s.Replica("--stripe-prices=professional=price_dearer")
+	stripe.Connect(repriced)
+	a.Do(a.Owner.On(repriced), "billingCancel { badge cancelling }", nil).OK().Is("", Vars{"badge": "Professional", "cancelling": true})
+}
+
 func TestADeletedAccountIsNotCharged(t *testing.T) {
 	t.Parallel()
 	s, stripe := startStripe(t)
