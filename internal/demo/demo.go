@@ -47,8 +47,11 @@ func (s *Sample) Persona(key string) *Persona {
 }
 
 // Print tells a newcomer how to get in.
-func (s *Sample) Print(w io.Writer, url, mailDir string) {
+func (s *Sample) Print(w io.Writer, url, mailDir string, console bool) {
 	fmt.Fprintf(w, "\nTenantry is serving sample data. It is gone when you stop it.\n\n")
+	if console {
+		fmt.Fprintf(w, "  Console       %s/console (open a sign-in link below)\n", url)
+	}
 	fmt.Fprintf(w, "  Playground    %s/playground (signed in as the Owner)\n", url)
 	fmt.Fprintf(w, "  Account       %s\n  Application   %s\n", s.AccountID, s.ApplicationID)
 	fmt.Fprintf(w, "  Operator key  %s\n  Mail          %s\n", s.OperatorKey, mailDir)
