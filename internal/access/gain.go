@@ -47,7 +47,8 @@ func (s *Snapshot) family(head uuid.UUID) []uuid.UUID {
 type GainWatch struct {
 	svc    *Service
 	caller uuid.UUID
-	// heads are those whose act this is: the caller and, for a key, whoever made it and is still in the account.
+	// heads are those whose act this is: the caller and, for a key, whoever made it. One who has left counts too,
+	// or their key could bring them back with more.
 	heads  []uuid.UUID
 	before map[uuid.UUID]holdings
 }
@@ -61,7 +62,7 @@ func (s Standing) WatchGains() GainWatch {
 	w.heads, w.before = []uuid.UUID{w.caller}, map[uuid.UUID]holdings{}
 	if key, ok := s.Account.Key(w.caller); ok {
 		for _, creator := range key.Creators {
-			if creator != s.Account.OwnerID && s.Account.Subject(creator, uuid.Nil, s.svc.Now()).Member {
+			if creator != s.Account.OwnerID {
 				w.heads = append(w.heads, creator)
 			}
 		}

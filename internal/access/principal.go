@@ -81,8 +81,8 @@ func (svc *Service) lookUp(ctx context.Context, hash tokenHash) (p *Principal, p
 
 // noteUse records an API key's last use, at most once a minute and without holding up the request.
 func (svc *Service) noteUse(p *Principal, now time.Time) {
-	last := p.useNotedAt.Load()
-	if p.Kind != APIKey || now.Unix()-last < 60 || !p.useNotedAt.CompareAndSwap(last, now.Unix()) {
+	last, expired := p.useNotedAt.Load(), p.ExpiresAt != nil && !now.Before(*p.ExpiresAt)
+	if p.Kind != APIKey || expired || now.Unix()-last < 60 || !p.useNotedAt.CompareAndSwap(last, now.Unix()) {
 		return
 	}
 	svc.background.Go(func() {

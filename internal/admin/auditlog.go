@@ -8,6 +8,7 @@ import (
 
 	"tenantry/ent"
 	"tenantry/ent/auditevent"
+	"tenantry/internal/audit"
 	"tenantry/internal/model"
 	"tenantry/internal/page"
 )
@@ -29,7 +30,11 @@ func (s *Service) AuditEvents(ctx context.Context, f AuditFilter, args page.Args
 		query.Where(auditevent.TargetID(*f.TargetID))
 	}
 	if f.Action != nil {
-		query.Where(auditevent.Action(*f.Action))
+		action, err := audit.ParseAction("action", *f.Action)
+		if err != nil {
+			return nil, err
+		}
+		query.Where(auditevent.Action(string(action)))
 	}
 	if f.Since != nil {
 		query.Where(auditevent.CreatedAtGTE(*f.Since))

@@ -20,6 +20,9 @@ import (
 	"tenantry/internal/write"
 )
 
+// maxKeyDepth bounds a chain of keys that made each other, since every change by a key looks at all its makers.
+const maxKeyDepth = 10
+
 type keyState struct {
 	Name string   `json:"name"`
 	Role *roleRef `json:"role"`
@@ -54,10 +57,14 @@ func (s *Service) CreateAPIKey(ctx context.Context, in model.APIKeyCreateInput) 
 		if err != nil {
 			return nil, err
 		}
+		madeBy, err := creators(c)
+		if err != nil {
+			return nil, err
+		}
 
 		secret, hash := access.NewSecret("tnt_k_")
 		row, err := s.DB.APIKey.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetName(name).SetHint(secret[len(secret)-4:]).
-			SetNillableRoleID(in.RoleID).SetCreators(creators(c)).SetNillableExpiresAt(in.ExpiresAt).Save(ctx)
+			SetNillableRoleID(in.RoleID).SetCreators(madeBy).SetNillableExpiresAt(in.ExpiresAt).Save(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -100,13 +107,21 @@ func (s *Service) keyApplicationRoles(c *write.Change, given []*model.Applicatio
 	return held, nil
 }
 
-// creators returns the caller, after whoever made the caller if it is itself a key.
-func creators(c *write.Change) string {
+// creators returns the stored list of who makes a new key: a person, then each key through which they do. Revoked
+// keys are left out, so a key can be replaced by its own successor any number of times.
+func creators(c *write.Change) (string, error) {
 	var ids uuid.UUIDs
 	if key, ok := c.Account.Key(c.Principal.ID); ok {
-		ids = append(ids, key.Creators...)
+		for i, id := range key.Creators {
+			if _, live := c.Account.Key(id); live || i == 0 {
+				ids = append(ids, id)
+			}
+		}
 	}
-	return strings.Join(append(ids, c.Principal.ID).Strings(), " ")
+	if len(ids) >= maxKeyDepth {
+		return "", fault.New(fault.TooLarge, "Keys made by keys go at most %d deep. Revoke an earlier one, or create this one as a person.", maxKeyDepth)
+	}
+	return strings.Join(append(ids, c.Principal.ID).Strings(), " "), nil
 }
 
 // RevokeAPIKey ends a key. Revoking it again changes nothing.

@@ -49,6 +49,7 @@ func (s *Service) CreateSubAccount(ctx context.Context, in model.SubAccountCreat
 		if err != nil {
 			return uuid.Nil, err
 		}
+		child.Record(audit.Created(audit.MemberInvited, creator.ID, memberState{Email: creator.Email, Role: &roleRef{adminRoleID, "Admin"}}))
 		return child.AccountID, s.newMembership(child, creator, Profile{}).SetRoleID(adminRoleID).Exec(ctx)
 	})
 }
