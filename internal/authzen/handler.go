@@ -27,8 +27,6 @@ const (
 	metadataPath    = "/.well-known/authzen-configuration"
 	evaluationPath  = "/access/v1/evaluation"
 	evaluationsPath = "/access/v1/evaluations"
-
-	bodyTimeout = 30 * time.Second
 )
 
 // Handler serves the routes.
@@ -37,13 +35,15 @@ type Handler struct {
 	access    *access.Service
 	log       *slog.Logger
 	publicURL string
+	// clientTimeout is how long a client may take to send its request.
+	clientTimeout time.Duration
 	// accountOf maps an application to its account. That never changes, so the cache needs no proof.
 	accountOf *otter.Cache[uuid.UUID, uuid.UUID]
 }
 
 // NewHandler returns a handler for the decision point at publicURL.
-func NewHandler(db *store.DB, access *access.Service, publicURL string, log *slog.Logger) *Handler {
-	return &Handler{db, access, log, publicURL, otter.Must(&otter.Options[uuid.UUID, uuid.UUID]{MaximumSize: 200_000})}
+func NewHandler(db *store.DB, access *access.Service, publicURL string, clientTimeout time.Duration, log *slog.Logger) *Handler {
+	return &Handler{db, access, log, publicURL, clientTimeout, otter.Must(&otter.Options[uuid.UUID, uuid.UUID]{MaximumSize: 200_000})}
 }
 
 // Register adds the routes to mux.
@@ -66,6 +66,7 @@ func (h *Handler) serve(endpoint func(http.ResponseWriter, *http.Request) error)
 	return func(w http.ResponseWriter, r *http.Request) {
 		ctx := h.access.WithCaller(r.Context(), request.BearerToken(r.Header.Get("Authorization")))
 		w.Header().Set("Cache-Control", "no-store")
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.clientTimeout)) // every real connection has deadlines
 		err := endpoint(w, r.WithContext(ctx))
 		if err == nil {
 			return
@@ -127,7 +128,6 @@ func readBody[T any](w http.ResponseWriter, r *http.Request, into *T) error {
 	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != "application/json" {
 		return fault.New(fault.BadInput, "Send the request as application/json.")
 	}
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTimeout)) // every real connection has deadlines
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, transport.MaxBody))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return fault.New(fault.TooLarge, "The request body is larger than %d bytes.", transport.MaxBody)

@@ -12,6 +12,6 @@ type IntegrationConfig = webhook.Config
 
 func (s *Server) wireIntegrations(context.Context) error {
 	s.services.Webhooks = webhook.NewService(s.cfg.Integrations, s.DB, s.access, s.writes, s.queue)
-	authzen.NewHandler(s.DB, s.access, s.Site.URL, s.log).Register(s.mux)
+	authzen.NewHandler(s.DB, s.access, s.Site.URL, s.cfg.Transport.ClientTimeout, s.log).Register(s.mux)
 	return nil
 }

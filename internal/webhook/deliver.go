@@ -21,9 +21,6 @@ import (
 	"tenantry/internal/write"
 )
 
-// logLifetime is how long a delivery stays in the log.
-const logLifetime = 30 * 24 * time.Hour
-
 // retryGaps are the waits after each failed attempt: about three days in all.
 var retryGaps = []time.Duration{
 	5 * time.Second, 5 * time.Minute, 30 * time.Minute,
@@ -147,31 +144,4 @@ func (s *Service) turnOff(ctx context.Context, gone *ent.Webhook) error {
 		return nil
 	}
 	return err
-}
-
-type pruneJob struct{}
-
-func (pruneJob) Kind() string { return "webhook_prune" }
-
-type pruner struct {
-	river.WorkerDefaults[pruneJob]
-	*Service
-}
-
-// Work deletes old deliveries a few at a time, so that it never holds up other writes for long.
-func (p *pruner) Work(ctx context.Context, _ *river.Job[pruneJob]) error {
-	ctx = store.AcrossAccounts(ctx, "every account's delivery log has the same lifetime")
-	for {
-		old, err := p.db.WebhookDelivery.Query().Where(webhookdelivery.CreatedAtLT(p.access.Now().Add(-logLifetime))).Limit(1000).IDs(ctx)
-		if err != nil || len(old) == 0 {
-			return err
-		}
-		err = p.db.InTx(ctx, func(ctx context.Context) error {
-			_, err := p.db.WebhookDelivery.Delete().Where(webhookdelivery.IDIn(old...)).Exec(ctx)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
 }

@@ -11,7 +11,6 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -54,8 +53,6 @@ func NewService(cfg Config, db *store.DB, access *access.Service, writes *write.
 	s := &Service{db: db, access: access, writes: writes, queue: queue, guard: g, sender: newSender(g)}
 	writes.Observe(s.fanOut)
 	jobs.Register(queue, &deliverer{Service: s})
-	jobs.Register(queue, &pruner{Service: s})
-	queue.Every(6*time.Hour, pruneJob{})
 	return s
 }
 

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/google/uuid"
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
@@ -200,24 +199,6 @@ func TestASlowReceiverHoldsUpOnlyItsOwnAccount(t *testing.T) {
 
 	release()
 	slow.await(2 * hooks)
-}
-
-func TestOldDeliveriesLeaveTheLog(t *testing.T) {
-	t.Parallel()
-	s := Start(t, allowLoopback)
-	a := s.NewAccount()
-	h := subscribe(a, receive(t, nil).URL)
-	a.Application("Old")
-	h.awaitNewest("status", "DELIVERED")
-	s.Clock.Advance(20 * 24 * time.Hour)
-	a.Application("Recent")
-	recent := h.awaitNewest("status", "DELIVERED").String(newest + "id")
-	key := a.Key(readSettings)
-
-	s.Stop()
-	s.Clock.Advance(11 * 24 * time.Hour)
-	a.Owner = key.On(s.Replica())
-	Eventually(t, "the log to be pruned", func() bool { return JSON(h.log().Get("webhook.deliveries.nodes.id")) == JSON([]string{recent}) })
 }
 
 func TestManagingWebhooks(t *testing.T) {
