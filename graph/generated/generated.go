@@ -664,7 +664,7 @@ type Mutation {
   "Ends an API key for good. Needs ` + "`" + `account:update:settings` + "`" + `."
   apiKeyRevoke("The arguments." input: ApiKeyRevokeInput!): ApiKey
     @requires(slug: "account:update:settings", takesAway: true)
-  "Starts sending audit events to a URL. Needs ` + "`" + `account:update:settings` + "`" + `."
+  "Starts sending audit events to a URL; an account has up to 20. Needs ` + "`" + `account:update:settings` + "`" + `."
   webhookCreate("The arguments." input: WebhookCreateInput!): CreatedWebhook
     @requires(slug: "account:update:settings")
   "Changes a webhook. Needs ` + "`" + `account:update:settings` + "`" + `."
@@ -673,7 +673,7 @@ type Mutation {
   "Deletes a webhook and its delivery log. Needs ` + "`" + `account:update:settings` + "`" + `."
   webhookDelete("The arguments." input: WebhookDeleteInput!): ID
     @requires(slug: "account:update:settings")
-  "Sends a delivery again. Needs ` + "`" + `account:update:settings` + "`" + `."
+  "Sends an event again, as a new delivery. Needs ` + "`" + `account:update:settings` + "`" + `."
   webhookRedeliver("The arguments." input: WebhookRedeliverInput!): WebhookDelivery
     @requires(slug: "account:update:settings")
   "Replaces an account's plan, lapse date and limit overrides. Needs an operator key."
@@ -883,6 +883,8 @@ type ImportReport {
   unchanged: Int!
   "What each row did."
   rows: [ImportRow!]!
+  "The headings of the columns that were not understood, and so not read."
+  ignoredColumns: [String!]!
 }
 
 "What one row of an import did."
@@ -2001,8 +2003,8 @@ input MemberImportInput {
   "The account."
   accountId: ID!
   """
-  CSV with the columns email, first name, last name, phone, role, application and application role.
-  Only email is required.
+  CSV with the columns email, first name, last name, phone, role, application, application role and suspended.
+  Only email is required, and a blank cell changes nothing.
   """
   file: Upload!
 }
@@ -2986,6 +2988,8 @@ func (ec *executionContext) childFields_ImportReport(ctx context.Context, field 
 		return ec.fieldContext_ImportReport_unchanged(ctx, field)
 	case "rows":
 		return ec.fieldContext_ImportReport_rows(ctx, field)
+	case "ignoredColumns":
+		return ec.fieldContext_ImportReport_ignoredColumns(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ImportReport", field.Name)
 }
@@ -10485,6 +10489,29 @@ func (ec *executionContext) fieldContext_ImportReport_rows(_ context.Context, fi
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _ImportReport_ignoredColumns(ctx context.Context, field graphql.CollectedField, obj *model.ImportReport) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportReport_ignoredColumns(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IgnoredColumns, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportReport_ignoredColumns(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportReport", field, false, false, "String")
 }
 
 func (ec *executionContext) _ImportRow_line(ctx context.Context, field graphql.CollectedField, obj *model.ImportRow) (ret graphql.Marshaler) {
@@ -22401,6 +22428,11 @@ func (ec *executionContext) _ImportReport(ctx context.Context, sel ast.Selection
 			}
 		case "rows":
 			out.Values[i] = ec._ImportReport_rows(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "ignoredColumns":
+			out.Values[i] = ec._ImportReport_ignoredColumns(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}

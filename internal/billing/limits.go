@@ -88,6 +88,9 @@ func limitMet(plan *ent.Plan, limit Limit, most, used int64) error {
 // AdmitPerson is Admit for a seat. Someone who is elsewhere in the tree has one already.
 func (p *Plans) AdmitPerson(ctx context.Context, c *write.Change, userID uuid.UUID) error {
 	if len(c.Account.Tree) > 1 {
+		if spare, err := p.hasSpareSeat(ctx, c); spare || err != nil {
+			return err
+		}
 		if seated, err := p.db.Membership.Query().Where(membership.UserID(userID)).Exist(c.InTree(ctx)); seated || err != nil {
 			return err
 		}

@@ -290,6 +290,8 @@ type ImportReport struct {
 	Unchanged int `json:"unchanged"`
 	// What each row did.
 	Rows []*ImportRow `json:"rows"`
+	// The headings of the columns that were not understood, and so not read.
+	IgnoredColumns []string `json:"ignoredColumns"`
 }
 
 // What one row of an import did.
@@ -346,8 +348,8 @@ type LimitsInput struct {
 type MemberImportInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
-	// CSV with the columns email, first name, last name, phone, role, application and application role.
-	// Only email is required.
+	// CSV with the columns email, first name, last name, phone, role, application, application role and suspended.
+	// Only email is required, and a blank cell changes nothing.
 	File graphql.Upload `json:"file"`
 }
 

@@ -1,0 +1,113 @@
+package integrations
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	. "tenantry/internal/apitest"
+)
+
+func TestFilesAsPeopleSaveThemReadLikeCleanOnes(t *testing.T) {
+	t.Parallel()
+	s := Start(t, "--default-plan=scale")
+	const (
+		heading = "email,first name,last name,phone,role,application,application role\n"
+		rows    = "zoe@example.com,Zoë,O’Neil,+4930123456,Admin,Default,Viewer\nrene@example.com,René,Müller,,,Default,\n"
+		clean   = heading + rows
+	)
+	encoded := func(e encoding.Encoding, text string) string {
+		file, err := e.NewEncoder().String(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return file
+	}
+	owner := s.SignIn("founder@example.com")
+	want := strings.ReplaceAll(header+"founder@example.com,,,,Owner,,,\nrene@example.com,René,Müller,,,Default,Operator,\n"+
+		"zoe@example.com,Zoë,O’Neil,'+4930123456,Admin,Default,Viewer,\n", "\n", "\r\n")
+	for name, file := range map[string]string{
+		"clean":             clean,
+		"byte-order mark":   "\ufeff" + clean,
+		"UTF-16 with tabs":  encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), strings.NewReplacer(",", "\t", "\n", "\r\n").Replace(clean)),
+		"Windows-1252":      encoded(charmap.Windows1252, clean),
+		"semicolons":        "sep=;\n" + strings.ReplaceAll(clean, ",", ";"),
+		"other headings":    "E-mail Address*,Given Name,SURNAME,Phone (optional),Account_Role,App,applicationRole\n" + rows,
+		"title and blanks":  "Email,,,\nStaff list, \"2026\"\n\n" + heading + ",,,,,,\n \n" + rows + "\n\n",
+		"joined files":      heading + strings.Replace(rows, "\n", "\n\ufeff"+heading, 1),
+		"padding":           strings.NewReplacer(",", " , ", "\n", "\u00a0,,\r").Replace(clean),
+		"quotes and spaces": `"` + strings.TrimSuffix(strings.NewReplacer(",", `", "`, "\n", "\"\n\"").Replace(clean), `"`),
+		"text formula":      strings.Replace(clean, "+4930123456", `="+49 30 123456"`, 1),
+		"decomposed":        strings.Replace(clean, "ë", "e\u0308", 1),
+		"other columns": "Notes,application role,application,role,phone,last name,first name,email\n" +
+			"\"two\nlines\",Viewer,Default,Admin,+4930123456,O’Neil,Zoë,zoe@example.com\n5\" disk,,Default,,,Müller,René,rene@example.com",
+	} {
+		a := owner.CreateAccount(name)
+		result := upload(a, owner, "", file)
+		if got := export(a); got != want {
+			t.Errorf("%s: %s\n%s", name, result.Raw, got)
+		}
+		if name == "other columns" {
+			result.Is("report.ignoredColumns", []string{"Notes"}).Is("report.rows.line", []int{2, 4})
+		}
+	}
+}
+
+func TestFilesThatCannotBeReadSayWhy(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	for file, cause := range map[string]string{
+		"":                                       "no header row",
+		"ada@example.com,Ada,Ito\n":              "no header row",
+		"ada@example.com\nemail\nb@example.com":  "above the header",
+		"email,E-Mail\n":                         "both give the email",
+		"email,aplication role\n":                `Did you mean "application role"`,
+		"email,Rloe\n":                           `Did you mean "role"`,
+		"PK\x03\x04\x14\x00":                     "workbook",
+		"email\nada@example.com\n\x00\x01\x02\n": "line 3",
+	} {
+		if message := upload(a, a.Owner, "", file).Fails("BAD_INPUT", "field", "file").Errors[0].Message; !strings.Contains(message, cause) {
+			t.Errorf("%q: %s", file, message)
+		}
+	}
+	upload(a, a.Owner, "", "email\n"+strings.Repeat(a.Owner.Email+"\n\n", 20_000)).OK().Is("report.unchanged", 1)
+	upload(a, a.Owner, "", "email\n"+strings.Repeat(a.Owner.Email+"\n", 20_001)).Fails("TOO_LARGE")
+	upload(a, a.Owner, "", "email\n"+strings.Repeat(",", 100_000)).Fails("TOO_LARGE")
+}
+
+func newPeople(n int) string {
+	var file strings.Builder
+	file.WriteString(header)
+	for i := range n {
+		fmt.Fprintf(&file, "imported%d@example.com,First%d,Last%d,+1415%07d,,Default,Viewer\n", i, i, i, i)
+	}
+	return file.String()
+}
+
+// BenchmarkImport invites new people into an application, in a tree with a seat limit, and then repeats the file.
+func BenchmarkImport(b *testing.B) {
+	for _, rows := range []int{2_000, 20_000} {
+		b.Run(fmt.Sprint(rows), func(b *testing.B) {
+			for range b.N {
+				b.StopTimer()
+				a, file := Start(b).NewAccount(), newPeople(rows)
+				a.SubAccount("Branch")
+				admin := a.MemberWithRole(a.RoleNamed("ACCOUNT", "Admin"))
+				a.SetPlan(Vars{"planKey": "scale", "limits": Vars{"users": rows + 2}})
+				b.StartTimer()
+				upload(a, admin, "", file).OK().Is("report.invited", rows)
+				imported := b.Elapsed()
+				upload(a, admin, "", file).OK().Is("report.unchanged", rows)
+				repeated := b.Elapsed()
+				Equal(b, "exported lines", strings.Count(export(a), "\n"), rows+3)
+				b.ReportMetric(imported.Seconds(), "import-s")
+				b.ReportMetric((repeated - imported).Seconds(), "repeat-s")
+				b.ReportMetric((b.Elapsed() - repeated).Seconds(), "export-s")
+			}
+		})
+	}
+}
