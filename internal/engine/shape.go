@@ -73,6 +73,11 @@ func (s shape) walk(sets []ast.SelectionSet, depth int) error {
 	}
 	// The validator compares each fragment with each other one and with each field, and repeated fields pairwise.
 	s.comparisons += merged.spreads * (merged.spreads + len(merged.names))
+	if depth > 1 {
+		if err := merged.checkCopies(); err != nil {
+			return err
+		}
+	}
 	for _, name := range merged.names {
 		repeats := len(merged.fields[name])
 		if s.comparisons += (repeats + merged.values[name]) * (repeats - 1) / 2; s.comparisons > maxComparisons {
@@ -87,6 +92,23 @@ func (s shape) walk(sets []ast.SelectionSet, depth int) error {
 		if children != nil {
 			if err := s.walk(children, depth+1); err != nil {
 				return err
+			}
+		}
+	}
+	return nil
+}
+
+// checkCopies refuses one plain value under a flood of aliases. Nothing can stop an object that has begun to
+// answer, however long that value turns out to be.
+func (merged *selection) checkCopies() error {
+	if len(merged.names) <= MaxRepeats {
+		return nil
+	}
+	copies := map[string]int{}
+	for _, name := range merged.names {
+		if field := merged.fields[name][0]; len(field.SelectionSet) == 0 && len(field.Arguments) == 0 {
+			if copies[field.Name]++; copies[field.Name] > MaxRepeats {
+				return tooLarge("The field %.80q has more than %d aliases in one selection.", field.Name, MaxRepeats)
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/coder/websocket"
@@ -62,6 +63,8 @@ type socket struct {
 	operations map[string]*socketOperation
 	draining   bool
 	running    sync.WaitGroup
+	// busy also counts the operations that the client gave up and that have not stopped yet.
+	busy atomic.Int32
 }
 
 func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) *httpError {

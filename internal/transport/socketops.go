@@ -65,14 +65,16 @@ func (s *socket) launch(ctx context.Context, b *batch, id string) error {
 	if s.draining {
 		return fault.New(fault.Unavailable, "The server is shutting down. Try again shortly.")
 	}
-	if len(s.operations) >= MaxSocketOperations {
+	if s.busy.Load() >= MaxSocketOperations {
 		return tooManyStreams("A socket runs at most %d operations at a time.", MaxSocketOperations)
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	op := &socketOperation{cancel}
 	s.operations[id] = op
+	s.busy.Add(1)
 	s.running.Go(func() {
 		last, ended := s.execute(ctx, b, id)
+		s.busy.Add(-1)
 		// The id is free before the client hears so, since it may use it again at once.
 		if s.finish(id, op) && ended {
 			s.send(last)
