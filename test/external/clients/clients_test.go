@@ -1,0 +1,29 @@
+//go:build external
+
+// Package clients runs GraphQL clients from npm against a real server.
+package clients
+
+import (
+	"testing"
+
+	. "tenantry/internal/apitest"
+)
+
+func TestClients(t *testing.T) {
+	t.Parallel()
+	for name, command := range map[string][]string{
+		"Apollo's batch link": {"apollo.js"},
+		"graphql-ws":          {"subscribe.js", "ws"},
+		"graphql-sse":         {"subscribe.js", "sse"},
+		"code generation":     {"codegen.js"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := Start(t)
+			a := s.NewAccount()
+			member := a.Member("account:read:users")
+			setting := JSON(Vars{"url": s.URL + "/graphql", "accountId": a.ID, "ownerToken": a.Owner.Token, "memberId": member.ID, "memberToken": member.Token})
+			t.Log(Node(t, command[0], append([]string{setting}, command[1:]...)...))
+		})
+	}
+}
