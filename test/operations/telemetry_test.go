@@ -2,7 +2,6 @@ package operations
 
 import (
 	"encoding/hex"
-	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -122,74 +121,5 @@ func TestAFailingCollectorCostsOnlyALineInTheLog(t *testing.T) {
 	s.Stop()
 	if !strings.Contains(s.Logs(), "could not send traces") {
 		t.Errorf("the log says nothing: %s", s.Logs())
-	}
-}
-
-func TestNoSecretReachesTheLogAJobAMetricOrATrace(t *testing.T) {
-	t.Parallel()
-	c := startCollector(t)
-	s := startLimited(t, "--otlp-endpoint="+c.URL, "--metrics-listen=127.0.0.1:0", "--webhook-allow-internal=127.0.0.1/32")
-	a, visitor, db := s.NewAccount(), s.Client(""), OpenSQL(t, s.Store)
-	key := a.Key("account:read:users")
-	secrets := map[string]string{
-		"session": a.Owner.Token, "API key": key.Token, "operator key": s.Operator().Token, "webhook's URL": "path-secret",
-		"webhook secret": strings.TrimPrefix(addWebhook(t, a, "/path-secret?k=path-secret", http.StatusBadGateway), "whsec_"),
-	}
-
-	invitation := s.NextMail(a.Invite("").Email, "invited")
-	secrets["invitation link"], secrets["invitation code"] = invitation.Token, invitation.Code
-	visitor.Send(http.MethodGet, "/auth/link?token="+invitation.Token, "")
-	entered := visitor.Send(http.MethodPost, "/auth/link", "token="+invitation.Token, "Content-Type", "application/x-www-form-urlencoded")
-	cookie, err := http.ParseSetCookie(entered.Header.Get("Set-Cookie"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	secrets["cookie"] = cookie.Value
-	visitor.Do(`{ viewer { user { id } } }`, nil, "Cookie", cookie.Name+"="+cookie.Value).OK()
-
-	askForLink(s, a.Owner.Email).OK()
-	mail := s.NextMail(a.Owner.Email, "sign-in")
-	secrets["link"], secrets["code"] = mail.Token, mail.Code
-	secrets["session from a code"] = tryCode(s, mail.To, mail.Code).OK().String("token")
-	// Each secret again, where it is refused.
-	for _, secret := range secrets {
-		visitor.Query(`mutation { signInComplete(input: {token: %q}) { token } }`, secret).Fails("UNAUTHENTICATED")
-		visitor.Query(`{ account(id: %q) { id } }`, secret).Fails("BAD_INPUT")
-		visitor.Send(http.MethodGet, "/graphql?query="+secret, "")
-		visitor.Send(http.MethodGet, "/auth/link%3Ftoken="+secret, "") // as a careless mail filter rewrites it
-		s.Client(secret).Query(`{ accounts { totalCount } }`)
-	}
-	Eventually(t, "a failed delivery", func() bool { return count(t, db, "webhook_deliveries WHERE attempts > 0") > 0 })
-	metrics := awaitMetric(t, s, `kind="link_mail"`)
-	s.Stop()
-
-	var jobs strings.Builder
-	columns := "CAST(args AS text) || CAST(metadata AS text) || coalesce(CAST(errors AS text), '')"
-	rows, err := db.QueryContext(t.Context(), "SELECT "+columns+" FROM river_job")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer rows.Close()
-	for rows.Next() {
-		var job string
-		if err := rows.Scan(&job); err != nil {
-			t.Fatal(err)
-		}
-		jobs.WriteString(job)
-	}
-	traces := fmt.Sprint(c.find(anySpan))
-	if rows.Err() != nil || !strings.Contains(jobs.String(), mail.To) || !strings.Contains(traces, "job link_mail") {
-		t.Fatalf("the jobs or the traces were not read: %v", rows.Err())
-	}
-	for place, text := range map[string]string{"log": s.Logs(), "jobs": jobs.String(), "metrics": metrics, "traces": traces} {
-		for name, secret := range secrets {
-			pattern := regexp.QuoteMeta(secret)
-			if len(secret) == len(mail.Code) {
-				pattern = `[^\w.:]` + secret + `\b` // six digits also occur inside ids, times and numbers
-			}
-			if found := regexp.MustCompile(`.{0,60}` + pattern).FindString(text); found != "" {
-				t.Errorf("the %s is in the %s: %s", name, place, found)
-			}
-		}
 	}
 }

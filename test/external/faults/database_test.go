@@ -5,6 +5,8 @@ package faults
 import (
 	"fmt"
 	"net/http"
+	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -119,6 +121,25 @@ func TestPostgresFaults(t *testing.T) {
 		standby.control("promote")
 		r.expectRecovery()
 		r.verify()
+	})
+
+	run("dump under load, and restore", func(t *testing.T) {
+		db := startCluster(t)
+		r := startReplicas(t, binary, db.address)
+		a, dump := r.accounts[0], filepath.Join(db.dir, "tenantry.dump")
+		before := a.Get(a.Owner, "members { totalCount }").OK().Get("members.totalCount").(float64)
+		db.run("pg_dump", "--format=custom", "--file="+dump, urlOf(db.address))
+		r.stop()
+
+		restored := storeAt(t, db.address)
+		restored.DatabaseURL = strings.Replace(restored.DatabaseURL, "/postgres?", "/restored?", 1)
+		db.sql("CREATE DATABASE restored")
+		db.run("pg_restore", "--no-owner", "--single-transaction", "--dbname="+restored.DatabaseURL, dump)
+		s := StartProcess(t, binary, restored, r.flags()...)
+		if members := r.members(s); len(members) < int(before)-1 {
+			t.Errorf("%d members were restored, and one account alone had %v", len(members), before)
+		}
+		a.Do(a.Owner.On(s.Server), "applicationCreate { id }", Vars{"name": "After the restore"}).OK()
 	})
 
 	run("no standby to commit to", func(t *testing.T) {
