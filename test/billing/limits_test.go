@@ -57,6 +57,10 @@ func TestTheLastSeatGoesToOneRequest(t *testing.T) {
 		func(a *Account, as *Client) *Result {
 			return as.Do(`mutation($in: MemberInviteInput!) @atomic { memberInvite(input: $in) { userId } }`, Vars{"in": newPerson(a)})
 		},
+		func(a *Account, as *Client) *Result {
+			query := fmt.Sprintf(`mutation($file: Upload!) { memberImport(input: {accountId: %q, file: $file}) { invited } }`, a.ID)
+			return as.Upload(query, "email,first name,last name\n"+NewEmail()+",New,Person\n")
+		},
 	)
 }
 
