@@ -21,7 +21,7 @@ func (c serveCommand) Run(ctx context.Context) error {
 		return err
 	}
 	if s.Demo != nil {
-		s.Demo.Print(os.Stdout, s.Site.URL, s.MailDir, c.Console.Enabled)
+		s.Demo.Print(os.Stdout, s.Site.URL, s.MailDir, c.Config.Console.Enabled)
 	}
 	return s.Serve(ctx)
 }
