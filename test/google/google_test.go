@@ -79,10 +79,10 @@ func (b browser) read(response *http.Response, err error) Reply {
 	return Reply{Status: response.StatusCode, Header: response.Header, Body: string(body)}
 }
 
-func (b browser) get(address string) Reply { return b.read(b.client.Get(address)) } //nolint:bodyclose // read closes it
+func (b browser) get(address string) Reply { return b.read(b.client.Get(address)) }
 
 func (b browser) openLink(m Mail) Reply {
-	return b.read(b.client.PostForm(b.URL+"/auth/link", url.Values{"token": {m.Token}})) //nolint:bodyclose // read closes it
+	return b.read(b.client.PostForm(b.URL+"/auth/link", url.Values{"token": {m.Token}}))
 }
 
 // authorize goes to the provider as someone, and returns the callback URL that it sends the browser to.

@@ -82,8 +82,8 @@ func TestStripeMockAcceptsEveryRequest(t *testing.T) {
 	Equal(t, "endpoints used", len(endpoints), 9)
 	t.Logf("%d requests", len(requests))
 
-	misspelt := requests[0]
-	misspelt.Body += "&nmae=x"
-	status, _ := replay(t, mock, misspelt)
+	faulty := requests[0]
+	faulty.Body += "&no_such_parameter=x"
+	status, _ := replay(t, mock, faulty)
 	Equal(t, "a request with an unknown parameter", status, http.StatusBadRequest)
 }
