@@ -126,7 +126,7 @@ func (h *Handler) runClaimed(ctx context.Context, b *batch, ticket *idempotency.
 		return ticket.Keep(ctx, answer)
 	})
 	if err != nil {
-		h.Engine.Refuse(ctx, err) // for the log: this caller still gets the answer, and a retry finds the bare claim
+		_ = h.Engine.Refuse(ctx, err) // for the log: this caller still gets the answer, and a retry finds the bare claim
 	}
 	return answer, nil
 }

@@ -150,7 +150,7 @@ var transports = map[string]func(*Client, hostile) *Result{
 	},
 	"WebSocket": func(c *Client, h hostile) *Result {
 		socket := c.Socket()
-		defer socket.Conn.CloseNow()
+		defer func() { _ = socket.Conn.CloseNow() }()
 		return socket.Start("1", h.body()).Next()
 	},
 }
