@@ -37,7 +37,7 @@ type Row struct {
 	// Line is where the row starts, from 1.
 	Line  int
 	Cells Cells
-	// Err is set, and Cells is empty, if the row could not be split into the header's columns.
+	// Err is set, and Cells is empty, if the row could not be read.
 	Err error
 }
 
@@ -78,6 +78,11 @@ func Read(data []byte) (File, error) {
 			return File{}, fault.New(fault.TooLarge, "The file has more than %d rows. Split it.", MaxRows).On("file")
 		default:
 			file.Rows = append(file.Rows, h.row(r))
+		}
+	}
+	if isCodePage(data) {
+		for i, row := range file.Rows {
+			file.Rows[i] = doubtNames(row)
 		}
 	}
 	file.IgnoredColumns = h.ignored

@@ -2,8 +2,6 @@ package integrations
 
 import (
 	"fmt"
-	"mime/multipart"
-	"net/http"
 	"strings"
 	"testing"
 
@@ -15,16 +13,8 @@ const header = "email,first name,last name,phone,role,application,application ro
 // upload runs memberImport under a directive, or none for "". Paths in the result start with "report".
 func upload(a *Account, as *Client, directive, file string) *Result {
 	as.T.Helper()
-	var body strings.Builder
-	form := multipart.NewWriter(&body)
-	query := fmt.Sprintf(`mutation($file: Upload!) %s { report: memberImport(input: {accountId: %q, file: $file}) {
-		invited updated unchanged ignoredColumns rows { line email outcome } } }`, directive, a.ID)
-	_ = form.WriteField("operations", JSON(Vars{"query": query, "variables": Vars{"file": nil}}))
-	_ = form.WriteField("map", `{"0": ["variables.file"]}`)
-	part, _ := form.CreateFormFile("0", "members.csv")
-	_, _ = part.Write([]byte(file))
-	_ = form.Close()
-	return ParseResult(as.T, as.Send(http.MethodPost, "/graphql", body.String(), "Content-Type", form.FormDataContentType()).Body)
+	return as.Upload(fmt.Sprintf(`mutation($file: Upload!) %s { report: memberImport(input: {accountId: %q, file: $file}) {
+		invited updated unchanged ignoredColumns rows { line email outcome } } }`, directive, a.ID), file)
 }
 
 func importRows(a *Account, as *Client, rows ...string) *Result {

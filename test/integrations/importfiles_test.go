@@ -61,14 +61,16 @@ func TestFilesThatCannotBeReadSayWhy(t *testing.T) {
 	t.Parallel()
 	a := Start(t).NewAccount()
 	for file, cause := range map[string]string{
-		"":                                       "no header row",
-		"ada@example.com,Ada,Ito\n":              "no header row",
-		"ada@example.com\nemail\nb@example.com":  "above the header",
-		"email,E-Mail\n":                         "both give the email",
-		"email,aplication role\n":                `Did you mean "application role"`,
-		"email,Rloe\n":                           `Did you mean "role"`,
-		"PK\x03\x04\x14\x00":                     "workbook",
-		"email\nada@example.com\n\x00\x01\x02\n": "line 3",
+		"":                                      "no header row",
+		"ada@example.com,Ada,Ito\n":             "no header row",
+		"ada@example.com\nemail\nb@example.com": "above the header",
+		"email,E-Mail\n":                        "both give the email",
+		"email,aplication role\n":               `Did you mean "application role"`,
+		"email,Rloe\n":                          `Did you mean "role"`,
+		"email,surname\na@example.com,Garc\xa8\xaaa":    "code page",
+		"email,surname\na@example.com,\xc8\xe2\xe0\xed": "code page",
+		"PK\x03\x04\x14\x00":                            "workbook",
+		"email\nada@example.com\n\x00\x01\x02\n":        "line 3",
 	} {
 		if message := upload(a, a.Owner, "", file).Fails("BAD_INPUT", "field", "file").Errors[0].Message; !strings.Contains(message, cause) {
 			t.Errorf("%q: %s", file, message)
