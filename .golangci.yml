@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [external]
+  build-tags: [external, record]
 
 formatters:
   enable: [gofmt, goimports]

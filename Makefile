@@ -1,6 +1,6 @@
 LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: demo test test-postgres test-pgbouncer test-external generate lint dist
+.PHONY: demo test test-postgres test-pgbouncer test-external generate lint dist record-release
 
 demo:
 	go run ./cmd/tenantry serve --demo
@@ -24,12 +24,17 @@ test-external: conformance/node_modules
 dist:
 	.ci/dist
 
+# Writes the schema and a populated database of each dialect to test/release/testdata/$(RELEASE).
+record-release:
+	go test -tags record ./test/release -run TestRecord -release=$(RELEASE)
+	.ci/with-postgres go test -tags record ./test/release -run TestRecord -release=$(RELEASE)
+
 generate:
 	go generate ./ent
 	go generate ./graph ./internal/...
 
 lint: conformance/node_modules
-	go vet -tags external ./...
+	go vet -tags external,record ./...
 	$(LINT) run
 	cd conformance && npx tsc
 

@@ -41,6 +41,12 @@ func Start(t testing.TB, flags ...string) *Server {
 	return start(t, NewStore(t), &Clock{}, flags)
 }
 
+// StartOn runs a server on an existing database, with the clock stopped at an instant.
+func StartOn(t testing.TB, data store.Config, now time.Time) *Server {
+	t.Helper()
+	return start(t, data, &Clock{fixed: now}, nil)
+}
+
 // StartDemo runs a server under --demo, which is always on SQLite.
 func StartDemo(t testing.TB, flags ...string) *Server {
 	t.Helper()
