@@ -75,6 +75,10 @@ func (db *DB) openSQLite(dir string) (err error) {
 	if db.sqlitePath, err = filepath.Abs(filepath.Join(dir, SQLiteFile)); err != nil {
 		return err
 	}
+	// SQLite would let everyone read a new file, and gives its log the file's mode. Any other failure shows below.
+	if file, err := os.OpenFile(db.sqlitePath, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
+		_ = file.Close()
+	}
 	const shared = "_pragma=foreign_keys(1)&_time_format=sqlite&_timezone=UTC"
 	if db.writePool, err = openSQLiteFile(db.sqlitePath, shared+"&_pragma=journal_mode(WAL)&_txlock=immediate"); err != nil {
 		return err

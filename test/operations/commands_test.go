@@ -101,8 +101,8 @@ func (p program) flagsAndVariables(t *testing.T) {
 	}
 	p.ok(t, store.Config{DataDir: byVariable}, "migrate")
 	for _, dir := range []string{byVariable, byFlag} {
-		if _, err := os.Stat(filepath.Join(dir, store.SQLiteFile)); err != nil {
-			t.Error(err)
+		if info, err := os.Stat(filepath.Join(dir, store.SQLiteFile)); err != nil || info.Mode() != 0o600 {
+			t.Errorf("want a database for its owner alone in %s: %v, %v", dir, info, err)
 		}
 	}
 }

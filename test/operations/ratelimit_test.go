@@ -95,6 +95,22 @@ func TestAnArrayCountsEachOperation(t *testing.T) {
 	Equal(t, "refusals", strings.Count(s.Client("").Send(http.MethodPost, "/graphql", JSON(operations)).Body, "RATE_LIMITED"), 15)
 }
 
+func TestTheConsoleSharesTheLimits(t *testing.T) {
+	t.Parallel()
+	s := startLimited(t, "--trusted-proxies=127.0.0.1", "--signup=invite-only")
+	const office = "192.0.2.1"
+	s.Client("").Do("mutation { "+aliases(599, `signInRequest(input: {email: "p#@example.com"})`)+"}", nil, forwardedFor, office).OK()
+	submit := func(from string) Reply {
+		return s.Client("").Send(http.MethodPost, "/console/sign-in", "email=ada%40example.com",
+			"Content-Type", "application/x-www-form-urlencoded", forwardedFor, from)
+	}
+	Equal(t, "the office's last request", submit(office).Status, http.StatusSeeOther)
+	if page := submit(office).Body; !strings.Contains(page, "Too many sign-in mails") {
+		t.Errorf("the page does not say why: %s", page)
+	}
+	Equal(t, "from elsewhere", submit("192.0.2.2").Status, http.StatusSeeOther)
+}
+
 func TestCodeGuessesRunOutAndTheLinkStillWorks(t *testing.T) {
 	t.Parallel()
 	s := startLimited(t, "--trusted-proxies=127.0.0.1")
@@ -224,6 +240,27 @@ func TestTheLargestBatchOfInvitationsFits(t *testing.T) {
 	invite := fmt.Sprintf(`memberInvite(input: {accountId: %q, email: "p#@example.com", firstName: "A", lastName: "B"}) { userId }`, a.ID)
 	a.Owner.Query("mutation @atomic { %s }", aliases(1000, invite)).OK()
 	a.Get(a.Owner, "members { totalCount }").OK().Is("members.totalCount", 1001)
+}
+
+// BenchmarkLargestImport shows that the largest import fits the limits, and what they cost it.
+func BenchmarkLargestImport(b *testing.B) {
+	const rows = 20_000
+	var file strings.Builder
+	file.WriteString("email,first name,last name\n")
+	for i := range rows {
+		fmt.Fprintf(&file, "p%d@example.com,A,B\n", i)
+	}
+	for _, flag := range []string{"--rate-limits=true", "--rate-limits=false"} {
+		b.Run(flag, func(b *testing.B) {
+			for b.Loop() {
+				s := Start(b, flag)
+				a := s.NewAccount()
+				a.Owner.Upload(fmt.Sprintf(`mutation($file: Upload!) { memberImport(input: {accountId: %q, file: $file}) { invited } }`, a.ID),
+					file.String()).OK().Is("memberImport.invited", rows)
+				s.Stop()
+			}
+		})
+	}
 }
 
 func TestARollbackUndoesInvitationsButNotLookUps(t *testing.T) {
