@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"strings"
 
 	"entgo.io/ent/dialect"
@@ -10,9 +11,8 @@ import (
 
 // The freshness read is the one statement on the path of every check, so it is written by hand.
 const (
-	postgresProof = `SELECT id, access_version FROM accounts WHERE id = ANY($1::uuid[])
-		UNION ALL SELECT id, 0 FROM credentials WHERE id = ANY($2::uuid[])`
-	sqliteProof = `SELECT id, access_version FROM accounts WHERE id IN (SELECT value FROM json_each(?))
+	postgresProof = `SELECT * FROM access_proof($1, $2)` // see migration 2
+	sqliteProof   = `SELECT id, access_version FROM accounts WHERE id IN (SELECT value FROM json_each(?))
 		UNION ALL SELECT id, 0 FROM credentials WHERE id IN (SELECT value FROM json_each(?))`
 )
 
@@ -36,11 +36,15 @@ func (db *DB) Prove(ctx context.Context, accounts, credentials []uuid.UUID) (Pro
 	defer rows.Close()
 
 	proof := Proof{make(map[uuid.UUID]int64, len(accounts)), make(map[uuid.UUID]bool, len(credentials))}
-	var id uuid.UUID
+	var text sql.RawBytes
 	var version int64
 	for rows.Next() {
-		if err := rows.Scan(&id, &version); err != nil {
+		if err := rows.Scan(&text, &version); err != nil {
 			return Proof{}, classify(err)
+		}
+		id, err := uuid.ParseBytes(text)
+		if err != nil {
+			return Proof{}, err
 		}
 		if version == 0 { // an account's version is never 0
 			proof.Credentials[id] = true
