@@ -17,6 +17,7 @@ import (
 )
 
 //go:generate sh -c "cd .. && go tool gqlgen generate"
+//go:generate gofmt -w -r "graphql.MarshalSliceConcurrently -> marshalInOrder" generated/generated.go
 
 // Services is what the resolvers delegate to.
 type Services struct {

@@ -4,10 +4,14 @@ import (
 	"context"
 	"log/slog"
 	"os"
+	"runtime/debug"
 	"time"
 
 	"tenantry/internal/server"
 )
+
+// gcPercent lets the heap grow further than Go's 100 between collections, each of which walks the whole access cache.
+const gcPercent = 150
 
 type serveCommand struct {
 	Config   server.Config `embed:""`
@@ -15,6 +19,9 @@ type serveCommand struct {
 }
 
 func (c serveCommand) Run(ctx context.Context) error {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	log := slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: c.LogLevel}))
 	s, err := server.New(ctx, c.Config, log, time.Now)
 	if err != nil {

@@ -24663,7 +24663,7 @@ func (ec *executionContext) ___Type(ctx context.Context, sel ast.SelectionSet, o
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNAccount2ᚕᚖtenantryᚋinternalᚋmodelᚐAccountᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Account) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, sel, v[i])
@@ -24697,7 +24697,7 @@ func (ec *executionContext) unmarshalNAccountDeleteInput2tenantryᚋinternalᚋm
 }
 
 func (ec *executionContext) marshalNAccountEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Account]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAccountEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -24760,7 +24760,7 @@ func (ec *executionContext) marshalNActorKind2tenantryᚋinternalᚋmodelᚐActo
 }
 
 func (ec *executionContext) marshalNApiKey2ᚕᚖtenantryᚋentᚐAPIKeyᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.APIKey) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNApiKey2ᚖtenantryᚋentᚐAPIKey(ctx, sel, v[i])
@@ -24789,7 +24789,7 @@ func (ec *executionContext) unmarshalNApiKeyCreateInput2tenantryᚋinternalᚋmo
 }
 
 func (ec *executionContext) marshalNApiKeyEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.APIKey]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNApiKeyEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -24818,7 +24818,7 @@ func (ec *executionContext) unmarshalNApiKeyRevokeInput2tenantryᚋinternalᚋmo
 }
 
 func (ec *executionContext) marshalNApplication2ᚕᚖtenantryᚋentᚐApplicationᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Application) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNApplication2ᚖtenantryᚋentᚐApplication(ctx, sel, v[i])
@@ -24852,7 +24852,7 @@ func (ec *executionContext) unmarshalNApplicationDeleteInput2tenantryᚋinternal
 }
 
 func (ec *executionContext) marshalNApplicationEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Application]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNApplicationEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -24896,7 +24896,7 @@ func (ec *executionContext) unmarshalNApplicationMemberUpdateInput2tenantryᚋin
 }
 
 func (ec *executionContext) marshalNApplicationRole2ᚕᚖtenantryᚋinternalᚋmodelᚐApplicationRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ApplicationRole) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNApplicationRole2ᚖtenantryᚋinternalᚋmodelᚐApplicationRole(ctx, sel, v[i])
@@ -24930,7 +24930,7 @@ func (ec *executionContext) unmarshalNApplicationUpdateInput2tenantryᚋinternal
 }
 
 func (ec *executionContext) marshalNAuditEvent2ᚕᚖtenantryᚋentᚐAuditEventᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.AuditEvent) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAuditEvent2ᚖtenantryᚋentᚐAuditEvent(ctx, sel, v[i])
@@ -24954,7 +24954,7 @@ func (ec *executionContext) marshalNAuditEvent2ᚖtenantryᚋentᚐAuditEvent(ct
 }
 
 func (ec *executionContext) marshalNAuditEventEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.AuditEvent]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAuditEventEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -25002,7 +25002,7 @@ func (ec *executionContext) unmarshalNBillingAction2ᚕtenantryᚋinternalᚋmod
 }
 
 func (ec *executionContext) marshalNBillingAction2ᚕtenantryᚋinternalᚋmodelᚐBillingActionᚄ(ctx context.Context, sel ast.SelectionSet, v []model.BillingAction) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNBillingAction2tenantryᚋinternalᚋmodelᚐBillingAction(ctx, sel, v[i])
@@ -25091,7 +25091,7 @@ func (ec *executionContext) marshalNDeliveryStatus2tenantryᚋinternalᚋmodel�
 }
 
 func (ec *executionContext) marshalNHolder2ᚕᚖtenantryᚋinternalᚋmodelᚐHolderᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Holder) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNHolder2ᚖtenantryᚋinternalᚋmodelᚐHolder(ctx, sel, v[i])
@@ -25115,7 +25115,7 @@ func (ec *executionContext) marshalNHolder2ᚖtenantryᚋinternalᚋmodelᚐHold
 }
 
 func (ec *executionContext) marshalNHolderEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Holder]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNHolderEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -25177,7 +25177,7 @@ func (ec *executionContext) marshalNImportOutcome2tenantryᚋinternalᚋmodelᚐ
 }
 
 func (ec *executionContext) marshalNImportRow2ᚕᚖtenantryᚋinternalᚋmodelᚐImportRowᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ImportRow) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNImportRow2ᚖtenantryᚋinternalᚋmodelᚐImportRow(ctx, sel, v[i])
@@ -25237,7 +25237,7 @@ func (ec *executionContext) marshalNLimits2ᚖtenantryᚋinternalᚋmodelᚐLimi
 }
 
 func (ec *executionContext) marshalNMember2ᚕᚖtenantryᚋinternalᚋmodelᚐMemberᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Member) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, sel, v[i])
@@ -25290,7 +25290,7 @@ func (ec *executionContext) unmarshalNMemberAction2ᚕtenantryᚋinternalᚋauth
 }
 
 func (ec *executionContext) marshalNMemberAction2ᚕtenantryᚋinternalᚋauthzᚐMemberActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.MemberAction) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNMemberAction2tenantryᚋinternalᚋauthzᚐMemberAction(ctx, sel, v[i])
@@ -25306,7 +25306,7 @@ func (ec *executionContext) marshalNMemberAction2ᚕtenantryᚋinternalᚋauthz�
 }
 
 func (ec *executionContext) marshalNMemberEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Member]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNMemberEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -25414,7 +25414,7 @@ func (ec *executionContext) unmarshalNNavigationItem2ᚕtenantryᚋinternalᚋau
 }
 
 func (ec *executionContext) marshalNNavigationItem2ᚕtenantryᚋinternalᚋauthzᚐNavigationItemᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.NavigationItem) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNNavigationItem2tenantryᚋinternalᚋauthzᚐNavigationItem(ctx, sel, v[i])
@@ -25469,7 +25469,7 @@ func (ec *executionContext) unmarshalNPageAction2ᚕtenantryᚋinternalᚋauthz�
 }
 
 func (ec *executionContext) marshalNPageAction2ᚕtenantryᚋinternalᚋauthzᚐPageActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.PageAction) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPageAction2tenantryᚋinternalᚋauthzᚐPageAction(ctx, sel, v[i])
@@ -25493,7 +25493,7 @@ func (ec *executionContext) marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInf
 }
 
 func (ec *executionContext) marshalNPermission2ᚕᚖtenantryᚋinternalᚋauthzᚐPermissionᚄ(ctx context.Context, sel ast.SelectionSet, v []*authz.Permission) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPermission2ᚖtenantryᚋinternalᚋauthzᚐPermission(ctx, sel, v[i])
@@ -25517,7 +25517,7 @@ func (ec *executionContext) marshalNPermission2ᚖtenantryᚋinternalᚋauthzᚐ
 }
 
 func (ec *executionContext) marshalNPlan2ᚕᚖtenantryᚋinternalᚋmodelᚐPlanᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Plan) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPlan2ᚖtenantryᚋinternalᚋmodelᚐPlan(ctx, sel, v[i])
@@ -25551,7 +25551,7 @@ func (ec *executionContext) marshalNPlanAction2tenantryᚋinternalᚋmodelᚐPla
 }
 
 func (ec *executionContext) marshalNPlanOffer2ᚕᚖtenantryᚋinternalᚋmodelᚐPlanOfferᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PlanOffer) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPlanOffer2ᚖtenantryᚋinternalᚋmodelᚐPlanOffer(ctx, sel, v[i])
@@ -25590,7 +25590,7 @@ func (ec *executionContext) marshalNReason2tenantryᚋinternalᚋauthzᚐReason(
 }
 
 func (ec *executionContext) marshalNResource2ᚕᚖtenantryᚋentᚐResourceᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Resource) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNResource2ᚖtenantryᚋentᚐResource(ctx, sel, v[i])
@@ -25624,7 +25624,7 @@ func (ec *executionContext) unmarshalNResourceDeleteInput2tenantryᚋinternalᚋ
 }
 
 func (ec *executionContext) marshalNResourceEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Resource]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNResourceEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -25678,7 +25678,7 @@ func (ec *executionContext) marshalNRestriction2tenantryᚋinternalᚋauthzᚐRe
 }
 
 func (ec *executionContext) marshalNRole2ᚕᚖtenantryᚋinternalᚋmodelᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Role) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, sel, v[i])
@@ -25731,7 +25731,7 @@ func (ec *executionContext) unmarshalNRoleAction2ᚕtenantryᚋinternalᚋauthz�
 }
 
 func (ec *executionContext) marshalNRoleAction2ᚕtenantryᚋinternalᚋauthzᚐRoleActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.RoleAction) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRoleAction2tenantryᚋinternalᚋauthzᚐRoleAction(ctx, sel, v[i])
@@ -25762,7 +25762,7 @@ func (ec *executionContext) unmarshalNRoleDuplicateInput2tenantryᚋinternalᚋm
 }
 
 func (ec *executionContext) marshalNRoleEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Role]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRoleEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -25924,7 +25924,7 @@ func (ec *executionContext) marshalNUpload2githubᚗcomᚋ99designsᚋgqlgenᚋg
 }
 
 func (ec *executionContext) marshalNUsage2ᚕᚖtenantryᚋinternalᚋmodelᚐUsageᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Usage) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNUsage2ᚖtenantryᚋinternalᚋmodelᚐUsage(ctx, sel, v[i])
@@ -25966,7 +25966,7 @@ func (ec *executionContext) unmarshalNViewerUpdateInput2tenantryᚋinternalᚋmo
 }
 
 func (ec *executionContext) marshalNWebhook2ᚕᚖtenantryᚋentᚐWebhookᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Webhook) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNWebhook2ᚖtenantryᚋentᚐWebhook(ctx, sel, v[i])
@@ -26000,7 +26000,7 @@ func (ec *executionContext) unmarshalNWebhookDeleteInput2tenantryᚋinternalᚋm
 }
 
 func (ec *executionContext) marshalNWebhookDelivery2ᚕᚖtenantryᚋentᚐWebhookDeliveryᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.WebhookDelivery) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNWebhookDelivery2ᚖtenantryᚋentᚐWebhookDelivery(ctx, sel, v[i])
@@ -26024,7 +26024,7 @@ func (ec *executionContext) marshalNWebhookDelivery2ᚖtenantryᚋentᚐWebhookD
 }
 
 func (ec *executionContext) marshalNWebhookDeliveryEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.WebhookDelivery]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNWebhookDeliveryEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -26048,7 +26048,7 @@ func (ec *executionContext) marshalNWebhookDeliveryEdge2ᚖtenantryᚋinternal�
 }
 
 func (ec *executionContext) marshalNWebhookEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Webhook]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNWebhookEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -26086,7 +26086,7 @@ func (ec *executionContext) marshalN__Directive2githubᚗcomᚋ99designsᚋgqlge
 }
 
 func (ec *executionContext) marshalN__Directive2ᚕgithubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐDirectiveᚄ(ctx context.Context, sel ast.SelectionSet, v []introspection.Directive) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalN__Directive2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐDirective(ctx, sel, v[i])
@@ -26130,7 +26130,7 @@ func (ec *executionContext) unmarshalN__DirectiveLocation2ᚕstringᚄ(ctx conte
 }
 
 func (ec *executionContext) marshalN__DirectiveLocation2ᚕstringᚄ(ctx context.Context, sel ast.SelectionSet, v []string) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalN__DirectiveLocation2string(ctx, sel, v[i])
@@ -26158,7 +26158,7 @@ func (ec *executionContext) marshalN__InputValue2githubᚗcomᚋ99designsᚋgqlg
 }
 
 func (ec *executionContext) marshalN__InputValue2ᚕgithubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐInputValueᚄ(ctx context.Context, sel ast.SelectionSet, v []introspection.InputValue) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalN__InputValue2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐInputValue(ctx, sel, v[i])
@@ -26186,7 +26186,7 @@ func (ec *executionContext) marshalN__Type2githubᚗcomᚋ99designsᚋgqlgenᚋg
 }
 
 func (ec *executionContext) marshalN__Type2ᚕgithubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐTypeᚄ(ctx context.Context, sel ast.SelectionSet, v []introspection.Type) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalN__Type2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐType(ctx, sel, v[i])
@@ -26280,7 +26280,7 @@ func (ec *executionContext) marshalOApplication2ᚕᚖtenantryᚋentᚐApplicati
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNApplication2ᚖtenantryᚋentᚐApplication(ctx, sel, v[i])
@@ -26395,7 +26395,7 @@ func (ec *executionContext) marshalODecision2ᚕᚖtenantryᚋinternalᚋauthz�
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalODecision2ᚖtenantryᚋinternalᚋauthzᚐDecision(ctx, sel, v[i])
@@ -26585,7 +26585,7 @@ func (ec *executionContext) marshalORole2ᚕᚖtenantryᚋinternalᚋmodelᚐRol
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, sel, v[i])
@@ -26771,7 +26771,7 @@ func (ec *executionContext) marshalO__EnumValue2ᚕgithubᚗcomᚋ99designsᚋgq
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalN__EnumValue2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐEnumValue(ctx, sel, v[i])
@@ -26790,7 +26790,7 @@ func (ec *executionContext) marshalO__Field2ᚕgithubᚗcomᚋ99designsᚋgqlgen
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalN__Field2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐField(ctx, sel, v[i])
@@ -26809,7 +26809,7 @@ func (ec *executionContext) marshalO__InputValue2ᚕgithubᚗcomᚋ99designsᚋg
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalN__InputValue2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐInputValue(ctx, sel, v[i])
@@ -26828,7 +26828,7 @@ func (ec *executionContext) marshalO__Type2ᚕgithubᚗcomᚋ99designsᚋgqlgen�
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalN__Type2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐType(ctx, sel, v[i])
