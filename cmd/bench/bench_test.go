@@ -23,7 +23,7 @@ func TestASmallRunPrintsEveryRow(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, want := range []string{
-		"against `/healthz`", "a session for each account", "`checks` of 100", "20 role changes a second",
+		"against `/healthz`", "a session for each account", "as a persisted query", "`checks` of 100", "20 role changes a second",
 		"at 600 users, against 60", "first page of 50 among 200", "last page of 50 among 200", "atomic batch of 100, against one of 10",
 		"allocations | 0 |", "p99",
 	} {

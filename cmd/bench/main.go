@@ -29,12 +29,12 @@ type options struct {
 	Rows         []string      `help:"Rows to measure, of: ${enum}." enum:"${rows}" default:"${rows}"`
 	Connections  int           `help:"Connections that send requests, each one at a time." default:"32"`
 	Rounds       int           `help:"Rounds of each workload. Workloads take turns, and the median round counts." default:"5"`
-	Round        time.Duration `help:"Length of a round." default:"3s"`
+	Round        time.Duration `help:"Length of a round." default:"2s"`
 }
 
 func newParser(o *options) *kong.Kong {
 	return kong.Must(o, kong.Name("bench"), kong.Description("Measure Tenantry over loopback."), kong.ShortUsageOnError(),
-		kong.Vars{"rows": "peer,healthz,sessions,checks,changes,scale,pages,atomic,allocations,memory"})
+		kong.Vars{"rows": "peer,healthz,sessions,persisted,checks,changes,scale,pages,atomic,allocations,memory"})
 }
 
 // Validate is called by kong.

@@ -10,7 +10,6 @@ import (
 	"github.com/maypok86/otter/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
-	"github.com/vektah/gqlparser/v2/validator"
 
 	"tenantry/internal/access"
 	"tenantry/internal/fault"
@@ -60,11 +59,12 @@ type Engine struct {
 	writes    *write.Path
 	log       *slog.Logger
 	documents *otter.Cache[string, knownDocument]
+	persisted persistedTexts
 }
 
 // New returns an engine.
 func New(schema graphql.ExecutableSchema, access *access.Service, writes *write.Path, log *slog.Logger) *Engine {
-	return &Engine{schema: schema, access: access, writes: writes, log: log, documents: newDocumentCache()}
+	return &Engine{schema: schema, access: access, writes: writes, log: log, documents: newDocumentCache(), persisted: newPersistedTexts()}
 }
 
 // Prepare checks an operation, and charges it to the budget of its request.
@@ -74,7 +74,11 @@ func (e *Engine) Prepare(ctx context.Context, params *Params, budget *Budget) (o
 			op, errs = nil, e.Refuse(ctx, recovered(ctx, value))
 		}
 	}()
-	document, errs := e.document(ctx, params.Query, budget)
+	text, err := e.persisted.text(params)
+	if err != nil {
+		return nil, e.Refuse(ctx, err)
+	}
+	document, errs := e.document(ctx, text, budget)
 	if errs != nil {
 		return nil, errs
 	}
@@ -82,9 +86,9 @@ func (e *Engine) Prepare(ctx context.Context, params *Params, budget *Budget) (o
 	if op.definition == nil {
 		return nil, e.Refuse(ctx, fault.Invalid("operationName", "operationName must name one of the document's operations."))
 	}
-	var err error
-	if op.variables, err = validator.VariableValues(e.schema.Schema(), op.definition, params.Variables); err != nil {
-		return nil, gqlerror.List{badVariable(err)}
+	var problem *gqlerror.Error
+	if op.variables, problem = variableValues(e.schema.Schema(), op.definition, params.Variables); problem != nil {
+		return nil, gqlerror.List{badVariable(problem)}
 	}
 	if err := budget.chargeCost(op); err != nil {
 		return nil, e.Refuse(ctx, err)
@@ -94,7 +98,7 @@ func (e *Engine) Prepare(ctx context.Context, params *Params, budget *Budget) (o
 	case ast.Mutation:
 		errs = e.planMutation(ctx, op)
 	case ast.Subscription:
-		errs = e.checkSubscription(ctx, op, params.Query)
+		errs = e.checkSubscription(ctx, op, text)
 	}
 	if errs != nil {
 		return nil, errs

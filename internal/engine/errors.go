@@ -79,8 +79,7 @@ func badDocument(err *gqlerror.Error) *gqlerror.Error {
 	}
 }
 
-func badVariable(err error) *gqlerror.Error {
-	cause := gqlerror.WrapIfUnwrapped(err)
+func badVariable(cause *gqlerror.Error) *gqlerror.Error {
 	coded := badDocument(&gqlerror.Error{Message: cause.Path.String() + ": " + cause.Message})
 	coded.Extensions["field"] = fmt.Sprintf("%.200s", lastName(cause.Path))
 	return coded

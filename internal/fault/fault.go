@@ -28,6 +28,9 @@ const (
 	RateLimited     Code = "RATE_LIMITED"
 	Unavailable     Code = "UNAVAILABLE"
 	Internal        Code = "INTERNAL"
+
+	// PersistedQueryNotFound asks the client to send the text of a document that it named by hash.
+	PersistedQueryNotFound Code = "PERSISTED_QUERY_NOT_FOUND"
 )
 
 // Error is a refusal. Only the details that belong to its code are set.

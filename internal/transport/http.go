@@ -90,7 +90,7 @@ func (h *Handler) serve(out reply, r *http.Request) *httpError {
 	b := &batch{token: token, isArray: in.isArray}
 	keys, keyed := r.Header[idempotency.Header]
 	if keyed {
-		b.digest = in.digest() // before preparing, which coerces the variables in place
+		b.digest = in.digest()
 	}
 
 	ctx := model.WithRefs(r.Context())

@@ -22,7 +22,7 @@ func (in incoming) digest() []byte {
 	encoder := json.NewEncoder(hash) // decoded JSON always encodes
 	_ = encoder.Encode(in.isArray)
 	for _, params := range in.operations {
-		_ = encoder.Encode(engine.Params{Query: params.Query, OperationName: params.OperationName, Variables: params.Variables})
+		_ = encoder.Encode(engine.Params{Query: params.DocumentHash(), OperationName: params.OperationName, Variables: params.Variables})
 	}
 	for _, file := range in.files {
 		_ = encoder.Encode(file.paths)

@@ -2,7 +2,6 @@ package transport
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"io"
 	"mime"
@@ -10,10 +9,8 @@ import (
 	"net/http"
 	"net/url"
 	"os"
-	"strconv"
 	"strings"
 	"time"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"tenantry/internal/engine"
@@ -44,7 +41,7 @@ func (h *Handler) readRequest(w http.ResponseWriter, r *http.Request) (in incomi
 		return in, failure
 	}
 	for _, params := range in.operations {
-		if params == nil || (params.Query == "" && !in.isArray) {
+		if params == nil || (params.Query == "" && !params.IsPersisted() && !in.isArray) {
 			return in, badRequest("The request has no `query`.")
 		}
 	}
@@ -136,54 +133,4 @@ func decodeOperations(what string, body []byte) (incoming, *httpError) {
 		return in, badRequest("The array holds no operation.")
 	}
 	return in, nil
-}
-
-// decodeJSON keeps numbers exact, and refuses invalid UTF-8, which the decoder would silently replace.
-func decodeJSON[T any](what string, data []byte, into *T) *httpError {
-	if !utf8.Valid(data) || hasLoneSurrogate(data) {
-		return badRequest("%s is not valid UTF-8.", what)
-	}
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.UseNumber()
-	err := decoder.Decode(into)
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return badRequest("%s has a JSON %.40s where none belongs, at %.80q.", what, mismatch.Value, mismatch.Field)
-	}
-	if err != nil && strings.Contains(err.Error(), "exceeded max depth") {
-		return tooLarge("%s nests too deep.", what)
-	}
-	if err != nil {
-		return badRequest("%s is not valid JSON: %v.", what, err)
-	}
-	if len(bytes.TrimSpace(data[decoder.InputOffset():])) > 0 {
-		return badRequest("%s goes on after its JSON value.", what)
-	}
-	return nil
-}
-
-// hasLoneSurrogate finds an escape for half a character, such as \ud800, which has no UTF-8 form.
-func hasLoneSurrogate(data []byte) bool {
-	const escapeLength = len(`\ud800`)
-	escaped := func(at []byte) rune {
-		if len(at) < escapeLength || at[0] != '\\' || at[1] != 'u' {
-			return 0
-		}
-		code, _ := strconv.ParseUint(string(at[2:escapeLength]), 16, 16) // the decoder reports a malformed one
-		return rune(code)
-	}
-	for {
-		i := bytes.IndexByte(data, '\\')
-		if i < 0 || i+1 == len(data) {
-			return false
-		}
-		first := escaped(data[i:])
-		if !utf16.IsSurrogate(first) {
-			data = data[i+2:]
-			continue
-		}
-		if utf16.DecodeRune(first, escaped(data[i+escapeLength:])) == utf8.RuneError {
-			return true
-		}
-		data = data[i+2*escapeLength:]
-	}
 }

@@ -13,6 +13,7 @@ func TestClients(t *testing.T) {
 	t.Parallel()
 	for name, command := range map[string][]string{
 		"Apollo's batch link": {"apollo.js"},
+		"persisted queries":   {"persisted.js"},
 		"graphql-ws":          {"subscribe.js", "ws"},
 		"graphql-sse":         {"subscribe.js", "sse"},
 		"code generation":     {"codegen.js"},
