@@ -1,0 +1,167 @@
+package api
+
+import (
+	. "tenantry/internal/apitest"
+)
+
+// guardCase says how to call one guarded field. From it, the walk tries every caller that must be refused, the
+// weakest that must be admitted, and another account's ids.
+type guardCase struct {
+	// rule repeats the field's directive and slugs, so that a change to the schema must be meant.
+	rule string
+	// input gives the arguments besides accountId.
+	input func(fixtures) Vars
+	// then is the code that an admitted caller gets, where this case cannot succeed.
+	then string
+}
+
+func fixed(arguments Vars) func(fixtures) Vars { return func(fixtures) Vars { return arguments } }
+
+func aMember(f fixtures) Vars       { return Vars{"userId": f.member()} }
+func aRole(f fixtures) Vars         { return Vars{"roleId": f.Role("ACCOUNT")} }
+func aSubAccount(f fixtures) Vars   { return Vars{"subAccountId": f.SubAccount("Sub").ID} }
+func anApplication(f fixtures) Vars { return Vars{"applicationId": f.Application("App")} }
+func theDefault(f fixtures) Vars    { return Vars{"applicationId": f.Default} }
+func aWebhook(f fixtures) Vars      { return Vars{"webhookId": f.webhook()} }
+
+func aCheck(f fixtures) Vars { return Vars{"slug": "app:read:tags", "userId": f.Owner.ID} }
+
+func anApplicationMember(f fixtures) Vars {
+	return Vars{"applicationId": f.Default, "userId": f.applicationMember()}
+}
+
+var (
+	named    = fixed(Vars{"name": "Name"})
+	anEmail  = fixed(Vars{"email": "someone@example.com"})
+	noStripe = guardCase{rule: "requires account:update:billing", then: "UNAVAILABLE"}
+	notSold  = guardCase{rule: "requires account:update:billing", input: fixed(Vars{"planKey": "scale"}), then: "BAD_INPUT"}
+)
+
+const (
+	listsRoles              = "requiresAny account:read:roles account:update:roles"
+	invitesOrChanges        = "requiresAny account:create:users account:update:users"
+	listsApplicationMembers = "requiresAny app:read:users account:read:users account:update:users"
+	addsOrChanges           = "requiresAny app:create:users app:update:users account:update:users"
+)
+
+var guardCases = map[string]guardCase{
+	"Query.viewer":        {rule: "public"},
+	"Query.permissions":   {rule: "public"},
+	"Query.plans":         {rule: "public"},
+	"Query.signInMethods": {rule: "public"},
+	"Query.auditActions":  {rule: "public"},
+	"Query.account":       {rule: "member"},
+	"Query.application":   {rule: "member", input: func(f fixtures) Vars { return Vars{"id": f.Default} }},
+	"Query.check":         {rule: "signedIn", input: aCheck},
+	"Query.checks":        {rule: "signedIn", input: aCheck},
+	"Query.accounts":      {rule: "operator"},
+
+	"Subscription.accessChanged": {rule: "member", input: theDefault},
+
+	"Account.access":             {rule: "member"},
+	"Account.myApplications":     {rule: "member"},
+	"Account.defaultApplication": {rule: "member"},
+	"Account.members":            {rule: "requires account:read:users"},
+	"Account.member":             {rule: "requires account:read:users", input: aMember},
+	"Account.memberExport":       {rule: "requires account:read:users"},
+	"Account.emailLookup":        {rule: invitesOrChanges, input: anEmail},
+	"Account.assignableRoles":    {rule: invitesOrChanges},
+	"Account.roles":              {rule: listsRoles},
+	"Account.role":               {rule: listsRoles, input: func(f fixtures) Vars { return Vars{"id": f.Role("ACCOUNT")} }},
+	"Account.applications":       {rule: "requires account:read:applications"},
+	"Account.subAccounts":        {rule: "requires account:read:sub_accounts"},
+	"Account.billing":            {rule: "requires account:read:billing"},
+	"Account.devices":            {rule: "requires account:read:devices"},
+	"Account.deviceEndpoints":    {rule: "requires account:read:device_endpoints"},
+	"Account.tags":               {rule: "requires account:read:tags"},
+	"Account.attributes":         {rule: "requires account:read:attributes"},
+	"Account.auditEvents":        {rule: "requires account:read:settings"},
+	"Account.apiKeys":            {rule: "requires account:read:settings"},
+	"Account.webhooks":           {rule: "requires account:read:settings"},
+	"Account.webhook":            {rule: "requires account:read:settings", input: func(f fixtures) Vars { return Vars{"id": f.webhook()} }},
+	"Account.whoCan": {rule: "requires account:read:users", input: func(f fixtures) Vars {
+		return Vars{"slug": "app:read:tags", "applicationId": f.Default}
+	}},
+	"Webhook.deliveries": {rule: "requires account:read:settings"},
+
+	"Application.access":          {rule: "member"},
+	"Application.members":         {rule: listsApplicationMembers},
+	"Application.member":          {rule: listsApplicationMembers, input: anApplicationMember},
+	"Application.emailLookup":     {rule: addsOrChanges, input: anEmail},
+	"Application.assignableRoles": {rule: addsOrChanges},
+	"Application.devices":         {rule: "requires app:read:devices"},
+	"Application.deviceEndpoints": {rule: "requires app:read:device_endpoints"},
+	"Application.dashboards":      {rule: "requires app:read:dashboards"},
+	"Application.widgets":         {rule: "requires app:read:widgets"},
+	"Application.alerts":          {rule: "requires app:read:alerts"},
+	"Application.tags":            {rule: "requires app:read:tags"},
+	"Application.attributes":      {rule: "requires app:read:attributes"},
+
+	"Mutation.signInRequest":  {rule: "public", input: anEmail},
+	"Mutation.signInComplete": {rule: "public", then: "BAD_INPUT"},
+	"Mutation.signOut":        {rule: "signedIn"},
+	"Mutation.viewerUpdate":   {rule: "signedIn"},
+	"Mutation.accountCreate":  {rule: "signedIn", input: named},
+	"Mutation.accountUpdate":  {rule: "requires account:update:settings"},
+	"Mutation.accountDelete":  {rule: "owner", input: fixed(Vars{"confirmName": "Wrong"}), then: "BAD_INPUT"},
+	"Mutation.accountLeave":   {rule: "member"},
+
+	"Mutation.subAccountCreate": {rule: "requires account:create:sub_accounts", input: named},
+	"Mutation.subAccountUpdate": {rule: "requires account:update:sub_accounts", input: aSubAccount},
+	"Mutation.subAccountDelete": {rule: "requires account:delete:sub_accounts", input: aSubAccount},
+
+	"Mutation.memberInvite": {rule: "requires account:create:users", input: func(f fixtures) Vars {
+		return with(aRole(f), Vars{"email": NewEmail(), "firstName": "A", "lastName": "B"})
+	}},
+	"Mutation.memberUpdate":           {rule: "requires account:update:users", input: func(f fixtures) Vars { return with(aMember(f), aRole(f)) }},
+	"Mutation.memberSuspend":          {rule: "requires account:update:users", input: aMember},
+	"Mutation.memberRestore":          {rule: "requires account:update:users", input: aMember},
+	"Mutation.memberRemove":           {rule: "requires account:delete:users", input: aMember},
+	"Mutation.memberResendInvitation": {rule: "requires account:create:users", input: aMember},
+	// Any member passes the directive, and then each row has a guard of its own.
+	"Mutation.memberImport": {rule: "member", input: fixed(Vars{"file": "email,first name,last name\nnew@example.com,A,B\n"}), then: "FORBIDDEN"},
+
+	"Mutation.roleCreate":    {rule: "requires account:create:roles", input: func(fixtures) Vars { return Vars{"scope": "ACCOUNT", "name": NewEmail()} }},
+	"Mutation.roleUpdate":    {rule: "requires account:update:roles", input: aRole},
+	"Mutation.roleDuplicate": {rule: "requires account:create:roles", input: aRole},
+	"Mutation.roleDelete": {rule: "requires account:delete:roles", input: func(f fixtures) Vars {
+		return with(aRole(f), Vars{"replacementRoleId": f.Role("ACCOUNT")})
+	}},
+
+	"Mutation.applicationCreate":     {rule: "requires account:create:applications", input: named},
+	"Mutation.applicationUpdate":     {rule: "requires account:update:applications", input: anApplication},
+	"Mutation.applicationSetDefault": {rule: "requires account:update:applications", input: theDefault},
+	"Mutation.applicationDelete":     {rule: "requires account:delete:applications", input: anApplication},
+	"Mutation.applicationMemberAdd": {rule: "requiresAny app:create:users account:update:users", input: func(f fixtures) Vars {
+		return Vars{"applicationId": f.Default, "email": f.Invite("").Email, "roleId": f.Role("APPLICATION")}
+	}},
+	"Mutation.applicationMemberUpdate": {rule: "requiresAny app:update:users account:update:users", input: func(f fixtures) Vars {
+		return with(anApplicationMember(f), Vars{"roleId": f.Role("APPLICATION")})
+	}},
+	"Mutation.applicationMemberRemove": {rule: "requiresAny app:delete:users account:update:users", input: anApplicationMember},
+
+	"Mutation.resourceCreate": {rule: "requiresResource", input: func(f fixtures) Vars {
+		return Vars{"applicationId": f.Default, "scope": "APPLICATION", "kind": "TAG", "name": "Tag"}
+	}},
+	"Mutation.resourceUpdate": {rule: "requiresResource", input: fixtures.tag},
+	"Mutation.resourceDelete": {rule: "requiresResource", input: fixtures.tag},
+
+	"Mutation.billingCheckout":   notSold,
+	"Mutation.billingChangePlan": notSold,
+	"Mutation.billingPortal":     noStripe,
+	"Mutation.billingCancel":     noStripe,
+	"Mutation.billingResume":     noStripe,
+
+	"Mutation.apiKeyCreate": {rule: "requires account:update:settings", input: func(f fixtures) Vars { return with(aRole(f), Vars{"name": "Key"}) }},
+	"Mutation.apiKeyRevoke": {rule: "requires account:update:settings", input: func(f fixtures) Vars { return Vars{"apiKeyId": f.Key().ID} }},
+	"Mutation.webhookCreate": {rule: "requires account:update:settings", input: func(f fixtures) Vars {
+		return Vars{"url": f.world.receiver, "events": []string{"account.deleted"}}
+	}},
+	"Mutation.webhookUpdate":    {rule: "requires account:update:settings", input: aWebhook},
+	"Mutation.webhookDelete":    {rule: "requires account:update:settings", input: aWebhook},
+	"Mutation.webhookRedeliver": {rule: "requires account:update:settings", input: func(f fixtures) Vars { return Vars{"deliveryId": f.delivery()} }},
+
+	"Mutation.accountPlanSet":       {rule: "operator", input: fixed(Vars{"planKey": "none"}), then: "BAD_INPUT"},
+	"Mutation.accountOwnerTransfer": {rule: "operator", input: aMember, then: "CONFLICT"},
+	"Mutation.usageRecord":          {rule: "operator", input: fixed(Vars{"meter": "TOKENS", "amount": 1, "eventId": "e1"})},
+}
