@@ -1,0 +1,338 @@
+package model
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	. "tenantry/internal/apitest"
+)
+
+// rules says what each mutation needs and does. New accounts are read from the server and then checked, in adopt.
+var rules = map[string]func(*step){
+	"signInRequest":  func(*step) {},
+	"signInComplete": func(s *step) { s.stopIf(true, "UNAUTHENTICATED") },
+	"signOut":        (*step).person,
+	"viewerUpdate":   (*step).person,
+	"accountCreate":  (*step).person,
+	"accountUpdate": func(s *step) {
+		s.needs("account:update:settings")
+		s.a.Name = s.text("name")
+	},
+	"accountDelete": func(s *step) {
+		s.member()
+		s.stopIf(s.actor != s.a.Owner, "FORBIDDEN")
+		s.refuseIf(s.text("confirmName") != s.a.Name, "BAD_INPUT")
+		for _, a := range s.below(s.a) {
+			delete(s.Accounts, a.ID)
+		}
+	},
+	"accountLeave": func(s *step) {
+		s.member()
+		s.person()
+		s.refuseIf(s.actor == s.a.Owner, "PROTECTED")
+		delete(s.a.Holders, s.actor)
+	},
+	"subAccountCreate": func(s *step) {
+		s.needs("account:create:sub_accounts")
+		s.refuseIf(s.a.Parent != "", "BAD_INPUT")
+		s.room("subAccounts")
+	},
+	"subAccountUpdate": func(s *step) {
+		s.needs("account:update:sub_accounts")
+		s.child().Name = s.text("name")
+	},
+	"subAccountDelete": func(s *step) {
+		s.needs("account:delete:sub_accounts")
+		delete(s.Accounts, s.child().ID)
+	},
+
+	"memberInvite": invite,
+	"memberImport": func(s *step) {
+		s.member()
+		if id, _ := s.invitee(); s.a.Holders[id] != nil {
+			s.stopIf(true, "unexpected") // the script imports only people who are not members
+		}
+		invite(s)
+	},
+	"memberUpdate": func(s *step) {
+		s.needs("account:update:users")
+		if h := s.targetNotOwner(); h.Role != s.text("roleId") {
+			s.assign(s.text("roleId"), "ACCOUNT")
+			h.Role = s.text("roleId")
+		}
+	},
+	"memberSuspend": func(s *step) {
+		s.takesAway("account:update:users")
+		s.targetNotOwner().Suspended = true
+		s.refuseIf(s.text("userId") == s.actor, "PROTECTED")
+	},
+	"memberRestore": func(s *step) {
+		s.needs("account:update:users")
+		if h := s.targetNotOwner(); h.Suspended {
+			s.assign(h.Role, "ACCOUNT")
+			h.Suspended = false
+		}
+	},
+	"memberRemove": removeMember,
+	"memberResendInvitation": func(s *step) {
+		s.needs("account:create:users")
+		s.target()
+	},
+
+	"roleCreate": func(s *step) {
+		s.needs("account:create:roles")
+		s.addRole(s.text("scope"), s.givenSlugs(s.text("scope")))
+	},
+	"roleDuplicate": func(s *step) {
+		s.needs("account:create:roles")
+		original := s.role(s.text("roleId"))
+		s.refuseIf(original.Type == "OWNER", "PROTECTED")
+		s.addRole(original.Scope, original.Slugs)
+	},
+	"roleUpdate": updateRole,
+	"roleDelete": deleteRole,
+
+	"applicationCreate": func(s *step) {
+		s.needs("account:create:applications")
+		s.a.Apps[s.created] = true
+	},
+	"applicationUpdate": func(s *step) { s.needs("account:update:applications") },
+	"applicationSetDefault": func(s *step) {
+		s.needs("account:update:applications")
+		s.a.DefaultApp = s.app()
+	},
+	"applicationDelete": func(s *step) {
+		s.needs("account:delete:applications")
+		s.refuseIf(s.app() == s.a.DefaultApp, "PROTECTED")
+		maps.DeleteFunc(s.a.Resources, func(_ string, r resource) bool {
+			s.refuseIf(r.App == s.app() && s.in["deleteResources"] != true, "CONFLICT")
+			return r.App == s.app()
+		})
+		for _, h := range s.a.Holders {
+			delete(h.Apps, s.app())
+		}
+		delete(s.a.Apps, s.app())
+	},
+	"applicationMemberAdd": addToApplication,
+	"applicationMemberUpdate": func(s *step) {
+		s.needs("app:update:users", "account:update:users")
+		if h := seated(s); h.Apps[s.app()] != s.text("roleId") {
+			s.assign(s.text("roleId"), "APPLICATION")
+			h.Apps[s.app()] = s.text("roleId")
+		}
+	},
+	"applicationMemberRemove": func(s *step) {
+		s.takesAway("app:delete:users", "account:update:users")
+		delete(seated(s).Apps, s.app())
+	},
+
+	"resourceCreate": func(s *step) {
+		if s.resourceGuard("create"); s.text("kind") == "DEVICE" {
+			s.room("devices")
+		}
+		s.a.Resources[s.created] = resource{s.text("kind"), s.app()}
+	},
+	"resourceUpdate": func(s *step) {
+		s.resourceGuard("update")
+		s.findResource()
+	},
+	"resourceDelete": func(s *step) {
+		s.resourceGuard("delete")
+		s.findResource()
+		delete(s.a.Resources, s.text("resourceId"))
+	},
+
+	"billingCheckout": planNotSold, "billingChangePlan": planNotSold, "billingPortal": withoutStripe, "billingResume": withoutStripe,
+	"billingCancel": func(s *step) {
+		s.takesAway("account:update:billing")
+		s.refuseIf(s.a.Parent != "", "BAD_INPUT")
+		s.stopIf(true, "UNAVAILABLE")
+	},
+
+	"apiKeyCreate": createKey,
+	"apiKeyRevoke": func(s *step) {
+		s.takesAway("account:update:settings")
+		id := s.text("apiKeyId")
+		s.stopIf(!s.a.RevokedKeys[id] && (s.a.Holders[id] == nil || !s.a.Holders[id].IsKey), "NOT_FOUND")
+		s.a.revoke(id)
+	},
+	"webhookCreate": func(s *step) {
+		s.needs("account:update:settings")
+		s.a.Webhooks[s.created] = true
+	},
+	"webhookUpdate": findWebhook,
+	"webhookDelete": func(s *step) {
+		findWebhook(s)
+		delete(s.a.Webhooks, s.text("webhookId"))
+	},
+	"webhookRedeliver": func(s *step) {
+		s.needs("account:update:settings")
+		s.stopIf(true, "NOT_FOUND") // the script's webhooks subscribe to nothing that is ever delivered
+	},
+
+	"accountPlanSet": func(s *step) {
+		s.operatorOnly()
+		s.stopIf(s.a.Parent != "", "BAD_INPUT")
+		s.a.Limits, s.a.Status = s.in["limits"].(map[string]int), statusAfter[s.text("endsAt")]
+	},
+	"accountOwnerTransfer": transferOwner,
+	"usageRecord": func(s *step) {
+		s.operatorOnly()
+		root, amount := s.root(s.a), s.in["amount"].(int)
+		if _, counted := root.Events[s.text("eventId")]; !counted {
+			s.lapse("any write")
+			s.refuseIf(root.Tokens+amount > root.Limits["monthlyTokens"], "PLAN_LIMIT")
+			root.Events[s.text("eventId")], root.Tokens = amount, root.Tokens+amount
+		}
+	},
+}
+
+func invite(s *step) {
+	s.needs("account:create:users")
+	s.assign(s.text("roleId"), "ACCOUNT")
+	id, _ := s.invitee()
+	s.stopIf(s.a.Holders[id] != nil, "CONFLICT")
+	s.join(id, s.text("roleId"))
+}
+
+func removeMember(s *step) {
+	s.takesAway("account:delete:users")
+	id := s.text("userId")
+	s.refuseIf(id == s.actor, "PROTECTED")
+	s.targetNotOwner()
+	if s.in["everywhere"] != true {
+		delete(s.a.Holders, id)
+		return
+	}
+	for _, a := range s.below(s.a) {
+		if !slices.Contains(a.granted(s.actor, ""), "account:delete:users") {
+			continue
+		}
+		delete(a.Holders, id)
+		for keyID, h := range a.Holders {
+			if slices.Contains(h.Creators, id) {
+				a.revoke(keyID)
+			}
+		}
+	}
+}
+
+func updateRole(s *step) {
+	s.needs("account:update:roles")
+	r := s.role(s.text("roleId"))
+	s.stopIf(r.Type == "OWNER" || (r.Type == "ADMIN" && s.actor != s.a.Owner), "PROTECTED")
+	slugs := s.givenSlugs(r.Scope)
+	s.refuseIf(r.Scope == "ACCOUNT" && !subset(slugs, slices.Concat(r.Slugs, s.mine())), "ESCALATION")
+	for _, slug := range r.Slugs {
+		if s.in["includeHidden"] != true && (strings.HasSuffix(slug, ":settings") || strings.HasSuffix(slug, ":sub_accounts")) {
+			slugs = append(slices.Clone(slugs), slug)
+		}
+	}
+	r.Slugs = sorted(slugs)
+}
+
+func deleteRole(s *step) {
+	s.needs("account:delete:roles")
+	old, next := s.text("roleId"), s.text("replacementRoleId")
+	scope := s.role(old).Scope
+	s.stopIf(s.role(old).Type != "CUSTOM", "PROTECTED")
+	if next != "" {
+		s.roleOf(next, scope)
+		s.stopIf(next == old, "BAD_INPUT")
+	}
+	var replace []func()
+	for _, h := range s.a.Holders {
+		if h.Role == old {
+			replace = append(replace, func() { h.Role = next })
+		}
+		for app, held := range h.Apps {
+			if held == old {
+				s.refuseIf(h.IsKey && !subset(s.a.slugs(next), s.a.granted(s.actor, app)), "ESCALATION")
+				replace = append(replace, func() { h.Apps[app] = next })
+			}
+		}
+	}
+	if replace != nil {
+		s.stopIf(next == "", "CONFLICT")
+		s.needs("account:update:users")
+		s.assign(next, scope)
+	}
+	for _, one := range replace {
+		one()
+	}
+	delete(s.a.Roles, old)
+}
+
+func addToApplication(s *step) {
+	s.needs("app:create:users", "account:update:users")
+	id, known := s.invitee()
+	if !known {
+		s.needs("app:create:users", "account:create:users")
+	}
+	roleID := s.text("roleId")
+	for candidate, r := range s.a.Roles {
+		if s.text("roleId") == "" && r.IsDefault {
+			roleID = candidate
+		}
+	}
+	s.stopIf(roleID == "", "BAD_INPUT")
+	s.assign(roleID, "APPLICATION")
+	if s.a.Holders[id] == nil {
+		s.join(id, "")
+	}
+	s.refuseIf(id == s.a.Owner && s.actor != id, "PROTECTED")
+	s.refuseIf(s.a.Holders[id].Apps[s.app()] != "", "CONFLICT")
+	s.a.Holders[id].Apps[s.app()] = roleID
+}
+
+func seated(s *step) *holder {
+	h := s.target()
+	s.refuseIf(s.text("userId") == s.a.Owner && s.actor != s.a.Owner, "PROTECTED")
+	s.stopIf(h.Apps[s.app()] == "", "NOT_FOUND")
+	return h
+}
+
+func createKey(s *step) {
+	s.needs("account:update:settings")
+	s.assign(s.text("roleId"), "ACCOUNT")
+	key := newHolder(s.text("roleId"))
+	key.IsKey, key.Creators = true, append(slices.Clone(s.a.Holders[s.actor].Creators), s.actor)
+	for _, given := range s.in["applicationRoles"].([]Vars) {
+		app, roleID := given["applicationId"].(string), given["roleId"].(string)
+		s.stopIf(!s.a.Apps[app], "NOT_FOUND")
+		s.refuseIf(!subset(s.roleOf(roleID, "APPLICATION").Slugs, s.a.granted(s.actor, app)), "ESCALATION")
+		key.Apps[app] = roleID
+	}
+	s.a.Holders[s.created] = key
+}
+
+func findWebhook(s *step) {
+	s.needs("account:update:settings")
+	s.stopIf(!s.a.Webhooks[s.text("webhookId")], "NOT_FOUND")
+}
+
+func planNotSold(s *step) {
+	s.needs("account:update:billing")
+	s.stopIf(true, "BAD_INPUT")
+}
+
+func withoutStripe(s *step) {
+	s.needs("account:update:billing")
+	s.refuseIf(s.a.Parent != "", "BAD_INPUT")
+	s.stopIf(true, "UNAVAILABLE")
+}
+
+func transferOwner(s *step) {
+	s.operatorOnly()
+	s.stopIf(s.a.Parent != "", "BAD_INPUT")
+	heir := s.text("userId")
+	s.stopIf(s.target().Suspended || !s.Verified[heir], "CONFLICT")
+	for _, a := range s.below(s.a) {
+		a.Holders[a.Owner].Role = a.roleOfType("ADMIN")
+		if a.Holders[heir] == nil {
+			a.Holders[heir] = newHolder("")
+		}
+		a.Owner, a.Holders[heir].Role, a.Holders[heir].Suspended = heir, a.roleOfType("OWNER"), false
+	}
+}

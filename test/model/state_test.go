@@ -1,0 +1,191 @@
+// Package model runs random sequences of every mutation, and compares each outcome with a small model of the rules
+// that shares no code with the product.
+package model
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+	"strings"
+)
+
+const masterKey = "account:manage:applications"
+
+// state is all that the model knows. Its fields are exported so that JSON can copy it.
+type state struct {
+	Accounts map[string]*account
+	// Emails holds every known person's address, by id.
+	Emails   map[string]string
+	Verified map[string]bool
+}
+
+type account struct {
+	ID, Name, Parent, Owner string
+	DefaultApp              string
+	Apps                    map[string]bool
+	Roles                   map[string]*role
+	Holders                 map[string]*holder // members and keys
+	RevokedKeys, Webhooks   map[string]bool
+	Resources               map[string]resource
+
+	// These count on a root account.
+	Status string
+	Limits map[string]int
+	Tokens int
+	Events map[string]int
+}
+
+type role struct {
+	Name, Scope, Type string
+	IsDefault         bool
+	Slugs             []string
+}
+
+type holder struct {
+	Role      string
+	Apps      map[string]string
+	Suspended bool
+	IsKey     bool
+	Creators  []string
+}
+
+type resource struct{ Kind, App string }
+
+func (s *state) clone() (copied *state) {
+	text, _ := json.Marshal(s)
+	if err := json.Unmarshal(text, &copied); err != nil {
+		panic(err)
+	}
+	return copied
+}
+
+func (s *state) root(a *account) *account {
+	if a.Parent != "" {
+		return s.Accounts[a.Parent]
+	}
+	return a
+}
+
+// below lists an account and its sub-accounts.
+func (s *state) below(a *account) []*account {
+	tree := []*account{a}
+	for _, id := range keys(s.Accounts) {
+		if s.Accounts[id].Parent == a.ID {
+			tree = append(tree, s.Accounts[id])
+		}
+	}
+	return tree
+}
+
+// used counts across an account's whole tree.
+func (s *state) used(a *account, limit string) int {
+	counted := map[string]bool{}
+	for _, each := range s.below(s.root(a)) {
+		for id, h := range each.Holders {
+			if limit == "users" && !h.IsKey {
+				counted[id] = true
+			}
+		}
+		for id, r := range each.Resources {
+			if limit == "devices" && r.Kind == "DEVICE" {
+				counted[id] = true
+			}
+		}
+		if limit == "subAccounts" && each.Parent != "" {
+			counted[each.ID] = true
+		}
+	}
+	return len(counted)
+}
+
+func (a *account) slugs(roleID string) []string {
+	if r := a.Roles[roleID]; r != nil {
+		return r.Slugs
+	}
+	return nil
+}
+
+func (a *account) roleOfType(kind string) string {
+	for id, r := range a.Roles {
+		if r.Type == kind {
+			return id
+		}
+	}
+	return ""
+}
+
+// granted returns the slugs of both scopes that someone has been given, the account's state aside.
+func (a *account) granted(who, app string) []string {
+	h := a.Holders[who]
+	switch {
+	case h == nil || h.Suspended:
+		return nil
+	case who == a.Owner:
+		return allSlugs
+	case slices.Contains(a.slugs(h.Role), masterKey):
+		return slices.Concat(a.slugs(h.Role), withPrefix(allSlugs, "app:"))
+	default:
+		return slices.Concat(a.slugs(h.Role), a.slugs(h.Apps[app]))
+	}
+}
+
+// withheld returns the code with which an account's state refuses a slug, or "".
+func withheld(status, slug string) string {
+	switch {
+	case status == "EXPIRED" && slug != "account:read:billing":
+		return "ACCOUNT_BLOCKED"
+	case status == "GRACE_PERIOD" && !strings.Contains(slug, ":read:") && slug != "account:update:billing":
+		return "ACCOUNT_READ_ONLY"
+	default:
+		return ""
+	}
+}
+
+// inForce returns the slugs with a prefix that someone can use now, sorted.
+func (s *state) inForce(a *account, who, app, prefix string) []string {
+	return sorted(slices.DeleteFunc(withPrefix(a.granted(who, app), prefix), func(slug string) bool {
+		return withheld(s.root(a).Status, slug) != ""
+	}))
+}
+
+// gained reports whether an act gave the actor, whoever made the actor, or any of their keys something new.
+func gained(before, after *account, actor string) bool {
+	if before.Holders[actor] == nil || actor == before.Owner {
+		return false
+	}
+	for _, head := range append([]string{actor}, before.Holders[actor].Creators...) {
+		if head == before.Owner {
+			continue
+		}
+		for id, h := range after.Holders {
+			if id != head && !slices.Contains(h.Creators, head) {
+				continue
+			}
+			for app := range after.Apps {
+				had := slices.Concat(before.granted(id, app), before.granted(head, app), before.granted(actor, app))
+				if !subset(after.granted(id, app), had) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+// allSlugs is the catalog, as the server lists it.
+var allSlugs []string
+
+func withPrefix(slugs []string, prefix string) []string {
+	return slices.DeleteFunc(slices.Clone(slugs), func(slug string) bool { return !strings.HasPrefix(slug, prefix) })
+}
+
+func subset(some, all []string) bool {
+	return !slices.ContainsFunc(some, func(slug string) bool { return !slices.Contains(all, slug) })
+}
+
+func sorted(items []string) []string {
+	return slices.Compact(append([]string{}, slices.Sorted(slices.Values(items))...))
+}
+
+// keys is in creation order, since ids are UUIDv7. That keeps a seed's choices the same from run to run.
+func keys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
