@@ -18,7 +18,9 @@ func exportUsers(v *visit) error {
 	}
 	v.w.Header().Set("Content-Type", "text/csv; charset=utf-8")
 	v.w.Header().Set("Content-Disposition", `attachment; filename="members.csv"`)
-	_, _ = io.WriteString(v.w, answer.Account.MemberExport) // fails only when the browser has gone
+	// Without the mark, a spreadsheet may not read the file as UTF-8.
+	const byteOrderMark = "\uFEFF"
+	_, _ = io.WriteString(v.w, byteOrderMark+answer.Account.MemberExport) // fails only when the browser has gone
 	return nil
 }
 

@@ -64,9 +64,11 @@ func (v *visit) organisationAssignments(user api.Member) ([]assignment, error) {
 		}
 		lines = append(lines, line)
 	}
-	openings, _, err := v.openings(user.Email)
+	openings, err := v.openings()
 	for _, o := range openings {
-		if !o.taken {
+		// Where the visitor cannot list members, a membership would be missing from the list above.
+		joined := slices.ContainsFunc(user.Memberships, func(m api.Membership) bool { return m.Account.Id == o.Id })
+		if !joined && o.access.Shows(api.NavigationItemUserManagement) {
 			options := roleOptions("No account role", api.RoleName{}, o.roles)
 			lines = append(lines, assignment{id: o.Id, name: o.Name, options: options, change: changeJoinOrganisation})
 		}

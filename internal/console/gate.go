@@ -67,7 +67,8 @@ func offering(action api.PageAction) gate {
 	return memberWhose(func(a api.Access) bool { return a.Offers(action) })
 }
 
-var showingAnything = memberWhose(func(a api.Access) bool { return len(a.Navigation) > 0 })
+// concerned admits someone who has a role in the application, or anything to see in it.
+var concerned = memberWhose(func(a api.Access) bool { return a.Role.Id != "" || len(a.Navigation) > 0 })
 
 func deniedUnless(admitted bool) error {
 	if !admitted {

@@ -2,6 +2,7 @@ package console
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/a-h/templ"
 
@@ -9,20 +10,21 @@ import (
 	"tenantry/internal/console/ui"
 )
 
-// opening is an organisation that a person can be invited to.
+// opening is an organisation that the visitor can invite people to.
 type opening struct {
 	api.Organisation
-	// taken says that they are in it already.
+	access api.Access
+	roles  []api.RoleName
+	// taken says that the person being invited is in it already.
 	taken bool
-	roles []api.RoleName
 }
 
 // roleInput names the select that goes with an organisation or an application.
 func roleInput(id string) string { return "role-" + id }
 
-// openings lists the organisations of this account's tree where the visitor may invite, this one first, and says
-// whether the address is known.
-func (v *visit) openings(email string) (all []opening, known bool, _ error) {
+// openings lists the organisations of this account's tree where the visitor may invite, this one first.
+func (v *visit) openings() ([]opening, error) {
+	var all []opening
 	root := cmp.Or(v.account.Parent.Id, v.account.Id)
 	for _, o := range v.organisations() {
 		if cmp.Or(o.Parent.Id, o.Id) != root {
@@ -30,27 +32,22 @@ func (v *visit) openings(email string) (all []opening, known bool, _ error) {
 		}
 		there, err := api.GetAccess(v.ctx, v.api, o.Id)
 		if err != nil {
-			return nil, false, err
+			return nil, err
 		}
-		if !there.Account.Access.Offers(api.PageActionInviteMember) {
+		each := opening{Organisation: o, access: there.Account.Access}
+		if !each.access.Offers(api.PageActionInviteMember) {
 			continue
 		}
-		lookup, err := api.LookUpEmail(v.ctx, v.api, o.Id, email)
-		if err != nil {
-			return nil, false, err
+		if each.roles, err = v.assignableRoles(o.Id); err != nil {
+			return nil, err
 		}
-		roles, err := v.assignableRoles(o.Id)
-		if err != nil {
-			return nil, false, err
-		}
-		known = lookup.Account.EmailLookup.Known
-		if each := (opening{o, lookup.Account.EmailLookup.Member, roles}); o.Id == v.account.Id {
-			all = append([]opening{each}, all...)
+		if o.Id == v.account.Id {
+			all = slices.Insert(all, 0, each)
 		} else {
 			all = append(all, each)
 		}
 	}
-	return all, known, nil
+	return all, nil
 }
 
 func (v *visit) assignableRoles(accountID string) ([]api.RoleName, error) {
@@ -74,17 +71,24 @@ func showInvite(v *visit) error {
 	if !v.form.Values.Has("email") {
 		return askInviteEmail(v)
 	}
-	openings, known, err := v.openings(v.form.Get("email"))
+	openings, err := v.openings()
 	if err != nil {
-		return v.refused(err, askInviteEmail)
+		return err
 	}
-	for _, o := range openings {
-		if !o.taken {
-			action := ui.Action{Title: "Invite User", Button: "Send invitation", Back: v.usersURL()}
-			return v.ask(action, inviteeFields(v, known), organisationChoice(v, openings, v.form.Value("organisation", o.Id)))
+	var known bool
+	for i, o := range openings {
+		answer, err := api.LookUpEmail(v.ctx, v.api, o.Id, v.form.Get("email"))
+		if err != nil {
+			return v.refused(err, askInviteEmail)
 		}
+		known, openings[i].taken = answer.Account.EmailLookup.Known, answer.Account.EmailLookup.Member
 	}
-	return v.refused(invalid("email", "This person is already a member."), askInviteEmail)
+	first := slices.IndexFunc(openings, func(o opening) bool { return !o.taken })
+	if first < 0 {
+		return v.refused(invalid("email", "This person is already a member."), askInviteEmail)
+	}
+	return v.ask(ui.Action{Title: "Invite User", Button: "Send invitation", Back: v.usersURL()},
+		inviteeFields(v, known), organisationChoice(v, openings, v.form.Value("organisation", openings[first].Id)))
 }
 
 func invite(v *visit) error {

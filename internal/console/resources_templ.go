@@ -68,7 +68,7 @@ func resourcesPage(v *visit, kind resourceKind, page api.ResourcePage) templ.Com
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = ui.Search(v.form, "Search by name or external id").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Search(v.form, "Search by name or id").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -73,7 +73,7 @@ func routes() []route {
 		{account + "/applications/{id}/default", offering(api.PageActionEditApplication), showMakeDefault, makeDefault},
 		{account + "/applications/{id}/delete", offering(api.PageActionDeleteApplication), showDeleteApplication, deleteApplication},
 
-		{application, showingAnything, showApplication, nil},
+		{application, concerned, showApplication, nil},
 		{application + "/members", members, showMembers, nil},
 		{application + "/members/add", offering(api.PageActionAddApplicationMember), showAddMember, addMember},
 		{application + "/members/{user}/role", members, showChangeRole, changeRole},

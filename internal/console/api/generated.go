@@ -1172,7 +1172,7 @@ func (v *CreateSubAccountSubAccountCreateAccount) GetId() string { return v.Id }
 
 // CreateWebhookResponse is returned by CreateWebhook on success.
 type CreateWebhookResponse struct {
-	// Starts sending audit events to a URL. Needs `account:update:settings`.
+	// Starts sending audit events to a URL; an account has up to 20. Needs `account:update:settings`.
 	WebhookCreate CreateWebhookWebhookCreateCreatedWebhook `json:"webhookCreate"`
 }
 
@@ -1707,6 +1707,8 @@ type ImportReport struct {
 	Updated int `json:"updated"`
 	// How many members already matched the file.
 	Unchanged int `json:"unchanged"`
+	// The headings of the columns that were not understood, and so not read.
+	IgnoredColumns []string `json:"ignoredColumns"`
 	// What each row did.
 	Rows []ImportRow `json:"rows"`
 }
@@ -1719,6 +1721,9 @@ func (v *ImportReport) GetUpdated() int { return v.Updated }
 
 // GetUnchanged returns ImportReport.Unchanged, and is useful for accessing the field via an interface.
 func (v *ImportReport) GetUnchanged() int { return v.Unchanged }
+
+// GetIgnoredColumns returns ImportReport.IgnoredColumns, and is useful for accessing the field via an interface.
+func (v *ImportReport) GetIgnoredColumns() []string { return v.IgnoredColumns }
 
 // GetRows returns ImportReport.Rows, and is useful for accessing the field via an interface.
 func (v *ImportReport) GetRows() []ImportRow { return v.Rows }
@@ -3308,7 +3313,7 @@ var AllReason = []Reason{
 
 // RedeliverResponse is returned by Redeliver on success.
 type RedeliverResponse struct {
-	// Sends a delivery again. Needs `account:update:settings`.
+	// Sends an event again, as a new delivery. Needs `account:update:settings`.
 	WebhookRedeliver RedeliverWebhookRedeliverWebhookDelivery `json:"webhookRedeliver"`
 }
 
@@ -7744,6 +7749,7 @@ fragment ImportReport on ImportReport {
 	invited
 	updated
 	unchanged
+	ignoredColumns
 	rows {
 		line
 		email
