@@ -22,23 +22,10 @@ func (db *DB) openPostgres(address string, conns int) error {
 		return fmt.Errorf("--database-url: %w", err)
 	}
 	db.dialect, db.watch = dialect.Postgres, newWatch()
-	open := func(patience time.Duration, probe bool) (*sql.DB, error) {
-		inner, err := pq.NewConnectorConfig(cfg)
-		if err != nil {
-			return nil, err
-		}
-		inner.Dialer(dialer{db.watch, patience, probe})
-		return sql.OpenDB(connector{inner}), nil
+	open := func(patience time.Duration, probe bool) *sql.DB {
+		return sql.OpenDB(connector{cfg, dialer{db.watch, patience, probe}})
 	}
-	if db.watch.probe, err = open(silenceLimit, true); err != nil {
-		return err
-	}
-	if db.readPool, err = open(readPatience, false); err != nil {
-		return err
-	}
-	if db.writePool, err = open(writePatience, false); err != nil {
-		return err
-	}
+	db.watch.probe, db.readPool, db.writePool = open(silenceLimit, true), open(readPatience, false), open(writePatience, false)
 	for _, pool := range db.Pools() {
 		limit(pool, max(2, conns/2))
 		pool.SetConnMaxLifetime(30 * time.Minute)
@@ -92,12 +79,24 @@ type connectError struct{ error }
 
 func (e connectError) Unwrap() error { return e.error }
 
-type connector struct{ driver.Connector }
+type connector struct {
+	cfg    pq.Config
+	dialer dialer
+}
+
+func (connector) Driver() driver.Driver { return pq.Driver{} }
 
 func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
-	conn, err := c.Connector.Connect(ctx)
+	inner, err := pq.NewConnectorConfig(c.cfg.Clone())
+	if err != nil {
+		return nil, err
+	}
+	own := &connectionDialer{dialer: c.dialer}
+	inner.Dialer(own)
+	conn, err := inner.Connect(ctx)
 	if err != nil {
 		return nil, connectError{err}
 	}
+	own.connected.Store(true)
 	return conn, nil
 }
