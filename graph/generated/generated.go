@@ -1430,6 +1430,8 @@ type Access {
   role: Role
   "The slugs of this scope that are in force now, the account's state considered."
   permissions: [String!]!
+  "What the account's state withholds from everyone in it."
+  restriction: Restriction!
   "The sidebar items and tabs to show."
   navigation: [NavigationItem!]!
   "The page-level buttons to show."
@@ -2576,6 +2578,8 @@ func (ec *executionContext) childFields_Access(ctx context.Context, field graphq
 		return ec.fieldContext_Access_role(ctx, field)
 	case "permissions":
 		return ec.fieldContext_Access_permissions(ctx, field)
+	case "restriction":
+		return ec.fieldContext_Access_restriction(ctx, field)
 	case "navigation":
 		return ec.fieldContext_Access_navigation(ctx, field)
 	case "actions":
@@ -5643,6 +5647,29 @@ func (ec *executionContext) _Access_permissions(ctx context.Context, field graph
 }
 func (ec *executionContext) fieldContext_Access_permissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Access", field, false, false, "String")
+}
+
+func (ec *executionContext) _Access_restriction(ctx context.Context, field graphql.CollectedField, obj *model.Access) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Access_restriction(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Restriction, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v authz.Restriction) graphql.Marshaler {
+			return ec.marshalNRestriction2tenantryᚋinternalᚋauthzᚐRestriction(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Access_restriction(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Access", field, false, false, "Restriction")
 }
 
 func (ec *executionContext) _Access_navigation(ctx context.Context, field graphql.CollectedField, obj *model.Access) (ret graphql.Marshaler) {
@@ -21059,6 +21086,11 @@ func (ec *executionContext) _Access(ctx context.Context, sel ast.SelectionSet, o
 			}
 		case "permissions":
 			out.Values[i] = ec._Access_permissions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "restriction":
+			out.Values[i] = ec._Access_restriction(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}

@@ -132,7 +132,7 @@ func (v *visit) liveAttributes() templ.Attributes {
 		return nil
 	}
 	access := v.access()
-	words := append([]string{access.Role.Name}, access.Permissions...)
+	words := append([]string{access.Role.Name, string(access.Restriction)}, access.Permissions...)
 	for _, item := range access.Navigation {
 		words = append(words, string(item))
 	}

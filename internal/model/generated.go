@@ -21,6 +21,8 @@ type Access struct {
 	Role *Role `json:"role,omitempty"`
 	// The slugs of this scope that are in force now, the account's state considered.
 	Permissions []string `json:"permissions"`
+	// What the account's state withholds from everyone in it.
+	Restriction authz.Restriction `json:"restriction"`
 	// The sidebar items and tabs to show.
 	Navigation []authz.NavigationItem `json:"navigation"`
 	// The page-level buttons to show.

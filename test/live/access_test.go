@@ -130,3 +130,15 @@ func TestShutdownBreaksStreamsOffSoThatClientsReconnect(t *testing.T) {
 		stream.BreaksOff()
 	})
 }
+
+func TestAReaderHearsOfALapseThatTakesNothingFromThem(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	stream := a.Member("account:read:tags").SSE(JSON(Vars{
+		"query": `subscription($id: ID!) { accessChanged(accountId: $id) { restriction permissions } }`, "variables": Vars{"id": a.ID},
+	}))
+	defer stream.Close()
+	stream.Next().OK().Is("accessChanged.restriction", "NONE")
+	a.SetPlan(Vars{"planKey": "scale", "endsAt": time.Now().Add(-time.Hour)})
+	stream.Next().OK().Is("accessChanged", Vars{"restriction": "READ_ONLY", "permissions": []string{"account:read:tags"}})
+}

@@ -18,6 +18,8 @@ type Access struct {
 	// "My role": the account role, or the role in the application. For the Owner it is the Owner role in
 	// both.
 	Role RoleName `json:"role"`
+	// What the account's state withholds from everyone in it.
+	Restriction Restriction `json:"restriction"`
 	// The slugs of this scope that are in force now, the account's state considered.
 	Permissions []string `json:"permissions"`
 	// The sidebar items and tabs to show.
@@ -28,6 +30,9 @@ type Access struct {
 
 // GetRole returns Access.Role, and is useful for accessing the field via an interface.
 func (v *Access) GetRole() RoleName { return v.Role }
+
+// GetRestriction returns Access.Restriction, and is useful for accessing the field via an interface.
+func (v *Access) GetRestriction() Restriction { return v.Restriction }
 
 // GetPermissions returns Access.Permissions, and is useful for accessing the field via an interface.
 func (v *Access) GetPermissions() []string { return v.Permissions }
@@ -5907,6 +5912,7 @@ fragment Access on Access {
 	role {
 		... RoleName
 	}
+	restriction
 	permissions
 	navigation
 	actions
@@ -5972,6 +5978,7 @@ fragment Access on Access {
 	role {
 		... RoleName
 	}
+	restriction
 	permissions
 	navigation
 	actions
@@ -6029,6 +6036,7 @@ fragment Access on Access {
 	role {
 		... RoleName
 	}
+	restriction
 	permissions
 	navigation
 	actions

@@ -1,9 +1,9 @@
 // Follows accessChanged, and redraws the page when the person's access changes.
 
-/** @typedef {{ role: { name: string } | null, permissions: string[], navigation: string[], actions: string[] }} Access */
+/** @typedef {{ role: { name: string } | null, restriction: string, permissions: string[], navigation: string[], actions: string[] }} Access */
 
 const query = `subscription ($accountId: ID!, $applicationId: ID) {
-  accessChanged(accountId: $accountId, applicationId: $applicationId) { role { name } permissions navigation actions }
+  accessChanged(accountId: $accountId, applicationId: $applicationId) { role { name } restriction permissions navigation actions }
 }`;
 const shortestWait = 1000;
 const longestWait = 60_000;
@@ -16,8 +16,8 @@ let holdsWork = "answered" in document.body.dataset;
  * Spells access as the server does in the page's data-access.
  * @param {Access} access
  */
-function fingerprint({ role, permissions, navigation, actions }) {
-  return [role?.name ?? "", ...permissions, ...navigation, ...actions].join(" ");
+function fingerprint({ role, restriction, permissions, navigation, actions }) {
+  return [role?.name ?? "", restriction, ...permissions, ...navigation, ...actions].join(" ");
 }
 
 /** Fetches the page again and swaps it in, all but work in progress. */
