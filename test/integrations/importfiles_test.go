@@ -65,7 +65,7 @@ func TestFilesThatCannotBeReadSayWhy(t *testing.T) {
 		"ada@example.com,Ada,Ito\n":             "no header row",
 		"ada@example.com\nemail\nb@example.com": "above the header",
 		"email,E-Mail\n":                        "both give the email",
-		"email,aplication role\n":               `Did you mean "application role"`,
+		"email,application rol\n":               `Did you mean "application role"`,
 		"email,Rloe\n":                          `Did you mean "role"`,
 		"email,surname\na@example.com,Garc\xa8\xaaa":    "code page",
 		"email,surname\na@example.com,\xc8\xe2\xe0\xed": "code page",
