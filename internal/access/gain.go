@@ -18,15 +18,20 @@ func (h holdings) in(applicationID uuid.UUID) authz.Set {
 	return h.everywhere.Union(h.inApplication[applicationID])
 }
 
-func (svc *Service) holdings(s *Snapshot, id uuid.UUID) holdings {
+// holdings with asIfRestored gives what a suspended member would hold once restored.
+func (svc *Service) holdings(s *Snapshot, id uuid.UUID, asIfRestored bool) holdings {
 	now := svc.Now()
 	held := func(applicationID uuid.UUID) authz.Set {
-		return svc.Catalog.Held(s.Subject(id, applicationID, now).Unrestricted())
+		subject := s.Subject(id, applicationID, now).Unrestricted()
+		subject.Suspended = subject.Suspended && !asIfRestored
+		return svc.Catalog.Held(subject)
 	}
 	grants := s.GrantsOf(id)
 	h := holdings{held(uuid.Nil), make(map[uuid.UUID]authz.Set, len(grants.applications))}
 	for _, a := range grants.applications {
-		h.inApplication[a.applicationID] = held(a.applicationID)
+		if _, exists := s.applications.get(a.applicationID); exists {
+			h.inApplication[a.applicationID] = held(a.applicationID)
+		}
 	}
 	return h
 }
@@ -49,8 +54,9 @@ type GainWatch struct {
 	caller uuid.UUID
 	// heads are those whose act this is: the caller and, for a key, whoever made it. One who has left counts too,
 	// or their key could bring them back with more.
-	heads  []uuid.UUID
-	before map[uuid.UUID]holdings
+	heads []uuid.UUID
+	// A suspension holds nothing, so it would hide a gain that a later restoring brings out. Hence both views.
+	before, beforeIfRestored map[uuid.UUID]holdings
 }
 
 // WatchGains notes what the caller and their keys hold before a change.
@@ -59,7 +65,7 @@ func (s Standing) WatchGains() GainWatch {
 	if !s.Subject.Member || s.Subject.IsOwner() {
 		return w
 	}
-	w.heads, w.before = []uuid.UUID{w.caller}, map[uuid.UUID]holdings{}
+	w.heads, w.before, w.beforeIfRestored = []uuid.UUID{w.caller}, map[uuid.UUID]holdings{}, map[uuid.UUID]holdings{}
 	if key, ok := s.Account.Key(w.caller); ok {
 		for _, creator := range key.Creators {
 			if creator != s.Account.OwnerID {
@@ -69,7 +75,7 @@ func (s Standing) WatchGains() GainWatch {
 	}
 	for _, head := range w.heads {
 		for _, id := range s.Account.family(head) {
-			w.before[id] = s.svc.holdings(s.Account, id)
+			w.before[id], w.beforeIfRestored[id] = s.svc.holdings(s.Account, id, false), s.svc.holdings(s.Account, id, true)
 		}
 	}
 	return w
@@ -77,22 +83,22 @@ func (s Standing) WatchGains() GainWatch {
 
 // Check returns ESCALATION if the change left one of them with something that neither they nor the caller had.
 func (w GainWatch) Check(after *Snapshot) error {
+	return w.svc.Catalog.RefuseGain(w.gained(w.before, after, false).Union(w.gained(w.beforeIfRestored, after, true)))
+}
+
+func (w GainWatch) gained(before map[uuid.UUID]holdings, after *Snapshot, asIfRestored bool) (gained authz.Set) {
 	for _, head := range w.heads {
 		for _, id := range after.family(head) {
-			now := w.svc.holdings(after, id)
-			var gained authz.Set
+			now := w.svc.holdings(after, id, asIfRestored)
 			note := func(applicationID uuid.UUID) {
-				had := w.before[id].in(applicationID).Union(w.before[head].in(applicationID)).Union(w.before[w.caller].in(applicationID))
+				had := before[id].in(applicationID).Union(before[head].in(applicationID)).Union(before[w.caller].in(applicationID))
 				gained = gained.Union(now.in(applicationID).Without(had))
 			}
 			note(uuid.Nil)
 			for applicationID := range now.inApplication {
 				note(applicationID)
 			}
-			if err := w.svc.Catalog.RefuseGain(gained); err != nil {
-				return err
-			}
 		}
 	}
-	return nil
+	return gained
 }

@@ -2,6 +2,7 @@ package admin
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -107,13 +108,14 @@ func (s *Service) keyApplicationRoles(c *write.Change, given []*model.Applicatio
 	return held, nil
 }
 
-// creators returns the stored list of who makes a new key: a person, then each key through which they do. Revoked
-// keys are left out, so a key can be replaced by its own successor any number of times.
+// creators returns the stored list of who makes a new key: a person, then each key through which they do. A revoked
+// key is left out, so that a key can be replaced by its own successor any number of times; but not while it links
+// the new key to another that the same holder made.
 func creators(c *write.Change) (string, error) {
 	var ids uuid.UUIDs
 	if key, ok := c.Account.Key(c.Principal.ID); ok {
 		for i, id := range key.Creators {
-			if _, live := c.Account.Key(id); live || i == 0 {
+			if _, live := c.Account.Key(id); live || i == 0 || madeOthers(c.Account, id, c.Principal.ID, key) {
 				ids = append(ids, id)
 			}
 		}
@@ -122,6 +124,16 @@ func creators(c *write.Change) (string, error) {
 		return "", fault.New(fault.TooLarge, "Keys made by keys go at most %d deep. Revoke an earlier one, or create this one as a person.", maxKeyDepth)
 	}
 	return strings.Join(append(ids, c.Principal.ID).Strings(), " "), nil
+}
+
+// madeOthers reports whether a maker has a live key besides the caller and those that made the caller.
+func madeOthers(account *access.Snapshot, maker, callerID uuid.UUID, caller *access.Key) bool {
+	for id, key := range account.Keys() {
+		if id != callerID && !slices.Contains(caller.Creators, id) && slices.Contains(key.Creators, maker) {
+			return true
+		}
+	}
+	return false
 }
 
 // RevokeAPIKey ends a key. Revoking it again changes nothing.

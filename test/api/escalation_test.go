@@ -108,3 +108,49 @@ func TestNobodyGainsByTheirOwnAct(t *testing.T) {
 	master := a.Member(masterKey...)
 	a.Do(master, "applicationMemberAdd { email }", Vars{"applicationId": other, "email": master.Email}).OK()
 }
+
+// keyBy returns a key that someone makes, with an account role and, if one is given, a role in the default application.
+func keyBy(a *Account, maker *Client, roleID any, applicationRoleID string) *Client {
+	maker.T.Helper()
+	input := Vars{"name": "Key", "roleId": roleID}
+	if applicationRoleID != "" {
+		input["applicationRoles"] = []Vars{{"applicationId": a.Default, "roleId": applicationRoleID}}
+	}
+	created := a.Do(maker, "apiKeyCreate { secret apiKey { id } }", input).OK()
+	key := maker.Server.Client(created.String("secret"))
+	key.ID = created.String("apiKey.id")
+	return key
+}
+
+func TestRevokingTheirMakerDoesNotMakeKeysStrangers(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	editor, reader := a.Role("ACCOUNT", "account:update:settings", "account:update:roles"), a.Role("APPLICATION", "app:read:tags")
+	first := keyBy(a, a.Owner, editor, reader)
+	second := keyBy(a, first, editor, "")
+	keyBy(a, first, nil, reader)
+	a.Do(second, "apiKeyRevoke { id }", Vars{"apiKeyId": first.ID}).OK()
+	a.Do(keyBy(a, second, editor, ""), "roleUpdate { id }", Vars{"roleId": reader, "permissions": []string{"app:delete:tags"}}).
+		Fails("ESCALATION", "slugs", []string{"app:delete:tags"})
+}
+
+func TestASuspensionHidesNoGain(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	role := a.Role("ACCOUNT", "account:update:users", "account:update:settings")
+	maker := a.MemberWithRole(role)
+	key := keyBy(a, maker, role, "")
+	a.Do(key, "memberSuspend { email }", Vars{"userId": maker.ID}).OK()
+	a.Do(key, "applicationMemberAdd { email }", Vars{"applicationId": a.Default, "email": maker.Email}).Fails("ESCALATION")
+}
+
+func TestARoleHeldInADeletedApplicationIsNoLongerOnesOwn(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	editor, app, role := a.Member("account:update:roles"), a.Application("Old"), a.Role("APPLICATION")
+	a.Add(editor, app, role)
+	edit := Vars{"roleId": role, "permissions": []string{"app:read:tags"}}
+	a.Do(editor, "roleUpdate { id }", edit).Fails("ESCALATION")
+	a.Do(a.Owner, "applicationDelete", Vars{"applicationId": app}).OK()
+	a.Do(editor, "roleUpdate { id }", edit).OK()
+}

@@ -179,7 +179,8 @@ func TestNobodyGainsThroughAKey(t *testing.T) {
 
 	// Nor by stepping out for a moment.
 	a.Do(key, "memberSuspend { status }", Vars{"userId": person.ID}).OK()
-	a.Do(key, "applicationMemberUpdate { userId }", promoted).OK()
+	a.Do(key, "applicationMemberUpdate { userId }", promoted).Fails("ESCALATION")
+	a.Do(a.Owner, "applicationMemberUpdate { userId }", promoted).OK()
 	a.Do(key, "memberRestore { status }", Vars{"userId": person.ID}).Fails("ESCALATION")
 	a.Do(a.Owner, "memberRemove", Vars{"userId": person.ID}).OK()
 	a.Do(key, "applicationMemberAdd { userId }", Vars{"applicationId": a.Default, "email": person.Email, "roleId": admin}).Fails("ESCALATION")

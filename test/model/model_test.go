@@ -141,7 +141,7 @@ func (r *run) do(actor, field string, in Vars, dryRun bool) {
 		s.run(rules[name])
 	}
 	if s.refusals == nil && s.a != nil && s.Accounts[s.a.ID] != nil {
-		s.refuseIf(gained(r.Accounts[s.a.ID], s.a, actor), "ESCALATION")
+		s.refuseIf(gained(r.Accounts[s.a.ID], s.a, actor) || gained(r.allRestored()[s.a.ID], s.allRestored()[s.a.ID], actor), "ESCALATION")
 	}
 	if (result.Code() != "" || s.refusals != nil) && !slices.Contains(s.refusals, result.Code()) {
 		r.t.Fatalf("%s gave %q, and the model wants %q", name, result.Code(), s.refusals)

@@ -59,6 +59,17 @@ func (s *state) clone() (copied *state) {
 	return copied
 }
 
+// allRestored returns the accounts as they would be with nobody suspended.
+func (s *state) allRestored() map[string]*account {
+	accounts := s.clone().Accounts
+	for _, a := range accounts {
+		for _, h := range a.Holders {
+			h.Suspended = false
+		}
+	}
+	return accounts
+}
+
 func (s *state) root(a *account) *account {
 	if a.Parent != "" {
 		return s.Accounts[a.Parent]
