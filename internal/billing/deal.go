@@ -58,7 +58,11 @@ func (p *Plans) SetPlan(ctx context.Context, in model.AccountPlanSetInput) error
 		if err != nil {
 			return err
 		}
-		return p.db.BillingState.UpdateOneID(state.ID).AddDeals(1).SetDealAt(c.Now).Exec(ctx)
+		state, err = p.db.BillingState.UpdateOneID(state.ID).AddDeals(1).SetDealAt(c.Now).Save(ctx)
+		if err != nil || state.CustomerID == nil || p.stripeJobs == nil {
+			return err
+		}
+		return p.stripeJobs.Enqueue(ctx, dealJob{*state.CustomerID, state.Deals})
 	})
 }
 

@@ -14,6 +14,7 @@ import (
 	"tenantry/ent/plan"
 	"tenantry/ent/user"
 	"tenantry/internal/fault"
+	"tenantry/internal/jobs"
 	"tenantry/internal/store"
 	"tenantry/internal/valid"
 	"tenantry/internal/write"
@@ -38,8 +39,8 @@ type Plans struct {
 	writes *write.Path
 	// first is the plan that new accounts start on.
 	first CatalogPlan
-	// customerLeft is told, inside the transaction, of a deleted account's customer. It is nil without Stripe.
-	customerLeft func(ctx context.Context, customer string) error
+	// stripeJobs takes the work that a change leaves to do at Stripe. It is nil when Stripe is not set up.
+	stripeJobs *jobs.Queue
 }
 
 // NewPlans brings the Plan rows in step with the catalog. It refuses a catalog that drops a plan in use.

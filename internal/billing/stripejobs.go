@@ -42,7 +42,19 @@ type closeJob struct {
 func (closeJob) Kind() string                 { return "stripe_close" }
 func (closeJob) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: jobs.BillingQueue} }
 
+// dealJob closes the Checkouts from before an operator's deal, since paying one would undo it.
+type dealJob struct {
+	Customer string `json:"customer"`
+	Deals    int    `json:"deals"`
+}
+
+func (dealJob) Kind() string                 { return "stripe_deal" }
+func (dealJob) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: jobs.BillingQueue} }
+
 func (s *Service) registerStripeJobs() {
+	jobs.Register(s.Queue, river.WorkFunc(func(ctx context.Context, job *river.Job[dealJob]) error {
+		return s.Stripe.CloseCheckoutsBefore(ctx, job.Args.Customer, job.Args.Deals)
+	}))
 	jobs.Register(s.Queue, river.WorkFunc(func(ctx context.Context, job *river.Job[syncJob]) error {
 		return s.syncAccount(ctx, job.Args.AccountID)
 	}))
@@ -51,7 +63,7 @@ func (s *Service) registerStripeJobs() {
 		return s.closeCustomer(ctx, job.Args.Customer)
 	}))
 	s.Queue.Every(min(s.SyncInterval, handover/6), sweepJob{})
-	s.Plans.customerLeft = func(ctx context.Context, customer string) error { return s.Queue.Enqueue(ctx, closeJob{customer}) }
+	s.Plans.stripeJobs = s.Queue
 }
 
 func (s *Service) syncAccount(ctx context.Context, accountID uuid.UUID) error {
@@ -98,8 +110,8 @@ func (p *Plans) AllowDeletion(ctx context.Context, _ *write.Change) error {
 		return err
 	case state.SubscriptionLive:
 		return fault.New(fault.Conflict, "The account has a live subscription. Cancel it, and delete the account once it has ended.")
-	case state.CustomerID != nil && p.customerLeft != nil:
-		return p.customerLeft(ctx, *state.CustomerID)
+	case state.CustomerID != nil && p.stripeJobs != nil:
+		return p.stripeJobs.Enqueue(ctx, closeJob{*state.CustomerID})
 	default:
 		return nil
 	}

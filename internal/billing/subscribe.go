@@ -209,6 +209,15 @@ func (s *Service) Portal(ctx context.Context, in model.BillingPortalInput) (*mod
 		if t.state.CustomerID == nil {
 			return errNoSubscription()
 		}
+		live, err := t.sync(ctx)
+		if err != nil {
+			return err
+		}
+		for _, subscription := range live {
+			if err := s.Stripe.FollowCustomersCard(ctx, *t.state.CustomerID, subscription); err != nil {
+				return err
+			}
+		}
 		page.URL, err = s.Stripe.OpenPortal(ctx, *t.state.CustomerID, back)
 		return err
 	})
@@ -250,12 +259,30 @@ func (s *Service) ChangePlan(ctx context.Context, in model.BillingChangePlanInpu
 		return nil, err
 	}
 	return s.amend(ctx, rule, func(ctx context.Context, t *turn, live []stripe.Subscription) error {
+		if err := t.mayEndDeal(ctx, rule, live[0], choice); err != nil {
+			return err
+		}
 		choice.Deals = t.state.Deals
 		if err := s.note(ctx, rule, audit.BillingPlanChosen, choice.Plan); err != nil {
 			return err
 		}
 		return s.Stripe.ChangePlan(ctx, live[0], choice)
 	})
+}
+
+// mayEndDeal refuses a change of plan that would end an operator's deal for the worse, or without changing anything.
+func (t *turn) mayEndDeal(ctx context.Context, rule access.Rule, subscription stripe.Subscription, choice stripe.Choice) error {
+	root, err := payer(ctx, rule)
+	switch {
+	case err != nil || t.state.DealAt == nil:
+		return err
+	case !subscription.Paid:
+		return fault.New(fault.Conflict, "The subscription is overdue, so moving to it would lapse the account. Pay its invoice first.")
+	case choice.Plan == subscription.Plan && choice.Plan == root.Root.PlanKey:
+		return fault.New(fault.Conflict, "The account is on this plan already.").On("planKey")
+	default:
+		return nil
+	}
 }
 
 // Cancel ends the subscription with its paid period. It needs account:update:billing, in any state.

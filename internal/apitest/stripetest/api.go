@@ -49,6 +49,7 @@ func (s *Stripe) routes() http.Handler {
 	mux := http.NewServeMux()
 	for pattern, handle := range map[string]func(id string, form url.Values) reply{
 		"POST /v1/customers":                     s.createCustomer,
+		"POST /v1/customers/{id}":                s.updateCustomer,
 		"POST /v1/checkout/sessions":             s.createSession,
 		"GET /v1/checkout/sessions":              s.listSessions,
 		"POST /v1/checkout/sessions/{id}/expire": s.expireSession,
@@ -95,8 +96,17 @@ func (s *Stripe) answer(r *http.Request, handle func() reply) reply {
 }
 
 func (s *Stripe) createCustomer(_ string, form url.Values) reply {
-	customer := &Customer{s.newID("cus"), form.Get("email")}
+	customer := &Customer{ID: s.newID("cus"), Email: form.Get("email")}
 	s.customers = append(s.customers, customer)
+	return ok(customer)
+}
+
+func (s *Stripe) updateCustomer(id string, form url.Values) reply {
+	customer := first(s.customers, func(c *Customer) bool { return c.ID == id })
+	if customer == nil {
+		return refuse(http.StatusBadRequest, "There is no such customer.")
+	}
+	customer.Card = form.Get("invoice_settings[default_payment_method]")
 	return ok(customer)
 }
 
@@ -154,6 +164,8 @@ func (s *Stripe) updateSubscription(id string, form url.Values) reply {
 		return refuse(http.StatusBadRequest, "This would add a second item.")
 	case form.Has("items[0][price]"):
 		item.Price.ID, sub.Metadata = form.Get("items[0][price]"), metadata(form, "metadata")
+	case form.Has("default_payment_method"):
+		sub.Card = form.Get("default_payment_method")
 	case form.Get("cancel_at_period_end") == "true":
 		sub.CancelAtPeriodEnd, sub.CancelAt = true, item.PeriodEnd
 	case form.Has("cancel_at"), form.Has("cancel_at_period_end") && sub.CancelAtPeriodEnd:

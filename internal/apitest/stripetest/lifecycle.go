@@ -19,6 +19,7 @@ func (s *Stripe) Pay(checkoutURL string) (id string) {
 func (s *Stripe) complete(session *Session) *Subscription {
 	session.Status = "complete"
 	sub := s.subscribe(session.Customer, session.price, session.subscriptionMetadata)
+	sub.Card = s.newID("pm")
 	emit(s, "checkout.session.completed", session)
 	return sub
 }
@@ -54,10 +55,12 @@ func (s *Stripe) bill(sub *Subscription, paid bool) {
 	emit(s, "customer.subscription.updated", sub)
 }
 
-func (s *Stripe) settle(sub *Subscription) {
+func (s *Stripe) settle(sub *Subscription) { s.closeInvoices(sub, "paid", "invoice.paid") }
+
+func (s *Stripe) closeInvoices(sub *Subscription, status, event string) {
 	for _, bill := range where(s.invoices, func(i *invoice) bool { return i.subscription == sub.ID && i.Status == "open" }) {
-		bill.Status = "paid"
-		emit(s, "invoice.paid", bill)
+		bill.Status = status
+		emit(s, event, bill)
 	}
 	sub.Status = "active"
 	emit(s, "customer.subscription.updated", sub)
@@ -95,6 +98,11 @@ func (s *Stripe) EndPeriod(id string, paid bool) {
 
 // Settle pays a subscription's open invoices.
 func (s *Stripe) Settle(id string) { s.on(id, s.settle) }
+
+// Forgive voids a subscription's open invoices.
+func (s *Stripe) Forgive(id string) {
+	s.on(id, func(sub *Subscription) { s.closeInvoices(sub, "void", "invoice.voided") })
+}
 
 // End ends a subscription now, as when the retries run out.
 func (s *Stripe) End(id string) { s.on(id, func(sub *Subscription) { s.end(sub, s.now()) }) }

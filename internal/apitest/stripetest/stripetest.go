@@ -48,6 +48,8 @@ type Stripe struct {
 type Customer struct {
 	ID    string `json:"id"`
 	Email string `json:"email"`
+	// Card is the default payment method.
+	Card string `json:"-"`
 }
 
 // Session is a Checkout Session.
@@ -72,6 +74,7 @@ type Subscription struct {
 	Created           int64             `json:"created"`
 	CancelAt          int64             `json:"cancel_at,omitempty"`
 	CancelAtPeriodEnd bool              `json:"cancel_at_period_end"`
+	Card              string            `json:"default_payment_method,omitempty"`
 	EndedAt           int64             `json:"ended_at,omitempty"`
 	Metadata          map[string]string `json:"metadata"`
 	Items             struct {

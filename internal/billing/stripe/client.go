@@ -112,22 +112,38 @@ func (c Checkout) metadata() map[string]string {
 // CloseCheckouts expires the customer's open Checkouts, except one that is just as keep describes, whose URL it
 // returns. keep may be nil.
 func (c *Client) CloseCheckouts(ctx context.Context, customer string, keep *Checkout) (kept string, err error) {
+	err = c.closeCheckouts(ctx, customer, func(session *sdk.CheckoutSession) bool {
+		if kept == "" && keep != nil && session.SuccessURL == keep.SuccessURL && maps.Equal(session.Metadata, keep.metadata()) {
+			kept = session.URL
+			return false
+		}
+		return true
+	})
+	return kept, err
+}
+
+// CloseCheckoutsBefore expires the Checkouts that were opened before the operator had made so many deals.
+func (c *Client) CloseCheckoutsBefore(ctx context.Context, customer string, deals int) error {
+	return c.closeCheckouts(ctx, customer, func(session *sdk.CheckoutSession) bool {
+		then, _ := strconv.Atoi(session.Metadata[dealsKey])
+		return then < deals
+	})
+}
+
+// closeCheckouts expires the unwanted ones among the open Checkouts that Tenantry made.
+func (c *Client) closeCheckouts(ctx context.Context, customer string, unwanted func(*sdk.CheckoutSession) bool) error {
 	open, err := collect(ctx, c.api.V1CheckoutSessions.List(ctx, &sdk.CheckoutSessionListParams{Customer: &customer, Status: new("open")}))
 	if err != nil {
-		return "", err
+		return err
 	}
 	for _, session := range open {
-		switch {
-		case session.Metadata[accountKey] == "": // someone else's
-		case kept == "" && keep != nil && session.SuccessURL == keep.SuccessURL && maps.Equal(session.Metadata, keep.metadata()):
-			kept = session.URL
-		default:
+		if session.Metadata[accountKey] != "" && unwanted(session) {
 			if err := c.ExpireCheckout(ctx, session.ID); err != nil {
-				return "", err
+				return err
 			}
 		}
 	}
-	return kept, nil
+	return nil
 }
 
 // ExpireCheckout makes an open Checkout impossible to pay.

@@ -25,6 +25,8 @@ type Subscription struct {
 	Cancelling bool
 
 	itemID string
+	// paymentMethod is the subscription's own, or "" if it uses the customer's.
+	paymentMethod string
 	// endsWithPeriod tells the two ways in which Stripe schedules an end apart, since each is undone differently.
 	endsWithPeriod bool
 }
@@ -49,6 +51,9 @@ func (c *Client) Subscriptions(ctx context.Context, customer string, find PlanFi
 			ID: raw.ID, Created: *instant(raw.Created), Plan: plan, itemID: item.ID, endsWithPeriod: raw.CancelAtPeriodEnd,
 			Live: raw.Status != sdk.SubscriptionStatusCanceled,
 			Paid: raw.Status == sdk.SubscriptionStatusActive || raw.Status == sdk.SubscriptionStatusTrialing,
+		}
+		if raw.DefaultPaymentMethod != nil {
+			s.paymentMethod = raw.DefaultPaymentMethod.ID
 		}
 		s.Deals, _ = strconv.Atoi(raw.Metadata[dealsKey])
 		s.Cancelling = s.Live && (raw.CancelAt != 0 || raw.CancelAtPeriodEnd)
@@ -85,18 +90,20 @@ func planItem(raw *sdk.Subscription, find PlanFinder) (*sdk.SubscriptionItem, st
 	return nil, ""
 }
 
-// firstLapse returns the date of the first invoice after the last paid one, or the subscription's end if that came
+// firstLapse returns the date of the first invoice after the last settled one, or the subscription's end if that came
 // sooner. The period would not do: it moves on at each renewal, paid or not.
 func (c *Client) firstLapse(ctx context.Context, raw *sdk.Subscription, item *sdk.SubscriptionItem) (*time.Time, error) {
 	lapse := raw.EndedAt
+	// A void invoice was forgiven if the subscription carried on after it: to another invoice, or to its scheduled end.
+	carriedOn := raw.CancelAt != 0 && raw.EndedAt >= raw.CancelAt
 	for invoice, err := range c.api.V1Invoices.List(ctx, &sdk.InvoiceListParams{Subscription: &raw.ID}).All(ctx) { // newest first
 		if err != nil {
 			return nil, down(err)
 		}
-		if invoice.Status == sdk.InvoiceStatusPaid {
+		if invoice.Status == sdk.InvoiceStatusPaid || (invoice.Status == sdk.InvoiceStatusVoid && carriedOn) {
 			break
 		}
-		lapse = min(cmp.Or(lapse, invoice.Created), invoice.Created)
+		lapse, carriedOn = min(cmp.Or(lapse, invoice.Created), invoice.Created), true
 	}
 	if raw.Status == sdk.SubscriptionStatusPaused {
 		lapse = cmp.Or(lapse, raw.TrialEnd)
@@ -137,6 +144,21 @@ func (c *Client) Resume(ctx context.Context, s Subscription) error {
 		params.AddUnsetField(sdk.SubscriptionUpdateParamsUnsetFieldCancelAt)
 	}
 	return c.update(ctx, s, params)
+}
+
+// FollowCustomersCard makes a subscription charge the customer's default payment method, which is the one that the
+// portal changes. Checkout gives it one of its own, which would win; that one becomes the customer's first.
+func (c *Client) FollowCustomersCard(ctx context.Context, customer string, s Subscription) error {
+	if s.paymentMethod == "" {
+		return nil
+	}
+	_, err := c.api.V1Customers.Update(ctx, customer, &sdk.CustomerUpdateParams{
+		InvoiceSettings: &sdk.CustomerUpdateInvoiceSettingsParams{DefaultPaymentMethod: &s.paymentMethod},
+	})
+	if err != nil {
+		return down(err)
+	}
+	return c.update(ctx, s, &sdk.SubscriptionUpdateParams{DefaultPaymentMethod: new("")})
 }
 
 func (c *Client) update(ctx context.Context, s Subscription, params *sdk.SubscriptionUpdateParams) error {

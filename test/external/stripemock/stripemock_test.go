@@ -79,7 +79,7 @@ func TestStripeMockAcceptsEveryRequest(t *testing.T) {
 			t.Errorf("%s %s %s: %d %s", sent.Method, sent.URI, sent.Body, status, answer)
 		}
 	}
-	Equal(t, "endpoints used", len(endpoints), 9)
+	Equal(t, "endpoints used", len(endpoints), 10)
 	t.Logf("%d requests", len(requests))
 
 	faulty := requests[0]
