@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"reflect"
@@ -49,7 +50,8 @@ func directives(catalog *authz.Catalog) generated.DirectiveRoot {
 			kind, _ := argument(ctx, "kind", "Kind").(model.ResourceKind)
 			rule, err := admin.ResourceTarget{Scope: scope, Kind: kind}.Rule(catalog, action)
 			if err != nil {
-				return nil, err
+				_, visitor := access.CallerFrom(ctx).Principal(ctx)
+				return nil, cmp.Or(visitor, err)
 			}
 			return guard(ctx, parent, next, rule)
 		},

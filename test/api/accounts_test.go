@@ -167,3 +167,11 @@ func TestDeletingAnApplication(t *testing.T) {
 	a.Get(a.Owner, `tags { totalCount } role(id: %q) { memberCount }`, role).OK().Is("tags.totalCount", 0).Is("role.memberCount", 0)
 	a.Do(a.Owner, "roleDelete", Vars{"roleId": role}).OK()
 }
+
+func TestADashboardHasNoAccountScope(t *testing.T) {
+	t.Parallel()
+	s := Start(t)
+	a, input := s.NewAccount(), Vars{"scope": "ACCOUNT", "kind": "DASHBOARD", "name": "Board"}
+	a.Do(a.Owner, "resourceCreate { id }", input).Fails("BAD_INPUT", "field", "scope")
+	a.Do(s.Client(""), "resourceCreate { id }", input).Fails("UNAUTHENTICATED")
+}
