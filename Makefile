@@ -1,4 +1,4 @@
-LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+GOLANGCI_LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 .PHONY: demo test test-postgres test-pgbouncer test-external generate lint dist record-release
 
@@ -35,7 +35,7 @@ generate:
 
 lint: conformance/node_modules
 	go vet -tags external,record ./...
-	$(LINT) run
+	$(GOLANGCI_LINT) run
 	cd conformance && npx tsc
 
 conformance/node_modules: conformance/package-lock.json
