@@ -119,7 +119,8 @@ func TestGoneTurnsTheWebhookOff(t *testing.T) {
 	a := Start(t, allowLoopback).NewAccount()
 	h := subscribe(a, receive(t, func(w http.ResponseWriter, _ int) { w.WriteHeader(http.StatusGone) }).URL)
 	a.Application("Plant")
-	delivery := h.awaitNewest("status", "FAILED").Is("webhook.enabled", false).String(newest + "id")
+	delivery := h.awaitNewest("status", "FAILED").String(newest + "id")
+	h.log().Is("webhook.enabled", false) // a new read, since the last one fetched the webhook before its deliveries
 	a.Get(a.Owner, `auditEvents(action: "webhook.updated") { nodes { actorKind after } }`).OK().
 		Is("auditEvents.nodes.actorKind", []string{"SYSTEM"}).Is("auditEvents.nodes.0.after.enabled", false)
 
