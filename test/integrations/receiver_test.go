@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	. "tenantry/internal/apitest"
 )
@@ -33,6 +34,7 @@ type receiver struct {
 type received struct {
 	header http.Header
 	body   []byte
+	at     time.Time
 }
 
 // receive starts a receiver. answer is told how many requests came before; nil accepts every one.
@@ -42,7 +44,7 @@ func receive(t *testing.T, answer func(w http.ResponseWriter, earlier int)) *rec
 		body, _ := io.ReadAll(request.Body)
 		r.mu.Lock()
 		earlier := len(r.got)
-		r.got = append(r.got, received{request.Header, body})
+		r.got = append(r.got, received{request.Header, body, time.Now()})
 		r.mu.Unlock()
 		if answer != nil {
 			answer(w, earlier)

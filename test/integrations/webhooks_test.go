@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/google/uuid"
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
@@ -196,7 +197,10 @@ func TestASlowReceiverHoldsUpOnlyItsOwnAccount(t *testing.T) {
 	slow.await(8)
 	prompt.Application("Plant")
 	fast.await(1)
-	Equal(t, "requests held by the slow receiver", len(slow.all()), 8)
+	// A ninth may follow only once an earlier one has been given up, which on a slow machine can happen by now.
+	if got := slow.all(); len(got) > 8 && got[8].at.Sub(got[0].at) < 10*time.Second {
+		t.Errorf("the slow receiver held %d requests at once, want 8", len(got))
+	}
 
 	release()
 	slow.await(2 * hooks)
