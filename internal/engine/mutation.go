@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"io"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -21,7 +20,6 @@ type plan struct {
 	steps          int
 	// standalone says that a step cannot be rolled back.
 	standalone bool
-	uploads    []io.Seeker
 }
 
 // Writes reports whether the operation can change anything.
@@ -49,11 +47,6 @@ func (e *Engine) planMutation(ctx context.Context, op *Operation) gqlerror.List 
 			return errs
 		}
 	}
-	eachValue(op.variables, func(value any) {
-		if upload, ok := value.(graphql.Upload); ok {
-			p.uploads = append(p.uploads, upload.File)
-		}
-	})
 	return nil
 }
 
@@ -83,9 +76,6 @@ func (s *steps) execute(ctx context.Context) Response {
 func (s *steps) step(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
 	if s.failed != "" {
 		return graphql.Null
-	}
-	for _, file := range s.op.plan.uploads {
-		_, _ = file.Seek(0, io.SeekStart) // an earlier step may have read it; it is in memory
 	}
 	field, committed := graphql.GetRootFieldContext(ctx).Field, false
 	s.rootFailed.Store(false)
