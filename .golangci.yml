@@ -48,7 +48,7 @@ linters:
         store-imports-no-service:
           files: ["**/internal/store/**", "!$test"]
           list-mode: lax
-          allow: [tenantry/internal/fault, tenantry/internal/store]
+          allow: [tenantry/internal/fault, tenantry/internal/store, tenantry/internal/valid]
           deny: [{pkg: tenantry/internal, desc: store lies beneath the services}]
         only-store-knows-the-dialect:
           files: ["**/internal/**", "**/graph/**", "!**/internal/store/**", "!$test"]

@@ -53,7 +53,7 @@ models:
   Resource: {model: tenantry/ent.Resource, fields: {kind: {resolver: true}}}
   ApiKey: {model: tenantry/ent.APIKey}
   AuditEvent: {model: tenantry/ent.AuditEvent, fields: {actorKind: {resolver: true}}}
-  Webhook: {model: tenantry/ent.Webhook}
+  Webhook: {model: tenantry/ent.Webhook, fields: {createdBy: {resolver: true}}}
   WebhookDelivery: {model: tenantry/ent.WebhookDelivery, fields: {status: {resolver: true}}}
   ApiKeyConnection: {model: tenantry/internal/model.APIKeyConnection}
   ApiKeyEdge: {model: tenantry/internal/model.APIKeyEdge}

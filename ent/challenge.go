@@ -34,7 +34,11 @@ type Challenge struct {
 	ExpiresAt time.Time `json:"expires_at,omitempty"`
 	// CodeExpiresAt holds the value of the "code_expires_at" field.
 	CodeExpiresAt time.Time `json:"code_expires_at,omitempty"`
-	selectValues  sql.SelectValues
+	// If set, the code answers only to this nonce.
+	NonceHash []byte `json:"nonce_hash,omitempty"`
+	// The membership that an invitation is to. Release 1 stored none.
+	MembershipID *uuid.UUID `json:"membership_id,omitempty"`
+	selectValues sql.SelectValues
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -42,7 +46,9 @@ func (*Challenge) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case challenge.FieldTokenHash, challenge.FieldCodeHash:
+		case challenge.FieldMembershipID:
+			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
+		case challenge.FieldTokenHash, challenge.FieldCodeHash, challenge.FieldNonceHash:
 			values[i] = new([]byte)
 		case challenge.FieldTries:
 			values[i] = new(sql.NullInt64)
@@ -121,6 +127,19 @@ func (_m *Challenge) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.CodeExpiresAt = value.Time
 			}
+		case challenge.FieldNonceHash:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field nonce_hash", values[i])
+			} else if value != nil {
+				_m.NonceHash = *value
+			}
+		case challenge.FieldMembershipID:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field membership_id", values[i])
+			} else if value.Valid {
+				_m.MembershipID = new(uuid.UUID)
+				*_m.MembershipID = *value.S.(*uuid.UUID)
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -180,6 +199,14 @@ func (_m *Challenge) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("code_expires_at=")
 	builder.WriteString(_m.CodeExpiresAt.Format(time.ANSIC))
+	builder.WriteString(", ")
+	builder.WriteString("nonce_hash=")
+	builder.WriteString(fmt.Sprintf("%v", _m.NonceHash))
+	builder.WriteString(", ")
+	if v := _m.MembershipID; v != nil {
+		builder.WriteString("membership_id=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

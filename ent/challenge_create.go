@@ -80,6 +80,26 @@ func (_c *ChallengeCreate) SetCodeExpiresAt(v time.Time) *ChallengeCreate {
 	return _c
 }
 
+// SetNonceHash sets the "nonce_hash" field.
+func (_c *ChallengeCreate) SetNonceHash(v []byte) *ChallengeCreate {
+	_c.mutation.SetNonceHash(v)
+	return _c
+}
+
+// SetMembershipID sets the "membership_id" field.
+func (_c *ChallengeCreate) SetMembershipID(v uuid.UUID) *ChallengeCreate {
+	_c.mutation.SetMembershipID(v)
+	return _c
+}
+
+// SetNillableMembershipID sets the "membership_id" field if the given value is not nil.
+func (_c *ChallengeCreate) SetNillableMembershipID(v *uuid.UUID) *ChallengeCreate {
+	if v != nil {
+		_c.SetMembershipID(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *ChallengeCreate) SetID(v uuid.UUID) *ChallengeCreate {
 	_c.mutation.SetID(v)
@@ -233,6 +253,14 @@ func (_c *ChallengeCreate) createSpec() (*Challenge, *sqlgraph.CreateSpec) {
 		_spec.SetField(challenge.FieldCodeExpiresAt, field.TypeTime, value)
 		_node.CodeExpiresAt = value
 	}
+	if value, ok := _c.mutation.NonceHash(); ok {
+		_spec.SetField(challenge.FieldNonceHash, field.TypeBytes, value)
+		_node.NonceHash = value
+	}
+	if value, ok := _c.mutation.MembershipID(); ok {
+		_spec.SetField(challenge.FieldMembershipID, field.TypeUUID, value)
+		_node.MembershipID = &value
+	}
 	return _node, _spec
 }
 
@@ -340,6 +368,12 @@ func (u *ChallengeUpsertOne) UpdateNewValues() *ChallengeUpsertOne {
 		}
 		if _, exists := u.create.mutation.CodeExpiresAt(); exists {
 			s.SetIgnore(challenge.FieldCodeExpiresAt)
+		}
+		if _, exists := u.create.mutation.NonceHash(); exists {
+			s.SetIgnore(challenge.FieldNonceHash)
+		}
+		if _, exists := u.create.mutation.MembershipID(); exists {
+			s.SetIgnore(challenge.FieldMembershipID)
 		}
 	}))
 	return u
@@ -596,6 +630,12 @@ func (u *ChallengeUpsertBulk) UpdateNewValues() *ChallengeUpsertBulk {
 			}
 			if _, exists := b.mutation.CodeExpiresAt(); exists {
 				s.SetIgnore(challenge.FieldCodeExpiresAt)
+			}
+			if _, exists := b.mutation.NonceHash(); exists {
+				s.SetIgnore(challenge.FieldNonceHash)
+			}
+			if _, exists := b.mutation.MembershipID(); exists {
+				s.SetIgnore(challenge.FieldMembershipID)
 			}
 		}
 	}))

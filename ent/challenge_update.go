@@ -102,6 +102,12 @@ func (_u *ChallengeUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.AddedTries(); ok {
 		_spec.AddField(challenge.FieldTries, field.TypeInt, value)
 	}
+	if _u.mutation.NonceHashCleared() {
+		_spec.ClearField(challenge.FieldNonceHash, field.TypeBytes)
+	}
+	if _u.mutation.MembershipIDCleared() {
+		_spec.ClearField(challenge.FieldMembershipID, field.TypeUUID)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -227,6 +233,12 @@ func (_u *ChallengeUpdateOne) sqlSave(ctx context.Context) (_node *Challenge, er
 	}
 	if value, ok := _u.mutation.AddedTries(); ok {
 		_spec.AddField(challenge.FieldTries, field.TypeInt, value)
+	}
+	if _u.mutation.NonceHashCleared() {
+		_spec.ClearField(challenge.FieldNonceHash, field.TypeBytes)
+	}
+	if _u.mutation.MembershipIDCleared() {
+		_spec.ClearField(challenge.FieldMembershipID, field.TypeUUID)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Challenge{config: _u.config}

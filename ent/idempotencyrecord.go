@@ -26,6 +26,8 @@ type IdempotencyRecord struct {
 	RequestHash []byte `json:"request_hash,omitempty"`
 	// Encrypted with a key that only the caller can supply.
 	Answer []byte `json:"answer,omitempty"`
+	// The rules that a repeat must still meet, encrypted like the answer.
+	Grounds []byte `json:"grounds,omitempty"`
 	// ExpiresAt holds the value of the "expires_at" field.
 	ExpiresAt    time.Time `json:"expires_at,omitempty"`
 	selectValues sql.SelectValues
@@ -36,7 +38,7 @@ func (*IdempotencyRecord) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case idempotencyrecord.FieldKeyHash, idempotencyrecord.FieldRequestHash, idempotencyrecord.FieldAnswer:
+		case idempotencyrecord.FieldKeyHash, idempotencyrecord.FieldRequestHash, idempotencyrecord.FieldAnswer, idempotencyrecord.FieldGrounds:
 			values[i] = new([]byte)
 		case idempotencyrecord.FieldCreatedAt, idempotencyrecord.FieldExpiresAt:
 			values[i] = new(sql.NullTime)
@@ -86,6 +88,12 @@ func (_m *IdempotencyRecord) assignValues(columns []string, values []any) error 
 				return fmt.Errorf("unexpected type %T for field answer", values[i])
 			} else if value != nil {
 				_m.Answer = *value
+			}
+		case idempotencyrecord.FieldGrounds:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field grounds", values[i])
+			} else if value != nil {
+				_m.Grounds = *value
 			}
 		case idempotencyrecord.FieldExpiresAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
@@ -140,6 +148,9 @@ func (_m *IdempotencyRecord) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("answer=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Answer))
+	builder.WriteString(", ")
+	builder.WriteString("grounds=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Grounds))
 	builder.WriteString(", ")
 	builder.WriteString("expires_at=")
 	builder.WriteString(_m.ExpiresAt.Format(time.ANSIC))

@@ -48,6 +48,12 @@ func (_c *IdempotencyRecordCreate) SetAnswer(v []byte) *IdempotencyRecordCreate 
 	return _c
 }
 
+// SetGrounds sets the "grounds" field.
+func (_c *IdempotencyRecordCreate) SetGrounds(v []byte) *IdempotencyRecordCreate {
+	_c.mutation.SetGrounds(v)
+	return _c
+}
+
 // SetExpiresAt sets the "expires_at" field.
 func (_c *IdempotencyRecordCreate) SetExpiresAt(v time.Time) *IdempotencyRecordCreate {
 	_c.mutation.SetExpiresAt(v)
@@ -175,6 +181,10 @@ func (_c *IdempotencyRecordCreate) createSpec() (*IdempotencyRecord, *sqlgraph.C
 		_spec.SetField(idempotencyrecord.FieldAnswer, field.TypeBytes, value)
 		_node.Answer = value
 	}
+	if value, ok := _c.mutation.Grounds(); ok {
+		_spec.SetField(idempotencyrecord.FieldGrounds, field.TypeBytes, value)
+		_node.Grounds = value
+	}
 	if value, ok := _c.mutation.ExpiresAt(); ok {
 		_spec.SetField(idempotencyrecord.FieldExpiresAt, field.TypeTime, value)
 		_node.ExpiresAt = value
@@ -246,6 +256,24 @@ func (u *IdempotencyRecordUpsert) UpdateAnswer() *IdempotencyRecordUpsert {
 // ClearAnswer clears the value of the "answer" field.
 func (u *IdempotencyRecordUpsert) ClearAnswer() *IdempotencyRecordUpsert {
 	u.SetNull(idempotencyrecord.FieldAnswer)
+	return u
+}
+
+// SetGrounds sets the "grounds" field.
+func (u *IdempotencyRecordUpsert) SetGrounds(v []byte) *IdempotencyRecordUpsert {
+	u.Set(idempotencyrecord.FieldGrounds, v)
+	return u
+}
+
+// UpdateGrounds sets the "grounds" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsert) UpdateGrounds() *IdempotencyRecordUpsert {
+	u.SetExcluded(idempotencyrecord.FieldGrounds)
+	return u
+}
+
+// ClearGrounds clears the value of the "grounds" field.
+func (u *IdempotencyRecordUpsert) ClearGrounds() *IdempotencyRecordUpsert {
+	u.SetNull(idempotencyrecord.FieldGrounds)
 	return u
 }
 
@@ -336,6 +364,27 @@ func (u *IdempotencyRecordUpsertOne) UpdateAnswer() *IdempotencyRecordUpsertOne 
 func (u *IdempotencyRecordUpsertOne) ClearAnswer() *IdempotencyRecordUpsertOne {
 	return u.Update(func(s *IdempotencyRecordUpsert) {
 		s.ClearAnswer()
+	})
+}
+
+// SetGrounds sets the "grounds" field.
+func (u *IdempotencyRecordUpsertOne) SetGrounds(v []byte) *IdempotencyRecordUpsertOne {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.SetGrounds(v)
+	})
+}
+
+// UpdateGrounds sets the "grounds" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsertOne) UpdateGrounds() *IdempotencyRecordUpsertOne {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.UpdateGrounds()
+	})
+}
+
+// ClearGrounds clears the value of the "grounds" field.
+func (u *IdempotencyRecordUpsertOne) ClearGrounds() *IdempotencyRecordUpsertOne {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.ClearGrounds()
 	})
 }
 
@@ -595,6 +644,27 @@ func (u *IdempotencyRecordUpsertBulk) UpdateAnswer() *IdempotencyRecordUpsertBul
 func (u *IdempotencyRecordUpsertBulk) ClearAnswer() *IdempotencyRecordUpsertBulk {
 	return u.Update(func(s *IdempotencyRecordUpsert) {
 		s.ClearAnswer()
+	})
+}
+
+// SetGrounds sets the "grounds" field.
+func (u *IdempotencyRecordUpsertBulk) SetGrounds(v []byte) *IdempotencyRecordUpsertBulk {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.SetGrounds(v)
+	})
+}
+
+// UpdateGrounds sets the "grounds" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsertBulk) UpdateGrounds() *IdempotencyRecordUpsertBulk {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.UpdateGrounds()
+	})
+}
+
+// ClearGrounds clears the value of the "grounds" field.
+func (u *IdempotencyRecordUpsertBulk) ClearGrounds() *IdempotencyRecordUpsertBulk {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.ClearGrounds()
 	})
 }
 

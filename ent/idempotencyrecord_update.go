@@ -41,6 +41,18 @@ func (_u *IdempotencyRecordUpdate) ClearAnswer() *IdempotencyRecordUpdate {
 	return _u
 }
 
+// SetGrounds sets the "grounds" field.
+func (_u *IdempotencyRecordUpdate) SetGrounds(v []byte) *IdempotencyRecordUpdate {
+	_u.mutation.SetGrounds(v)
+	return _u
+}
+
+// ClearGrounds clears the value of the "grounds" field.
+func (_u *IdempotencyRecordUpdate) ClearGrounds() *IdempotencyRecordUpdate {
+	_u.mutation.ClearGrounds()
+	return _u
+}
+
 // SetExpiresAt sets the "expires_at" field.
 func (_u *IdempotencyRecordUpdate) SetExpiresAt(v time.Time) *IdempotencyRecordUpdate {
 	_u.mutation.SetExpiresAt(v)
@@ -108,6 +120,12 @@ func (_u *IdempotencyRecordUpdate) sqlSave(ctx context.Context) (_node int, err 
 	if _u.mutation.AnswerCleared() {
 		_spec.ClearField(idempotencyrecord.FieldAnswer, field.TypeBytes)
 	}
+	if value, ok := _u.mutation.Grounds(); ok {
+		_spec.SetField(idempotencyrecord.FieldGrounds, field.TypeBytes, value)
+	}
+	if _u.mutation.GroundsCleared() {
+		_spec.ClearField(idempotencyrecord.FieldGrounds, field.TypeBytes)
+	}
 	if value, ok := _u.mutation.ExpiresAt(); ok {
 		_spec.SetField(idempotencyrecord.FieldExpiresAt, field.TypeTime, value)
 	}
@@ -142,6 +160,18 @@ func (_u *IdempotencyRecordUpdateOne) SetAnswer(v []byte) *IdempotencyRecordUpda
 // ClearAnswer clears the value of the "answer" field.
 func (_u *IdempotencyRecordUpdateOne) ClearAnswer() *IdempotencyRecordUpdateOne {
 	_u.mutation.ClearAnswer()
+	return _u
+}
+
+// SetGrounds sets the "grounds" field.
+func (_u *IdempotencyRecordUpdateOne) SetGrounds(v []byte) *IdempotencyRecordUpdateOne {
+	_u.mutation.SetGrounds(v)
+	return _u
+}
+
+// ClearGrounds clears the value of the "grounds" field.
+func (_u *IdempotencyRecordUpdateOne) ClearGrounds() *IdempotencyRecordUpdateOne {
+	_u.mutation.ClearGrounds()
 	return _u
 }
 
@@ -241,6 +271,12 @@ func (_u *IdempotencyRecordUpdateOne) sqlSave(ctx context.Context) (_node *Idemp
 	}
 	if _u.mutation.AnswerCleared() {
 		_spec.ClearField(idempotencyrecord.FieldAnswer, field.TypeBytes)
+	}
+	if value, ok := _u.mutation.Grounds(); ok {
+		_spec.SetField(idempotencyrecord.FieldGrounds, field.TypeBytes, value)
+	}
+	if _u.mutation.GroundsCleared() {
+		_spec.ClearField(idempotencyrecord.FieldGrounds, field.TypeBytes)
 	}
 	if value, ok := _u.mutation.ExpiresAt(); ok {
 		_spec.SetField(idempotencyrecord.FieldExpiresAt, field.TypeTime, value)

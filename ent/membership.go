@@ -45,6 +45,8 @@ type Membership struct {
 	SortFirstName string `json:"sort_first_name,omitempty"`
 	// SortLastName holds the value of the "sort_last_name" field.
 	SortLastName string `json:"sort_last_name,omitempty"`
+	// InvitationBounced holds the value of the "invitation_bounced" field.
+	InvitationBounced bool `json:"invitation_bounced,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the MembershipQuery when eager-loading is set.
 	Edges        MembershipEdges `json:"edges"`
@@ -104,7 +106,7 @@ func (*Membership) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case membership.FieldRoleID:
 			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
-		case membership.FieldIsOwner, membership.FieldSuspended:
+		case membership.FieldIsOwner, membership.FieldSuspended, membership.FieldInvitationBounced:
 			values[i] = new(sql.NullBool)
 		case membership.FieldFirstName, membership.FieldLastName, membership.FieldPhone, membership.FieldSortEmail, membership.FieldSortFirstName, membership.FieldSortLastName:
 			values[i] = new(sql.NullString)
@@ -209,6 +211,12 @@ func (_m *Membership) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.SortLastName = value.String
 			}
+		case membership.FieldInvitationBounced:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field invitation_bounced", values[i])
+			} else if value.Valid {
+				_m.InvitationBounced = value.Bool
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -303,6 +311,9 @@ func (_m *Membership) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("sort_last_name=")
 	builder.WriteString(_m.SortLastName)
+	builder.WriteString(", ")
+	builder.WriteString("invitation_bounced=")
+	builder.WriteString(fmt.Sprintf("%v", _m.InvitationBounced))
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -147,6 +147,20 @@ func (_c *MembershipCreate) SetSortLastName(v string) *MembershipCreate {
 	return _c
 }
 
+// SetInvitationBounced sets the "invitation_bounced" field.
+func (_c *MembershipCreate) SetInvitationBounced(v bool) *MembershipCreate {
+	_c.mutation.SetInvitationBounced(v)
+	return _c
+}
+
+// SetNillableInvitationBounced sets the "invitation_bounced" field if the given value is not nil.
+func (_c *MembershipCreate) SetNillableInvitationBounced(v *bool) *MembershipCreate {
+	if v != nil {
+		_c.SetInvitationBounced(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *MembershipCreate) SetID(v uuid.UUID) *MembershipCreate {
 	_c.mutation.SetID(v)
@@ -219,6 +233,10 @@ func (_c *MembershipCreate) defaults() {
 		v := membership.DefaultSuspended
 		_c.mutation.SetSuspended(v)
 	}
+	if _, ok := _c.mutation.InvitationBounced(); !ok {
+		v := membership.DefaultInvitationBounced
+		_c.mutation.SetInvitationBounced(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := membership.DefaultID()
 		_c.mutation.SetID(v)
@@ -250,6 +268,9 @@ func (_c *MembershipCreate) check() error {
 	}
 	if _, ok := _c.mutation.SortLastName(); !ok {
 		return &ValidationError{Name: "sort_last_name", err: errors.New(`ent: missing required field "Membership.sort_last_name"`)}
+	}
+	if _, ok := _c.mutation.InvitationBounced(); !ok {
+		return &ValidationError{Name: "invitation_bounced", err: errors.New(`ent: missing required field "Membership.invitation_bounced"`)}
 	}
 	if len(_c.mutation.AccountIDs()) == 0 {
 		return &ValidationError{Name: "account", err: errors.New(`ent: missing required edge "Membership.account"`)}
@@ -328,6 +349,10 @@ func (_c *MembershipCreate) createSpec() (*Membership, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.SortLastName(); ok {
 		_spec.SetField(membership.FieldSortLastName, field.TypeString, value)
 		_node.SortLastName = value
+	}
+	if value, ok := _c.mutation.InvitationBounced(); ok {
+		_spec.SetField(membership.FieldInvitationBounced, field.TypeBool, value)
+		_node.InvitationBounced = value
 	}
 	if nodes := _c.mutation.AccountIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -552,6 +577,18 @@ func (u *MembershipUpsert) UpdateSortLastName() *MembershipUpsert {
 	return u
 }
 
+// SetInvitationBounced sets the "invitation_bounced" field.
+func (u *MembershipUpsert) SetInvitationBounced(v bool) *MembershipUpsert {
+	u.Set(membership.FieldInvitationBounced, v)
+	return u
+}
+
+// UpdateInvitationBounced sets the "invitation_bounced" field to the value that was provided on create.
+func (u *MembershipUpsert) UpdateInvitationBounced() *MembershipUpsert {
+	u.SetExcluded(membership.FieldInvitationBounced)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -749,6 +786,20 @@ func (u *MembershipUpsertOne) SetSortLastName(v string) *MembershipUpsertOne {
 func (u *MembershipUpsertOne) UpdateSortLastName() *MembershipUpsertOne {
 	return u.Update(func(s *MembershipUpsert) {
 		s.UpdateSortLastName()
+	})
+}
+
+// SetInvitationBounced sets the "invitation_bounced" field.
+func (u *MembershipUpsertOne) SetInvitationBounced(v bool) *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetInvitationBounced(v)
+	})
+}
+
+// UpdateInvitationBounced sets the "invitation_bounced" field to the value that was provided on create.
+func (u *MembershipUpsertOne) UpdateInvitationBounced() *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateInvitationBounced()
 	})
 }
 
@@ -1116,6 +1167,20 @@ func (u *MembershipUpsertBulk) SetSortLastName(v string) *MembershipUpsertBulk {
 func (u *MembershipUpsertBulk) UpdateSortLastName() *MembershipUpsertBulk {
 	return u.Update(func(s *MembershipUpsert) {
 		s.UpdateSortLastName()
+	})
+}
+
+// SetInvitationBounced sets the "invitation_bounced" field.
+func (u *MembershipUpsertBulk) SetInvitationBounced(v bool) *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetInvitationBounced(v)
+	})
+}
+
+// UpdateInvitationBounced sets the "invitation_bounced" field to the value that was provided on create.
+func (u *MembershipUpsertBulk) UpdateInvitationBounced() *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateInvitationBounced()
 	})
 }
 

@@ -166,6 +166,20 @@ func (_u *MembershipUpdate) SetNillableSortLastName(v *string) *MembershipUpdate
 	return _u
 }
 
+// SetInvitationBounced sets the "invitation_bounced" field.
+func (_u *MembershipUpdate) SetInvitationBounced(v bool) *MembershipUpdate {
+	_u.mutation.SetInvitationBounced(v)
+	return _u
+}
+
+// SetNillableInvitationBounced sets the "invitation_bounced" field if the given value is not nil.
+func (_u *MembershipUpdate) SetNillableInvitationBounced(v *bool) *MembershipUpdate {
+	if v != nil {
+		_u.SetInvitationBounced(*v)
+	}
+	return _u
+}
+
 // SetRole sets the "role" edge to the Role entity.
 func (_u *MembershipUpdate) SetRole(v *Role) *MembershipUpdate {
 	return _u.SetRoleID(v.ID)
@@ -267,6 +281,9 @@ func (_u *MembershipUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	}
 	if value, ok := _u.mutation.SortLastName(); ok {
 		_spec.SetField(membership.FieldSortLastName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.InvitationBounced(); ok {
+		_spec.SetField(membership.FieldInvitationBounced, field.TypeBool, value)
 	}
 	if _u.mutation.RoleCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -455,6 +472,20 @@ func (_u *MembershipUpdateOne) SetNillableSortLastName(v *string) *MembershipUpd
 	return _u
 }
 
+// SetInvitationBounced sets the "invitation_bounced" field.
+func (_u *MembershipUpdateOne) SetInvitationBounced(v bool) *MembershipUpdateOne {
+	_u.mutation.SetInvitationBounced(v)
+	return _u
+}
+
+// SetNillableInvitationBounced sets the "invitation_bounced" field if the given value is not nil.
+func (_u *MembershipUpdateOne) SetNillableInvitationBounced(v *bool) *MembershipUpdateOne {
+	if v != nil {
+		_u.SetInvitationBounced(*v)
+	}
+	return _u
+}
+
 // SetRole sets the "role" edge to the Role entity.
 func (_u *MembershipUpdateOne) SetRole(v *Role) *MembershipUpdateOne {
 	return _u.SetRoleID(v.ID)
@@ -586,6 +617,9 @@ func (_u *MembershipUpdateOne) sqlSave(ctx context.Context) (_node *Membership, 
 	}
 	if value, ok := _u.mutation.SortLastName(); ok {
 		_spec.SetField(membership.FieldSortLastName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.InvitationBounced(); ok {
+		_spec.SetField(membership.FieldInvitationBounced, field.TypeBool, value)
 	}
 	if _u.mutation.RoleCleared() {
 		edge := &sqlgraph.EdgeSpec{

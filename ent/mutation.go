@@ -6439,6 +6439,8 @@ type ChallengeMutation struct {
 	redirect        *string
 	expires_at      *time.Time
 	code_expires_at *time.Time
+	nonce_hash      *[]byte
+	membership_id   *uuid.UUID
 	clearedFields   map[string]struct{}
 	done            bool
 	oldValue        func(context.Context) (*Challenge, error)
@@ -6857,6 +6859,104 @@ func (m *ChallengeMutation) ResetCodeExpiresAt() {
 	m.code_expires_at = nil
 }
 
+// SetNonceHash sets the "nonce_hash" field.
+func (m *ChallengeMutation) SetNonceHash(b []byte) {
+	m.nonce_hash = &b
+}
+
+// NonceHash returns the value of the "nonce_hash" field in the mutation.
+func (m *ChallengeMutation) NonceHash() (r []byte, exists bool) {
+	v := m.nonce_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNonceHash returns the old "nonce_hash" field's value of the Challenge entity.
+// If the Challenge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ChallengeMutation) OldNonceHash(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNonceHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNonceHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNonceHash: %w", err)
+	}
+	return oldValue.NonceHash, nil
+}
+
+// ClearNonceHash clears the value of the "nonce_hash" field.
+func (m *ChallengeMutation) ClearNonceHash() {
+	m.nonce_hash = nil
+	m.clearedFields[challenge.FieldNonceHash] = struct{}{}
+}
+
+// NonceHashCleared returns if the "nonce_hash" field was cleared in this mutation.
+func (m *ChallengeMutation) NonceHashCleared() bool {
+	_, ok := m.clearedFields[challenge.FieldNonceHash]
+	return ok
+}
+
+// ResetNonceHash resets all changes to the "nonce_hash" field.
+func (m *ChallengeMutation) ResetNonceHash() {
+	m.nonce_hash = nil
+	delete(m.clearedFields, challenge.FieldNonceHash)
+}
+
+// SetMembershipID sets the "membership_id" field.
+func (m *ChallengeMutation) SetMembershipID(u uuid.UUID) {
+	m.membership_id = &u
+}
+
+// MembershipID returns the value of the "membership_id" field in the mutation.
+func (m *ChallengeMutation) MembershipID() (r uuid.UUID, exists bool) {
+	v := m.membership_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMembershipID returns the old "membership_id" field's value of the Challenge entity.
+// If the Challenge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ChallengeMutation) OldMembershipID(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMembershipID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMembershipID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMembershipID: %w", err)
+	}
+	return oldValue.MembershipID, nil
+}
+
+// ClearMembershipID clears the value of the "membership_id" field.
+func (m *ChallengeMutation) ClearMembershipID() {
+	m.membership_id = nil
+	m.clearedFields[challenge.FieldMembershipID] = struct{}{}
+}
+
+// MembershipIDCleared returns if the "membership_id" field was cleared in this mutation.
+func (m *ChallengeMutation) MembershipIDCleared() bool {
+	_, ok := m.clearedFields[challenge.FieldMembershipID]
+	return ok
+}
+
+// ResetMembershipID resets all changes to the "membership_id" field.
+func (m *ChallengeMutation) ResetMembershipID() {
+	m.membership_id = nil
+	delete(m.clearedFields, challenge.FieldMembershipID)
+}
+
 // Where appends a list predicates to the ChallengeMutation builder.
 func (m *ChallengeMutation) Where(ps ...predicate.Challenge) {
 	m.predicates = append(m.predicates, ps...)
@@ -6891,7 +6991,7 @@ func (m *ChallengeMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ChallengeMutation) Fields() []string {
-	fields := make([]string, 0, 8)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, challenge.FieldCreatedAt)
 	}
@@ -6915,6 +7015,12 @@ func (m *ChallengeMutation) Fields() []string {
 	}
 	if m.code_expires_at != nil {
 		fields = append(fields, challenge.FieldCodeExpiresAt)
+	}
+	if m.nonce_hash != nil {
+		fields = append(fields, challenge.FieldNonceHash)
+	}
+	if m.membership_id != nil {
+		fields = append(fields, challenge.FieldMembershipID)
 	}
 	return fields
 }
@@ -6940,6 +7046,10 @@ func (m *ChallengeMutation) Field(name string) (ent.Value, bool) {
 		return m.ExpiresAt()
 	case challenge.FieldCodeExpiresAt:
 		return m.CodeExpiresAt()
+	case challenge.FieldNonceHash:
+		return m.NonceHash()
+	case challenge.FieldMembershipID:
+		return m.MembershipID()
 	}
 	return nil, false
 }
@@ -6965,6 +7075,10 @@ func (m *ChallengeMutation) OldField(ctx context.Context, name string) (ent.Valu
 		return m.OldExpiresAt(ctx)
 	case challenge.FieldCodeExpiresAt:
 		return m.OldCodeExpiresAt(ctx)
+	case challenge.FieldNonceHash:
+		return m.OldNonceHash(ctx)
+	case challenge.FieldMembershipID:
+		return m.OldMembershipID(ctx)
 	}
 	return nil, fmt.Errorf("unknown Challenge field %s", name)
 }
@@ -7030,6 +7144,20 @@ func (m *ChallengeMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetCodeExpiresAt(v)
 		return nil
+	case challenge.FieldNonceHash:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNonceHash(v)
+		return nil
+	case challenge.FieldMembershipID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMembershipID(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Challenge field %s", name)
 }
@@ -7074,7 +7202,14 @@ func (m *ChallengeMutation) AddField(name string, value ent.Value) error {
 // ClearedFields returns all nullable fields that were cleared during this
 // mutation.
 func (m *ChallengeMutation) ClearedFields() []string {
-	return nil
+	var fields []string
+	if m.FieldCleared(challenge.FieldNonceHash) {
+		fields = append(fields, challenge.FieldNonceHash)
+	}
+	if m.FieldCleared(challenge.FieldMembershipID) {
+		fields = append(fields, challenge.FieldMembershipID)
+	}
+	return fields
 }
 
 // FieldCleared returns a boolean indicating if a field with the given name was
@@ -7087,6 +7222,14 @@ func (m *ChallengeMutation) FieldCleared(name string) bool {
 // ClearField clears the value of the field with the given name. It returns an
 // error if the field is not defined in the schema.
 func (m *ChallengeMutation) ClearField(name string) error {
+	switch name {
+	case challenge.FieldNonceHash:
+		m.ClearNonceHash()
+		return nil
+	case challenge.FieldMembershipID:
+		m.ClearMembershipID()
+		return nil
+	}
 	return fmt.Errorf("unknown Challenge nullable field %s", name)
 }
 
@@ -7117,6 +7260,12 @@ func (m *ChallengeMutation) ResetField(name string) error {
 		return nil
 	case challenge.FieldCodeExpiresAt:
 		m.ResetCodeExpiresAt()
+		return nil
+	case challenge.FieldNonceHash:
+		m.ResetNonceHash()
+		return nil
+	case challenge.FieldMembershipID:
+		m.ResetMembershipID()
 		return nil
 	}
 	return fmt.Errorf("unknown Challenge field %s", name)
@@ -7996,6 +8145,7 @@ type IdempotencyRecordMutation struct {
 	key_hash      *[]byte
 	request_hash  *[]byte
 	answer        *[]byte
+	grounds       *[]byte
 	expires_at    *time.Time
 	clearedFields map[string]struct{}
 	done          bool
@@ -8264,6 +8414,55 @@ func (m *IdempotencyRecordMutation) ResetAnswer() {
 	delete(m.clearedFields, idempotencyrecord.FieldAnswer)
 }
 
+// SetGrounds sets the "grounds" field.
+func (m *IdempotencyRecordMutation) SetGrounds(b []byte) {
+	m.grounds = &b
+}
+
+// Grounds returns the value of the "grounds" field in the mutation.
+func (m *IdempotencyRecordMutation) Grounds() (r []byte, exists bool) {
+	v := m.grounds
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGrounds returns the old "grounds" field's value of the IdempotencyRecord entity.
+// If the IdempotencyRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdempotencyRecordMutation) OldGrounds(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGrounds is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGrounds requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGrounds: %w", err)
+	}
+	return oldValue.Grounds, nil
+}
+
+// ClearGrounds clears the value of the "grounds" field.
+func (m *IdempotencyRecordMutation) ClearGrounds() {
+	m.grounds = nil
+	m.clearedFields[idempotencyrecord.FieldGrounds] = struct{}{}
+}
+
+// GroundsCleared returns if the "grounds" field was cleared in this mutation.
+func (m *IdempotencyRecordMutation) GroundsCleared() bool {
+	_, ok := m.clearedFields[idempotencyrecord.FieldGrounds]
+	return ok
+}
+
+// ResetGrounds resets all changes to the "grounds" field.
+func (m *IdempotencyRecordMutation) ResetGrounds() {
+	m.grounds = nil
+	delete(m.clearedFields, idempotencyrecord.FieldGrounds)
+}
+
 // SetExpiresAt sets the "expires_at" field.
 func (m *IdempotencyRecordMutation) SetExpiresAt(t time.Time) {
 	m.expires_at = &t
@@ -8334,7 +8533,7 @@ func (m *IdempotencyRecordMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *IdempotencyRecordMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 6)
 	if m.created_at != nil {
 		fields = append(fields, idempotencyrecord.FieldCreatedAt)
 	}
@@ -8346,6 +8545,9 @@ func (m *IdempotencyRecordMutation) Fields() []string {
 	}
 	if m.answer != nil {
 		fields = append(fields, idempotencyrecord.FieldAnswer)
+	}
+	if m.grounds != nil {
+		fields = append(fields, idempotencyrecord.FieldGrounds)
 	}
 	if m.expires_at != nil {
 		fields = append(fields, idempotencyrecord.FieldExpiresAt)
@@ -8366,6 +8568,8 @@ func (m *IdempotencyRecordMutation) Field(name string) (ent.Value, bool) {
 		return m.RequestHash()
 	case idempotencyrecord.FieldAnswer:
 		return m.Answer()
+	case idempotencyrecord.FieldGrounds:
+		return m.Grounds()
 	case idempotencyrecord.FieldExpiresAt:
 		return m.ExpiresAt()
 	}
@@ -8385,6 +8589,8 @@ func (m *IdempotencyRecordMutation) OldField(ctx context.Context, name string) (
 		return m.OldRequestHash(ctx)
 	case idempotencyrecord.FieldAnswer:
 		return m.OldAnswer(ctx)
+	case idempotencyrecord.FieldGrounds:
+		return m.OldGrounds(ctx)
 	case idempotencyrecord.FieldExpiresAt:
 		return m.OldExpiresAt(ctx)
 	}
@@ -8423,6 +8629,13 @@ func (m *IdempotencyRecordMutation) SetField(name string, value ent.Value) error
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetAnswer(v)
+		return nil
+	case idempotencyrecord.FieldGrounds:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGrounds(v)
 		return nil
 	case idempotencyrecord.FieldExpiresAt:
 		v, ok := value.(time.Time)
@@ -8464,6 +8677,9 @@ func (m *IdempotencyRecordMutation) ClearedFields() []string {
 	if m.FieldCleared(idempotencyrecord.FieldAnswer) {
 		fields = append(fields, idempotencyrecord.FieldAnswer)
 	}
+	if m.FieldCleared(idempotencyrecord.FieldGrounds) {
+		fields = append(fields, idempotencyrecord.FieldGrounds)
+	}
 	return fields
 }
 
@@ -8480,6 +8696,9 @@ func (m *IdempotencyRecordMutation) ClearField(name string) error {
 	switch name {
 	case idempotencyrecord.FieldAnswer:
 		m.ClearAnswer()
+		return nil
+	case idempotencyrecord.FieldGrounds:
+		m.ClearGrounds()
 		return nil
 	}
 	return fmt.Errorf("unknown IdempotencyRecord nullable field %s", name)
@@ -8500,6 +8719,9 @@ func (m *IdempotencyRecordMutation) ResetField(name string) error {
 		return nil
 	case idempotencyrecord.FieldAnswer:
 		m.ResetAnswer()
+		return nil
+	case idempotencyrecord.FieldGrounds:
+		m.ResetGrounds()
 		return nil
 	case idempotencyrecord.FieldExpiresAt:
 		m.ResetExpiresAt()
@@ -9847,28 +10069,29 @@ func (m *KeyGrantMutation) ResetEdge(name string) error {
 // MembershipMutation represents an operation that mutates the Membership nodes in the graph.
 type MembershipMutation struct {
 	config
-	op              Op
-	typ             string
-	id              *uuid.UUID
-	created_at      *time.Time
-	is_owner        *bool
-	suspended       *bool
-	first_name      *string
-	last_name       *string
-	phone           *string
-	sort_email      *string
-	sort_first_name *string
-	sort_last_name  *string
-	clearedFields   map[string]struct{}
-	account         *uuid.UUID
-	clearedaccount  bool
-	user            *uuid.UUID
-	cleareduser     bool
-	role            *uuid.UUID
-	clearedrole     bool
-	done            bool
-	oldValue        func(context.Context) (*Membership, error)
-	predicates      []predicate.Membership
+	op                 Op
+	typ                string
+	id                 *uuid.UUID
+	created_at         *time.Time
+	is_owner           *bool
+	suspended          *bool
+	first_name         *string
+	last_name          *string
+	phone              *string
+	sort_email         *string
+	sort_first_name    *string
+	sort_last_name     *string
+	invitation_bounced *bool
+	clearedFields      map[string]struct{}
+	account            *uuid.UUID
+	clearedaccount     bool
+	user               *uuid.UUID
+	cleareduser        bool
+	role               *uuid.UUID
+	clearedrole        bool
+	done               bool
+	oldValue           func(context.Context) (*Membership, error)
+	predicates         []predicate.Membership
 }
 
 var _ ent.Mutation = (*MembershipMutation)(nil)
@@ -10459,6 +10682,42 @@ func (m *MembershipMutation) ResetSortLastName() {
 	m.sort_last_name = nil
 }
 
+// SetInvitationBounced sets the "invitation_bounced" field.
+func (m *MembershipMutation) SetInvitationBounced(b bool) {
+	m.invitation_bounced = &b
+}
+
+// InvitationBounced returns the value of the "invitation_bounced" field in the mutation.
+func (m *MembershipMutation) InvitationBounced() (r bool, exists bool) {
+	v := m.invitation_bounced
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInvitationBounced returns the old "invitation_bounced" field's value of the Membership entity.
+// If the Membership object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MembershipMutation) OldInvitationBounced(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInvitationBounced is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInvitationBounced requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInvitationBounced: %w", err)
+	}
+	return oldValue.InvitationBounced, nil
+}
+
+// ResetInvitationBounced resets all changes to the "invitation_bounced" field.
+func (m *MembershipMutation) ResetInvitationBounced() {
+	m.invitation_bounced = nil
+}
+
 // ClearAccount clears the "account" edge to the Account entity.
 func (m *MembershipMutation) ClearAccount() {
 	m.clearedaccount = true
@@ -10574,7 +10833,7 @@ func (m *MembershipMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *MembershipMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, membership.FieldCreatedAt)
 	}
@@ -10611,6 +10870,9 @@ func (m *MembershipMutation) Fields() []string {
 	if m.sort_last_name != nil {
 		fields = append(fields, membership.FieldSortLastName)
 	}
+	if m.invitation_bounced != nil {
+		fields = append(fields, membership.FieldInvitationBounced)
+	}
 	return fields
 }
 
@@ -10643,6 +10905,8 @@ func (m *MembershipMutation) Field(name string) (ent.Value, bool) {
 		return m.SortFirstName()
 	case membership.FieldSortLastName:
 		return m.SortLastName()
+	case membership.FieldInvitationBounced:
+		return m.InvitationBounced()
 	}
 	return nil, false
 }
@@ -10676,6 +10940,8 @@ func (m *MembershipMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldSortFirstName(ctx)
 	case membership.FieldSortLastName:
 		return m.OldSortLastName(ctx)
+	case membership.FieldInvitationBounced:
+		return m.OldInvitationBounced(ctx)
 	}
 	return nil, fmt.Errorf("unknown Membership field %s", name)
 }
@@ -10768,6 +11034,13 @@ func (m *MembershipMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetSortLastName(v)
+		return nil
+	case membership.FieldInvitationBounced:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInvitationBounced(v)
 		return nil
 	}
 	return fmt.Errorf("unknown Membership field %s", name)
@@ -10880,6 +11153,9 @@ func (m *MembershipMutation) ResetField(name string) error {
 		return nil
 	case membership.FieldSortLastName:
 		m.ResetSortLastName()
+		return nil
+	case membership.FieldInvitationBounced:
+		m.ResetInvitationBounced()
 		return nil
 	}
 	return fmt.Errorf("unknown Membership field %s", name)
@@ -13046,6 +13322,7 @@ type RoleMutation struct {
 	_type          *string
 	name           *string
 	sort_name      *string
+	search_name    *string
 	description    *string
 	permissions    *string
 	is_default     *bool
@@ -13377,6 +13654,42 @@ func (m *RoleMutation) ResetSortName() {
 	m.sort_name = nil
 }
 
+// SetSearchName sets the "search_name" field.
+func (m *RoleMutation) SetSearchName(s string) {
+	m.search_name = &s
+}
+
+// SearchName returns the value of the "search_name" field in the mutation.
+func (m *RoleMutation) SearchName() (r string, exists bool) {
+	v := m.search_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSearchName returns the old "search_name" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldSearchName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSearchName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSearchName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSearchName: %w", err)
+	}
+	return oldValue.SearchName, nil
+}
+
+// ResetSearchName resets all changes to the "search_name" field.
+func (m *RoleMutation) ResetSearchName() {
+	m.search_name = nil
+}
+
 // SetDescription sets the "description" field.
 func (m *RoleMutation) SetDescription(s string) {
 	m.description = &s
@@ -13559,7 +13872,7 @@ func (m *RoleMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *RoleMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, role.FieldCreatedAt)
 	}
@@ -13577,6 +13890,9 @@ func (m *RoleMutation) Fields() []string {
 	}
 	if m.sort_name != nil {
 		fields = append(fields, role.FieldSortName)
+	}
+	if m.search_name != nil {
+		fields = append(fields, role.FieldSearchName)
 	}
 	if m.description != nil {
 		fields = append(fields, role.FieldDescription)
@@ -13607,6 +13923,8 @@ func (m *RoleMutation) Field(name string) (ent.Value, bool) {
 		return m.Name()
 	case role.FieldSortName:
 		return m.SortName()
+	case role.FieldSearchName:
+		return m.SearchName()
 	case role.FieldDescription:
 		return m.Description()
 	case role.FieldPermissions:
@@ -13634,6 +13952,8 @@ func (m *RoleMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldName(ctx)
 	case role.FieldSortName:
 		return m.OldSortName(ctx)
+	case role.FieldSearchName:
+		return m.OldSearchName(ctx)
 	case role.FieldDescription:
 		return m.OldDescription(ctx)
 	case role.FieldPermissions:
@@ -13690,6 +14010,13 @@ func (m *RoleMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetSortName(v)
+		return nil
+	case role.FieldSearchName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSearchName(v)
 		return nil
 	case role.FieldDescription:
 		v, ok := value.(string)
@@ -13787,6 +14114,9 @@ func (m *RoleMutation) ResetField(name string) error {
 		return nil
 	case role.FieldSortName:
 		m.ResetSortName()
+		return nil
+	case role.FieldSearchName:
+		m.ResetSearchName()
 		return nil
 	case role.FieldDescription:
 		m.ResetDescription()
@@ -15165,6 +15495,7 @@ type UserMutation struct {
 	verified_at      *time.Time
 	trials_opened    *int
 	addtrials_opened *int
+	invited_only     *bool
 	clearedFields    map[string]struct{}
 	done             bool
 	oldValue         func(context.Context) (*User, error)
@@ -15599,6 +15930,42 @@ func (m *UserMutation) ResetTrialsOpened() {
 	m.addtrials_opened = nil
 }
 
+// SetInvitedOnly sets the "invited_only" field.
+func (m *UserMutation) SetInvitedOnly(b bool) {
+	m.invited_only = &b
+}
+
+// InvitedOnly returns the value of the "invited_only" field in the mutation.
+func (m *UserMutation) InvitedOnly() (r bool, exists bool) {
+	v := m.invited_only
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInvitedOnly returns the old "invited_only" field's value of the User entity.
+// If the User object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UserMutation) OldInvitedOnly(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInvitedOnly is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInvitedOnly requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInvitedOnly: %w", err)
+	}
+	return oldValue.InvitedOnly, nil
+}
+
+// ResetInvitedOnly resets all changes to the "invited_only" field.
+func (m *UserMutation) ResetInvitedOnly() {
+	m.invited_only = nil
+}
+
 // Where appends a list predicates to the UserMutation builder.
 func (m *UserMutation) Where(ps ...predicate.User) {
 	m.predicates = append(m.predicates, ps...)
@@ -15633,7 +16000,7 @@ func (m *UserMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *UserMutation) Fields() []string {
-	fields := make([]string, 0, 7)
+	fields := make([]string, 0, 8)
 	if m.created_at != nil {
 		fields = append(fields, user.FieldCreatedAt)
 	}
@@ -15654,6 +16021,9 @@ func (m *UserMutation) Fields() []string {
 	}
 	if m.trials_opened != nil {
 		fields = append(fields, user.FieldTrialsOpened)
+	}
+	if m.invited_only != nil {
+		fields = append(fields, user.FieldInvitedOnly)
 	}
 	return fields
 }
@@ -15677,6 +16047,8 @@ func (m *UserMutation) Field(name string) (ent.Value, bool) {
 		return m.VerifiedAt()
 	case user.FieldTrialsOpened:
 		return m.TrialsOpened()
+	case user.FieldInvitedOnly:
+		return m.InvitedOnly()
 	}
 	return nil, false
 }
@@ -15700,6 +16072,8 @@ func (m *UserMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldVerifiedAt(ctx)
 	case user.FieldTrialsOpened:
 		return m.OldTrialsOpened(ctx)
+	case user.FieldInvitedOnly:
+		return m.OldInvitedOnly(ctx)
 	}
 	return nil, fmt.Errorf("unknown User field %s", name)
 }
@@ -15757,6 +16131,13 @@ func (m *UserMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetTrialsOpened(v)
+		return nil
+	case user.FieldInvitedOnly:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInvitedOnly(v)
 		return nil
 	}
 	return fmt.Errorf("unknown User field %s", name)
@@ -15870,6 +16251,9 @@ func (m *UserMutation) ResetField(name string) error {
 	case user.FieldTrialsOpened:
 		m.ResetTrialsOpened()
 		return nil
+	case user.FieldInvitedOnly:
+		m.ResetInvitedOnly()
+		return nil
 	}
 	return fmt.Errorf("unknown User field %s", name)
 }
@@ -15934,6 +16318,9 @@ type WebhookMutation struct {
 	actions        *string
 	secret         *string
 	enabled        *bool
+	created_by     *uuid.UUID
+	aimed_by       *uuid.UUID
+	failing_since  *time.Time
 	clearedFields  map[string]struct{}
 	account        *uuid.UUID
 	clearedaccount bool
@@ -16311,6 +16698,153 @@ func (m *WebhookMutation) ResetEnabled() {
 	m.enabled = nil
 }
 
+// SetCreatedBy sets the "created_by" field.
+func (m *WebhookMutation) SetCreatedBy(u uuid.UUID) {
+	m.created_by = &u
+}
+
+// CreatedBy returns the value of the "created_by" field in the mutation.
+func (m *WebhookMutation) CreatedBy() (r uuid.UUID, exists bool) {
+	v := m.created_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedBy returns the old "created_by" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldCreatedBy(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedBy: %w", err)
+	}
+	return oldValue.CreatedBy, nil
+}
+
+// ClearCreatedBy clears the value of the "created_by" field.
+func (m *WebhookMutation) ClearCreatedBy() {
+	m.created_by = nil
+	m.clearedFields[webhook.FieldCreatedBy] = struct{}{}
+}
+
+// CreatedByCleared returns if the "created_by" field was cleared in this mutation.
+func (m *WebhookMutation) CreatedByCleared() bool {
+	_, ok := m.clearedFields[webhook.FieldCreatedBy]
+	return ok
+}
+
+// ResetCreatedBy resets all changes to the "created_by" field.
+func (m *WebhookMutation) ResetCreatedBy() {
+	m.created_by = nil
+	delete(m.clearedFields, webhook.FieldCreatedBy)
+}
+
+// SetAimedBy sets the "aimed_by" field.
+func (m *WebhookMutation) SetAimedBy(u uuid.UUID) {
+	m.aimed_by = &u
+}
+
+// AimedBy returns the value of the "aimed_by" field in the mutation.
+func (m *WebhookMutation) AimedBy() (r uuid.UUID, exists bool) {
+	v := m.aimed_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAimedBy returns the old "aimed_by" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldAimedBy(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAimedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAimedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAimedBy: %w", err)
+	}
+	return oldValue.AimedBy, nil
+}
+
+// ClearAimedBy clears the value of the "aimed_by" field.
+func (m *WebhookMutation) ClearAimedBy() {
+	m.aimed_by = nil
+	m.clearedFields[webhook.FieldAimedBy] = struct{}{}
+}
+
+// AimedByCleared returns if the "aimed_by" field was cleared in this mutation.
+func (m *WebhookMutation) AimedByCleared() bool {
+	_, ok := m.clearedFields[webhook.FieldAimedBy]
+	return ok
+}
+
+// ResetAimedBy resets all changes to the "aimed_by" field.
+func (m *WebhookMutation) ResetAimedBy() {
+	m.aimed_by = nil
+	delete(m.clearedFields, webhook.FieldAimedBy)
+}
+
+// SetFailingSince sets the "failing_since" field.
+func (m *WebhookMutation) SetFailingSince(t time.Time) {
+	m.failing_since = &t
+}
+
+// FailingSince returns the value of the "failing_since" field in the mutation.
+func (m *WebhookMutation) FailingSince() (r time.Time, exists bool) {
+	v := m.failing_since
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFailingSince returns the old "failing_since" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldFailingSince(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFailingSince is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFailingSince requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFailingSince: %w", err)
+	}
+	return oldValue.FailingSince, nil
+}
+
+// ClearFailingSince clears the value of the "failing_since" field.
+func (m *WebhookMutation) ClearFailingSince() {
+	m.failing_since = nil
+	m.clearedFields[webhook.FieldFailingSince] = struct{}{}
+}
+
+// FailingSinceCleared returns if the "failing_since" field was cleared in this mutation.
+func (m *WebhookMutation) FailingSinceCleared() bool {
+	_, ok := m.clearedFields[webhook.FieldFailingSince]
+	return ok
+}
+
+// ResetFailingSince resets all changes to the "failing_since" field.
+func (m *WebhookMutation) ResetFailingSince() {
+	m.failing_since = nil
+	delete(m.clearedFields, webhook.FieldFailingSince)
+}
+
 // ClearAccount clears the "account" edge to the Account entity.
 func (m *WebhookMutation) ClearAccount() {
 	m.clearedaccount = true
@@ -16372,7 +16906,7 @@ func (m *WebhookMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *WebhookMutation) Fields() []string {
-	fields := make([]string, 0, 7)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, webhook.FieldCreatedAt)
 	}
@@ -16393,6 +16927,15 @@ func (m *WebhookMutation) Fields() []string {
 	}
 	if m.enabled != nil {
 		fields = append(fields, webhook.FieldEnabled)
+	}
+	if m.created_by != nil {
+		fields = append(fields, webhook.FieldCreatedBy)
+	}
+	if m.aimed_by != nil {
+		fields = append(fields, webhook.FieldAimedBy)
+	}
+	if m.failing_since != nil {
+		fields = append(fields, webhook.FieldFailingSince)
 	}
 	return fields
 }
@@ -16416,6 +16959,12 @@ func (m *WebhookMutation) Field(name string) (ent.Value, bool) {
 		return m.Secret()
 	case webhook.FieldEnabled:
 		return m.Enabled()
+	case webhook.FieldCreatedBy:
+		return m.CreatedBy()
+	case webhook.FieldAimedBy:
+		return m.AimedBy()
+	case webhook.FieldFailingSince:
+		return m.FailingSince()
 	}
 	return nil, false
 }
@@ -16439,6 +16988,12 @@ func (m *WebhookMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldSecret(ctx)
 	case webhook.FieldEnabled:
 		return m.OldEnabled(ctx)
+	case webhook.FieldCreatedBy:
+		return m.OldCreatedBy(ctx)
+	case webhook.FieldAimedBy:
+		return m.OldAimedBy(ctx)
+	case webhook.FieldFailingSince:
+		return m.OldFailingSince(ctx)
 	}
 	return nil, fmt.Errorf("unknown Webhook field %s", name)
 }
@@ -16497,6 +17052,27 @@ func (m *WebhookMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetEnabled(v)
 		return nil
+	case webhook.FieldCreatedBy:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedBy(v)
+		return nil
+	case webhook.FieldAimedBy:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAimedBy(v)
+		return nil
+	case webhook.FieldFailingSince:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFailingSince(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Webhook field %s", name)
 }
@@ -16530,6 +17106,15 @@ func (m *WebhookMutation) ClearedFields() []string {
 	if m.FieldCleared(webhook.FieldDescription) {
 		fields = append(fields, webhook.FieldDescription)
 	}
+	if m.FieldCleared(webhook.FieldCreatedBy) {
+		fields = append(fields, webhook.FieldCreatedBy)
+	}
+	if m.FieldCleared(webhook.FieldAimedBy) {
+		fields = append(fields, webhook.FieldAimedBy)
+	}
+	if m.FieldCleared(webhook.FieldFailingSince) {
+		fields = append(fields, webhook.FieldFailingSince)
+	}
 	return fields
 }
 
@@ -16546,6 +17131,15 @@ func (m *WebhookMutation) ClearField(name string) error {
 	switch name {
 	case webhook.FieldDescription:
 		m.ClearDescription()
+		return nil
+	case webhook.FieldCreatedBy:
+		m.ClearCreatedBy()
+		return nil
+	case webhook.FieldAimedBy:
+		m.ClearAimedBy()
+		return nil
+	case webhook.FieldFailingSince:
+		m.ClearFailingSince()
 		return nil
 	}
 	return fmt.Errorf("unknown Webhook nullable field %s", name)
@@ -16575,6 +17169,15 @@ func (m *WebhookMutation) ResetField(name string) error {
 		return nil
 	case webhook.FieldEnabled:
 		m.ResetEnabled()
+		return nil
+	case webhook.FieldCreatedBy:
+		m.ResetCreatedBy()
+		return nil
+	case webhook.FieldAimedBy:
+		m.ResetAimedBy()
+		return nil
+	case webhook.FieldFailingSince:
+		m.ResetFailingSince()
 		return nil
 	}
 	return fmt.Errorf("unknown Webhook field %s", name)

@@ -29,8 +29,10 @@ type Role struct {
 	Type string `json:"type,omitempty"`
 	// Name holds the value of the "name" field.
 	Name string `json:"name,omitempty"`
-	// SortName holds the value of the "sort_name" field.
+	// Unlike other sort keys it keeps accents, since it decides which names are the same.
 	SortName string `json:"sort_name,omitempty"`
+	// SearchName holds the value of the "search_name" field.
+	SearchName string `json:"search_name,omitempty"`
 	// Description holds the value of the "description" field.
 	Description *string `json:"description,omitempty"`
 	// Slugs, separated by spaces.
@@ -70,7 +72,7 @@ func (*Role) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case role.FieldIsDefault:
 			values[i] = new(sql.NullBool)
-		case role.FieldScope, role.FieldType, role.FieldName, role.FieldSortName, role.FieldDescription, role.FieldPermissions:
+		case role.FieldScope, role.FieldType, role.FieldName, role.FieldSortName, role.FieldSearchName, role.FieldDescription, role.FieldPermissions:
 			values[i] = new(sql.NullString)
 		case role.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -132,6 +134,12 @@ func (_m *Role) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
 			} else if value.Valid {
 				_m.SortName = value.String
+			}
+		case role.FieldSearchName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field search_name", values[i])
+			} else if value.Valid {
+				_m.SearchName = value.String
 			}
 		case role.FieldDescription:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -210,6 +218,9 @@ func (_m *Role) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("sort_name=")
 	builder.WriteString(_m.SortName)
+	builder.WriteString(", ")
+	builder.WriteString("search_name=")
+	builder.WriteString(_m.SearchName)
 	builder.WriteString(", ")
 	if v := _m.Description; v != nil {
 		builder.WriteString("description=")

@@ -61,6 +61,20 @@ func (_c *RoleCreate) SetSortName(v string) *RoleCreate {
 	return _c
 }
 
+// SetSearchName sets the "search_name" field.
+func (_c *RoleCreate) SetSearchName(v string) *RoleCreate {
+	_c.mutation.SetSearchName(v)
+	return _c
+}
+
+// SetNillableSearchName sets the "search_name" field if the given value is not nil.
+func (_c *RoleCreate) SetNillableSearchName(v *string) *RoleCreate {
+	if v != nil {
+		_c.SetSearchName(*v)
+	}
+	return _c
+}
+
 // SetDescription sets the "description" field.
 func (_c *RoleCreate) SetDescription(v string) *RoleCreate {
 	_c.mutation.SetDescription(v)
@@ -149,6 +163,10 @@ func (_c *RoleCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *RoleCreate) defaults() {
+	if _, ok := _c.mutation.SearchName(); !ok {
+		v := role.DefaultSearchName
+		_c.mutation.SetSearchName(v)
+	}
 	if _, ok := _c.mutation.IsDefault(); !ok {
 		v := role.DefaultIsDefault
 		_c.mutation.SetIsDefault(v)
@@ -178,6 +196,9 @@ func (_c *RoleCreate) check() error {
 	}
 	if _, ok := _c.mutation.SortName(); !ok {
 		return &ValidationError{Name: "sort_name", err: errors.New(`ent: missing required field "Role.sort_name"`)}
+	}
+	if _, ok := _c.mutation.SearchName(); !ok {
+		return &ValidationError{Name: "search_name", err: errors.New(`ent: missing required field "Role.search_name"`)}
 	}
 	if _, ok := _c.mutation.Permissions(); !ok {
 		return &ValidationError{Name: "permissions", err: errors.New(`ent: missing required field "Role.permissions"`)}
@@ -243,6 +264,10 @@ func (_c *RoleCreate) createSpec() (*Role, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.SortName(); ok {
 		_spec.SetField(role.FieldSortName, field.TypeString, value)
 		_node.SortName = value
+	}
+	if value, ok := _c.mutation.SearchName(); ok {
+		_spec.SetField(role.FieldSearchName, field.TypeString, value)
+		_node.SearchName = value
 	}
 	if value, ok := _c.mutation.Description(); ok {
 		_spec.SetField(role.FieldDescription, field.TypeString, value)
@@ -346,6 +371,18 @@ func (u *RoleUpsert) SetSortName(v string) *RoleUpsert {
 // UpdateSortName sets the "sort_name" field to the value that was provided on create.
 func (u *RoleUpsert) UpdateSortName() *RoleUpsert {
 	u.SetExcluded(role.FieldSortName)
+	return u
+}
+
+// SetSearchName sets the "search_name" field.
+func (u *RoleUpsert) SetSearchName(v string) *RoleUpsert {
+	u.Set(role.FieldSearchName, v)
+	return u
+}
+
+// UpdateSearchName sets the "search_name" field to the value that was provided on create.
+func (u *RoleUpsert) UpdateSearchName() *RoleUpsert {
+	u.SetExcluded(role.FieldSearchName)
 	return u
 }
 
@@ -476,6 +513,20 @@ func (u *RoleUpsertOne) SetSortName(v string) *RoleUpsertOne {
 func (u *RoleUpsertOne) UpdateSortName() *RoleUpsertOne {
 	return u.Update(func(s *RoleUpsert) {
 		s.UpdateSortName()
+	})
+}
+
+// SetSearchName sets the "search_name" field.
+func (u *RoleUpsertOne) SetSearchName(v string) *RoleUpsertOne {
+	return u.Update(func(s *RoleUpsert) {
+		s.SetSearchName(v)
+	})
+}
+
+// UpdateSearchName sets the "search_name" field to the value that was provided on create.
+func (u *RoleUpsertOne) UpdateSearchName() *RoleUpsertOne {
+	return u.Update(func(s *RoleUpsert) {
+		s.UpdateSearchName()
 	})
 }
 
@@ -780,6 +831,20 @@ func (u *RoleUpsertBulk) SetSortName(v string) *RoleUpsertBulk {
 func (u *RoleUpsertBulk) UpdateSortName() *RoleUpsertBulk {
 	return u.Update(func(s *RoleUpsert) {
 		s.UpdateSortName()
+	})
+}
+
+// SetSearchName sets the "search_name" field.
+func (u *RoleUpsertBulk) SetSearchName(v string) *RoleUpsertBulk {
+	return u.Update(func(s *RoleUpsert) {
+		s.SetSearchName(v)
+	})
+}
+
+// UpdateSearchName sets the "search_name" field to the value that was provided on create.
+func (u *RoleUpsertBulk) UpdateSearchName() *RoleUpsertBulk {
+	return u.Update(func(s *RoleUpsert) {
+		s.UpdateSearchName()
 	})
 }
 

@@ -56,6 +56,20 @@ func (_u *RoleUpdate) SetNillableSortName(v *string) *RoleUpdate {
 	return _u
 }
 
+// SetSearchName sets the "search_name" field.
+func (_u *RoleUpdate) SetSearchName(v string) *RoleUpdate {
+	_u.mutation.SetSearchName(v)
+	return _u
+}
+
+// SetNillableSearchName sets the "search_name" field if the given value is not nil.
+func (_u *RoleUpdate) SetNillableSearchName(v *string) *RoleUpdate {
+	if v != nil {
+		_u.SetSearchName(*v)
+	}
+	return _u
+}
+
 // SetDescription sets the "description" field.
 func (_u *RoleUpdate) SetDescription(v string) *RoleUpdate {
 	_u.mutation.SetDescription(v)
@@ -168,6 +182,9 @@ func (_u *RoleUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.SortName(); ok {
 		_spec.SetField(role.FieldSortName, field.TypeString, value)
 	}
+	if value, ok := _u.mutation.SearchName(); ok {
+		_spec.SetField(role.FieldSearchName, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.Description(); ok {
 		_spec.SetField(role.FieldDescription, field.TypeString, value)
 	}
@@ -226,6 +243,20 @@ func (_u *RoleUpdateOne) SetSortName(v string) *RoleUpdateOne {
 func (_u *RoleUpdateOne) SetNillableSortName(v *string) *RoleUpdateOne {
 	if v != nil {
 		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// SetSearchName sets the "search_name" field.
+func (_u *RoleUpdateOne) SetSearchName(v string) *RoleUpdateOne {
+	_u.mutation.SetSearchName(v)
+	return _u
+}
+
+// SetNillableSearchName sets the "search_name" field if the given value is not nil.
+func (_u *RoleUpdateOne) SetNillableSearchName(v *string) *RoleUpdateOne {
+	if v != nil {
+		_u.SetSearchName(*v)
 	}
 	return _u
 }
@@ -371,6 +402,9 @@ func (_u *RoleUpdateOne) sqlSave(ctx context.Context) (_node *Role, err error) {
 	}
 	if value, ok := _u.mutation.SortName(); ok {
 		_spec.SetField(role.FieldSortName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.SearchName(); ok {
+		_spec.SetField(role.FieldSearchName, field.TypeString, value)
 	}
 	if value, ok := _u.mutation.Description(); ok {
 		_spec.SetField(role.FieldDescription, field.TypeString, value)

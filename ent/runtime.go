@@ -198,6 +198,10 @@ func init() {
 	membershipDescSuspended := membershipFields[3].Descriptor()
 	// membership.DefaultSuspended holds the default value on creation for the suspended field.
 	membership.DefaultSuspended = membershipDescSuspended.Default.(bool)
+	// membershipDescInvitationBounced is the schema descriptor for invitation_bounced field.
+	membershipDescInvitationBounced := membershipFields[10].Descriptor()
+	// membership.DefaultInvitationBounced holds the default value on creation for the invitation_bounced field.
+	membership.DefaultInvitationBounced = membershipDescInvitationBounced.Default.(bool)
 	// membershipDescID is the schema descriptor for id field.
 	membershipDescID := membershipMixinFields0[0].Descriptor()
 	// membership.DefaultID holds the default value on creation for the id field.
@@ -222,8 +226,12 @@ func init() {
 	_ = roleMixinFields0
 	roleFields := schema.Role{}.Fields()
 	_ = roleFields
+	// roleDescSearchName is the schema descriptor for search_name field.
+	roleDescSearchName := roleFields[4].Descriptor()
+	// role.DefaultSearchName holds the default value on creation for the search_name field.
+	role.DefaultSearchName = roleDescSearchName.Default.(string)
 	// roleDescIsDefault is the schema descriptor for is_default field.
-	roleDescIsDefault := roleFields[6].Descriptor()
+	roleDescIsDefault := roleFields[7].Descriptor()
 	// role.DefaultIsDefault holds the default value on creation for the is_default field.
 	role.DefaultIsDefault = roleDescIsDefault.Default.(bool)
 	// roleDescID is the schema descriptor for id field.
@@ -257,6 +265,10 @@ func init() {
 	userDescTrialsOpened := userFields[5].Descriptor()
 	// user.DefaultTrialsOpened holds the default value on creation for the trials_opened field.
 	user.DefaultTrialsOpened = userDescTrialsOpened.Default.(int)
+	// userDescInvitedOnly is the schema descriptor for invited_only field.
+	userDescInvitedOnly := userFields[6].Descriptor()
+	// user.DefaultInvitedOnly holds the default value on creation for the invited_only field.
+	user.DefaultInvitedOnly = userDescInvitedOnly.Default.(bool)
 	// userDescID is the schema descriptor for id field.
 	userDescID := userMixinFields0[0].Descriptor()
 	// user.DefaultID holds the default value on creation for the id field.

@@ -32,6 +32,8 @@ type User struct {
 	VerifiedAt *time.Time `json:"verified_at,omitempty"`
 	// TrialsOpened holds the value of the "trials_opened" field.
 	TrialsOpened int `json:"trials_opened,omitempty"`
+	// They have had no way in but invitations.
+	InvitedOnly  bool `json:"invited_only,omitempty"`
 	selectValues sql.SelectValues
 }
 
@@ -40,6 +42,8 @@ func (*User) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case user.FieldInvitedOnly:
+			values[i] = new(sql.NullBool)
 		case user.FieldTrialsOpened:
 			values[i] = new(sql.NullInt64)
 		case user.FieldEmail, user.FieldFirstName, user.FieldLastName, user.FieldPhone:
@@ -115,6 +119,12 @@ func (_m *User) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.TrialsOpened = int(value.Int64)
 			}
+		case user.FieldInvitedOnly:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field invited_only", values[i])
+			} else if value.Valid {
+				_m.InvitedOnly = value.Bool
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -179,6 +189,9 @@ func (_m *User) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("trials_opened=")
 	builder.WriteString(fmt.Sprintf("%v", _m.TrialsOpened))
+	builder.WriteString(", ")
+	builder.WriteString("invited_only=")
+	builder.WriteString(fmt.Sprintf("%v", _m.InvitedOnly))
 	builder.WriteByte(')')
 	return builder.String()
 }

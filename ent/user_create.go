@@ -106,6 +106,20 @@ func (_c *UserCreate) SetNillableTrialsOpened(v *int) *UserCreate {
 	return _c
 }
 
+// SetInvitedOnly sets the "invited_only" field.
+func (_c *UserCreate) SetInvitedOnly(v bool) *UserCreate {
+	_c.mutation.SetInvitedOnly(v)
+	return _c
+}
+
+// SetNillableInvitedOnly sets the "invited_only" field if the given value is not nil.
+func (_c *UserCreate) SetNillableInvitedOnly(v *bool) *UserCreate {
+	if v != nil {
+		_c.SetInvitedOnly(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *UserCreate) SetID(v uuid.UUID) *UserCreate {
 	_c.mutation.SetID(v)
@@ -159,6 +173,10 @@ func (_c *UserCreate) defaults() {
 		v := user.DefaultTrialsOpened
 		_c.mutation.SetTrialsOpened(v)
 	}
+	if _, ok := _c.mutation.InvitedOnly(); !ok {
+		v := user.DefaultInvitedOnly
+		_c.mutation.SetInvitedOnly(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := user.DefaultID()
 		_c.mutation.SetID(v)
@@ -175,6 +193,9 @@ func (_c *UserCreate) check() error {
 	}
 	if _, ok := _c.mutation.TrialsOpened(); !ok {
 		return &ValidationError{Name: "trials_opened", err: errors.New(`ent: missing required field "User.trials_opened"`)}
+	}
+	if _, ok := _c.mutation.InvitedOnly(); !ok {
+		return &ValidationError{Name: "invited_only", err: errors.New(`ent: missing required field "User.invited_only"`)}
 	}
 	return nil
 }
@@ -239,6 +260,10 @@ func (_c *UserCreate) createSpec() (*User, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.TrialsOpened(); ok {
 		_spec.SetField(user.FieldTrialsOpened, field.TypeInt, value)
 		_node.TrialsOpened = value
+	}
+	if value, ok := _c.mutation.InvitedOnly(); ok {
+		_spec.SetField(user.FieldInvitedOnly, field.TypeBool, value)
+		_node.InvitedOnly = value
 	}
 	return _node, _spec
 }
@@ -379,6 +404,18 @@ func (u *UserUpsert) UpdateTrialsOpened() *UserUpsert {
 // AddTrialsOpened adds v to the "trials_opened" field.
 func (u *UserUpsert) AddTrialsOpened(v int) *UserUpsert {
 	u.Add(user.FieldTrialsOpened, v)
+	return u
+}
+
+// SetInvitedOnly sets the "invited_only" field.
+func (u *UserUpsert) SetInvitedOnly(v bool) *UserUpsert {
+	u.Set(user.FieldInvitedOnly, v)
+	return u
+}
+
+// UpdateInvitedOnly sets the "invited_only" field to the value that was provided on create.
+func (u *UserUpsert) UpdateInvitedOnly() *UserUpsert {
+	u.SetExcluded(user.FieldInvitedOnly)
 	return u
 }
 
@@ -538,6 +575,20 @@ func (u *UserUpsertOne) AddTrialsOpened(v int) *UserUpsertOne {
 func (u *UserUpsertOne) UpdateTrialsOpened() *UserUpsertOne {
 	return u.Update(func(s *UserUpsert) {
 		s.UpdateTrialsOpened()
+	})
+}
+
+// SetInvitedOnly sets the "invited_only" field.
+func (u *UserUpsertOne) SetInvitedOnly(v bool) *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.SetInvitedOnly(v)
+	})
+}
+
+// UpdateInvitedOnly sets the "invited_only" field to the value that was provided on create.
+func (u *UserUpsertOne) UpdateInvitedOnly() *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateInvitedOnly()
 	})
 }
 
@@ -864,6 +915,20 @@ func (u *UserUpsertBulk) AddTrialsOpened(v int) *UserUpsertBulk {
 func (u *UserUpsertBulk) UpdateTrialsOpened() *UserUpsertBulk {
 	return u.Update(func(s *UserUpsert) {
 		s.UpdateTrialsOpened()
+	})
+}
+
+// SetInvitedOnly sets the "invited_only" field.
+func (u *UserUpsertBulk) SetInvitedOnly(v bool) *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.SetInvitedOnly(v)
+	})
+}
+
+// UpdateInvitedOnly sets the "invited_only" field to the value that was provided on create.
+func (u *UserUpsertBulk) UpdateInvitedOnly() *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateInvitedOnly()
 	})
 }
 

@@ -130,6 +130,20 @@ func (_u *UserUpdate) AddTrialsOpened(v int) *UserUpdate {
 	return _u
 }
 
+// SetInvitedOnly sets the "invited_only" field.
+func (_u *UserUpdate) SetInvitedOnly(v bool) *UserUpdate {
+	_u.mutation.SetInvitedOnly(v)
+	return _u
+}
+
+// SetNillableInvitedOnly sets the "invited_only" field if the given value is not nil.
+func (_u *UserUpdate) SetNillableInvitedOnly(v *bool) *UserUpdate {
+	if v != nil {
+		_u.SetInvitedOnly(*v)
+	}
+	return _u
+}
+
 // Mutation returns the UserMutation object of the builder.
 func (_u *UserUpdate) Mutation() *UserMutation {
 	return _u.mutation
@@ -206,6 +220,9 @@ func (_u *UserUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.AddedTrialsOpened(); ok {
 		_spec.AddField(user.FieldTrialsOpened, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.InvitedOnly(); ok {
+		_spec.SetField(user.FieldInvitedOnly, field.TypeBool, value)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -330,6 +347,20 @@ func (_u *UserUpdateOne) AddTrialsOpened(v int) *UserUpdateOne {
 	return _u
 }
 
+// SetInvitedOnly sets the "invited_only" field.
+func (_u *UserUpdateOne) SetInvitedOnly(v bool) *UserUpdateOne {
+	_u.mutation.SetInvitedOnly(v)
+	return _u
+}
+
+// SetNillableInvitedOnly sets the "invited_only" field if the given value is not nil.
+func (_u *UserUpdateOne) SetNillableInvitedOnly(v *bool) *UserUpdateOne {
+	if v != nil {
+		_u.SetInvitedOnly(*v)
+	}
+	return _u
+}
+
 // Mutation returns the UserMutation object of the builder.
 func (_u *UserUpdateOne) Mutation() *UserMutation {
 	return _u.mutation
@@ -436,6 +467,9 @@ func (_u *UserUpdateOne) sqlSave(ctx context.Context) (_node *User, err error) {
 	}
 	if value, ok := _u.mutation.AddedTrialsOpened(); ok {
 		_spec.AddField(user.FieldTrialsOpened, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.InvitedOnly(); ok {
+		_spec.SetField(user.FieldInvitedOnly, field.TypeBool, value)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &User{config: _u.config}

@@ -33,6 +33,12 @@ type Webhook struct {
 	Secret string `json:"-"`
 	// Enabled holds the value of the "enabled" field.
 	Enabled bool `json:"enabled,omitempty"`
+	// The person who made it, or whose key did.
+	CreatedBy *uuid.UUID `json:"created_by,omitempty"`
+	// Likewise, whoever last changed its URL.
+	AimedBy *uuid.UUID `json:"aimed_by,omitempty"`
+	// The first failed attempt since the last success.
+	FailingSince *time.Time `json:"failing_since,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the WebhookQuery when eager-loading is set.
 	Edges        WebhookEdges `json:"edges"`
@@ -64,11 +70,13 @@ func (*Webhook) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case webhook.FieldCreatedBy, webhook.FieldAimedBy:
+			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
 		case webhook.FieldEnabled:
 			values[i] = new(sql.NullBool)
 		case webhook.FieldURL, webhook.FieldDescription, webhook.FieldActions, webhook.FieldSecret:
 			values[i] = new(sql.NullString)
-		case webhook.FieldCreatedAt:
+		case webhook.FieldCreatedAt, webhook.FieldFailingSince:
 			values[i] = new(sql.NullTime)
 		case webhook.FieldID, webhook.FieldAccountID:
 			values[i] = new(uuid.UUID)
@@ -136,6 +144,27 @@ func (_m *Webhook) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Enabled = value.Bool
 			}
+		case webhook.FieldCreatedBy:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field created_by", values[i])
+			} else if value.Valid {
+				_m.CreatedBy = new(uuid.UUID)
+				*_m.CreatedBy = *value.S.(*uuid.UUID)
+			}
+		case webhook.FieldAimedBy:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field aimed_by", values[i])
+			} else if value.Valid {
+				_m.AimedBy = new(uuid.UUID)
+				*_m.AimedBy = *value.S.(*uuid.UUID)
+			}
+		case webhook.FieldFailingSince:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field failing_since", values[i])
+			} else if value.Valid {
+				_m.FailingSince = new(time.Time)
+				*_m.FailingSince = value.Time
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -198,6 +227,21 @@ func (_m *Webhook) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("enabled=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Enabled))
+	builder.WriteString(", ")
+	if v := _m.CreatedBy; v != nil {
+		builder.WriteString("created_by=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.AimedBy; v != nil {
+		builder.WriteString("aimed_by=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.FailingSince; v != nil {
+		builder.WriteString("failing_since=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

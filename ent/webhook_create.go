@@ -83,6 +83,48 @@ func (_c *WebhookCreate) SetNillableEnabled(v *bool) *WebhookCreate {
 	return _c
 }
 
+// SetCreatedBy sets the "created_by" field.
+func (_c *WebhookCreate) SetCreatedBy(v uuid.UUID) *WebhookCreate {
+	_c.mutation.SetCreatedBy(v)
+	return _c
+}
+
+// SetNillableCreatedBy sets the "created_by" field if the given value is not nil.
+func (_c *WebhookCreate) SetNillableCreatedBy(v *uuid.UUID) *WebhookCreate {
+	if v != nil {
+		_c.SetCreatedBy(*v)
+	}
+	return _c
+}
+
+// SetAimedBy sets the "aimed_by" field.
+func (_c *WebhookCreate) SetAimedBy(v uuid.UUID) *WebhookCreate {
+	_c.mutation.SetAimedBy(v)
+	return _c
+}
+
+// SetNillableAimedBy sets the "aimed_by" field if the given value is not nil.
+func (_c *WebhookCreate) SetNillableAimedBy(v *uuid.UUID) *WebhookCreate {
+	if v != nil {
+		_c.SetAimedBy(*v)
+	}
+	return _c
+}
+
+// SetFailingSince sets the "failing_since" field.
+func (_c *WebhookCreate) SetFailingSince(v time.Time) *WebhookCreate {
+	_c.mutation.SetFailingSince(v)
+	return _c
+}
+
+// SetNillableFailingSince sets the "failing_since" field if the given value is not nil.
+func (_c *WebhookCreate) SetNillableFailingSince(v *time.Time) *WebhookCreate {
+	if v != nil {
+		_c.SetFailingSince(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *WebhookCreate) SetID(v uuid.UUID) *WebhookCreate {
 	_c.mutation.SetID(v)
@@ -230,6 +272,18 @@ func (_c *WebhookCreate) createSpec() (*Webhook, *sqlgraph.CreateSpec) {
 		_spec.SetField(webhook.FieldEnabled, field.TypeBool, value)
 		_node.Enabled = value
 	}
+	if value, ok := _c.mutation.CreatedBy(); ok {
+		_spec.SetField(webhook.FieldCreatedBy, field.TypeUUID, value)
+		_node.CreatedBy = &value
+	}
+	if value, ok := _c.mutation.AimedBy(); ok {
+		_spec.SetField(webhook.FieldAimedBy, field.TypeUUID, value)
+		_node.AimedBy = &value
+	}
+	if value, ok := _c.mutation.FailingSince(); ok {
+		_spec.SetField(webhook.FieldFailingSince, field.TypeTime, value)
+		_node.FailingSince = &value
+	}
 	if nodes := _c.mutation.AccountIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -353,6 +407,42 @@ func (u *WebhookUpsert) UpdateEnabled() *WebhookUpsert {
 	return u
 }
 
+// SetAimedBy sets the "aimed_by" field.
+func (u *WebhookUpsert) SetAimedBy(v uuid.UUID) *WebhookUpsert {
+	u.Set(webhook.FieldAimedBy, v)
+	return u
+}
+
+// UpdateAimedBy sets the "aimed_by" field to the value that was provided on create.
+func (u *WebhookUpsert) UpdateAimedBy() *WebhookUpsert {
+	u.SetExcluded(webhook.FieldAimedBy)
+	return u
+}
+
+// ClearAimedBy clears the value of the "aimed_by" field.
+func (u *WebhookUpsert) ClearAimedBy() *WebhookUpsert {
+	u.SetNull(webhook.FieldAimedBy)
+	return u
+}
+
+// SetFailingSince sets the "failing_since" field.
+func (u *WebhookUpsert) SetFailingSince(v time.Time) *WebhookUpsert {
+	u.Set(webhook.FieldFailingSince, v)
+	return u
+}
+
+// UpdateFailingSince sets the "failing_since" field to the value that was provided on create.
+func (u *WebhookUpsert) UpdateFailingSince() *WebhookUpsert {
+	u.SetExcluded(webhook.FieldFailingSince)
+	return u
+}
+
+// ClearFailingSince clears the value of the "failing_since" field.
+func (u *WebhookUpsert) ClearFailingSince() *WebhookUpsert {
+	u.SetNull(webhook.FieldFailingSince)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -378,6 +468,9 @@ func (u *WebhookUpsertOne) UpdateNewValues() *WebhookUpsertOne {
 		}
 		if _, exists := u.create.mutation.Secret(); exists {
 			s.SetIgnore(webhook.FieldSecret)
+		}
+		if _, exists := u.create.mutation.CreatedBy(); exists {
+			s.SetIgnore(webhook.FieldCreatedBy)
 		}
 	}))
 	return u
@@ -470,6 +563,48 @@ func (u *WebhookUpsertOne) SetEnabled(v bool) *WebhookUpsertOne {
 func (u *WebhookUpsertOne) UpdateEnabled() *WebhookUpsertOne {
 	return u.Update(func(s *WebhookUpsert) {
 		s.UpdateEnabled()
+	})
+}
+
+// SetAimedBy sets the "aimed_by" field.
+func (u *WebhookUpsertOne) SetAimedBy(v uuid.UUID) *WebhookUpsertOne {
+	return u.Update(func(s *WebhookUpsert) {
+		s.SetAimedBy(v)
+	})
+}
+
+// UpdateAimedBy sets the "aimed_by" field to the value that was provided on create.
+func (u *WebhookUpsertOne) UpdateAimedBy() *WebhookUpsertOne {
+	return u.Update(func(s *WebhookUpsert) {
+		s.UpdateAimedBy()
+	})
+}
+
+// ClearAimedBy clears the value of the "aimed_by" field.
+func (u *WebhookUpsertOne) ClearAimedBy() *WebhookUpsertOne {
+	return u.Update(func(s *WebhookUpsert) {
+		s.ClearAimedBy()
+	})
+}
+
+// SetFailingSince sets the "failing_since" field.
+func (u *WebhookUpsertOne) SetFailingSince(v time.Time) *WebhookUpsertOne {
+	return u.Update(func(s *WebhookUpsert) {
+		s.SetFailingSince(v)
+	})
+}
+
+// UpdateFailingSince sets the "failing_since" field to the value that was provided on create.
+func (u *WebhookUpsertOne) UpdateFailingSince() *WebhookUpsertOne {
+	return u.Update(func(s *WebhookUpsert) {
+		s.UpdateFailingSince()
+	})
+}
+
+// ClearFailingSince clears the value of the "failing_since" field.
+func (u *WebhookUpsertOne) ClearFailingSince() *WebhookUpsertOne {
+	return u.Update(func(s *WebhookUpsert) {
+		s.ClearFailingSince()
 	})
 }
 
@@ -665,6 +800,9 @@ func (u *WebhookUpsertBulk) UpdateNewValues() *WebhookUpsertBulk {
 			if _, exists := b.mutation.Secret(); exists {
 				s.SetIgnore(webhook.FieldSecret)
 			}
+			if _, exists := b.mutation.CreatedBy(); exists {
+				s.SetIgnore(webhook.FieldCreatedBy)
+			}
 		}
 	}))
 	return u
@@ -757,6 +895,48 @@ func (u *WebhookUpsertBulk) SetEnabled(v bool) *WebhookUpsertBulk {
 func (u *WebhookUpsertBulk) UpdateEnabled() *WebhookUpsertBulk {
 	return u.Update(func(s *WebhookUpsert) {
 		s.UpdateEnabled()
+	})
+}
+
+// SetAimedBy sets the "aimed_by" field.
+func (u *WebhookUpsertBulk) SetAimedBy(v uuid.UUID) *WebhookUpsertBulk {
+	return u.Update(func(s *WebhookUpsert) {
+		s.SetAimedBy(v)
+	})
+}
+
+// UpdateAimedBy sets the "aimed_by" field to the value that was provided on create.
+func (u *WebhookUpsertBulk) UpdateAimedBy() *WebhookUpsertBulk {
+	return u.Update(func(s *WebhookUpsert) {
+		s.UpdateAimedBy()
+	})
+}
+
+// ClearAimedBy clears the value of the "aimed_by" field.
+func (u *WebhookUpsertBulk) ClearAimedBy() *WebhookUpsertBulk {
+	return u.Update(func(s *WebhookUpsert) {
+		s.ClearAimedBy()
+	})
+}
+
+// SetFailingSince sets the "failing_since" field.
+func (u *WebhookUpsertBulk) SetFailingSince(v time.Time) *WebhookUpsertBulk {
+	return u.Update(func(s *WebhookUpsert) {
+		s.SetFailingSince(v)
+	})
+}
+
+// UpdateFailingSince sets the "failing_since" field to the value that was provided on create.
+func (u *WebhookUpsertBulk) UpdateFailingSince() *WebhookUpsertBulk {
+	return u.Update(func(s *WebhookUpsert) {
+		s.UpdateFailingSince()
+	})
+}
+
+// ClearFailingSince clears the value of the "failing_since" field.
+func (u *WebhookUpsertBulk) ClearFailingSince() *WebhookUpsertBulk {
+	return u.Update(func(s *WebhookUpsert) {
+		s.ClearFailingSince()
 	})
 }
 

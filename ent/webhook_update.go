@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"tenantry/ent/predicate"
 	"tenantry/ent/webhook"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+	"github.com/google/uuid"
 )
 
 // WebhookUpdate is the builder for updating Webhook entities.
@@ -90,6 +92,46 @@ func (_u *WebhookUpdate) SetNillableEnabled(v *bool) *WebhookUpdate {
 	return _u
 }
 
+// SetAimedBy sets the "aimed_by" field.
+func (_u *WebhookUpdate) SetAimedBy(v uuid.UUID) *WebhookUpdate {
+	_u.mutation.SetAimedBy(v)
+	return _u
+}
+
+// SetNillableAimedBy sets the "aimed_by" field if the given value is not nil.
+func (_u *WebhookUpdate) SetNillableAimedBy(v *uuid.UUID) *WebhookUpdate {
+	if v != nil {
+		_u.SetAimedBy(*v)
+	}
+	return _u
+}
+
+// ClearAimedBy clears the value of the "aimed_by" field.
+func (_u *WebhookUpdate) ClearAimedBy() *WebhookUpdate {
+	_u.mutation.ClearAimedBy()
+	return _u
+}
+
+// SetFailingSince sets the "failing_since" field.
+func (_u *WebhookUpdate) SetFailingSince(v time.Time) *WebhookUpdate {
+	_u.mutation.SetFailingSince(v)
+	return _u
+}
+
+// SetNillableFailingSince sets the "failing_since" field if the given value is not nil.
+func (_u *WebhookUpdate) SetNillableFailingSince(v *time.Time) *WebhookUpdate {
+	if v != nil {
+		_u.SetFailingSince(*v)
+	}
+	return _u
+}
+
+// ClearFailingSince clears the value of the "failing_since" field.
+func (_u *WebhookUpdate) ClearFailingSince() *WebhookUpdate {
+	_u.mutation.ClearFailingSince()
+	return _u
+}
+
 // Mutation returns the WebhookMutation object of the builder.
 func (_u *WebhookUpdate) Mutation() *WebhookMutation {
 	return _u.mutation
@@ -162,6 +204,21 @@ func (_u *WebhookUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.Enabled(); ok {
 		_spec.SetField(webhook.FieldEnabled, field.TypeBool, value)
+	}
+	if _u.mutation.CreatedByCleared() {
+		_spec.ClearField(webhook.FieldCreatedBy, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.AimedBy(); ok {
+		_spec.SetField(webhook.FieldAimedBy, field.TypeUUID, value)
+	}
+	if _u.mutation.AimedByCleared() {
+		_spec.ClearField(webhook.FieldAimedBy, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.FailingSince(); ok {
+		_spec.SetField(webhook.FieldFailingSince, field.TypeTime, value)
+	}
+	if _u.mutation.FailingSinceCleared() {
+		_spec.ClearField(webhook.FieldFailingSince, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -244,6 +301,46 @@ func (_u *WebhookUpdateOne) SetNillableEnabled(v *bool) *WebhookUpdateOne {
 	if v != nil {
 		_u.SetEnabled(*v)
 	}
+	return _u
+}
+
+// SetAimedBy sets the "aimed_by" field.
+func (_u *WebhookUpdateOne) SetAimedBy(v uuid.UUID) *WebhookUpdateOne {
+	_u.mutation.SetAimedBy(v)
+	return _u
+}
+
+// SetNillableAimedBy sets the "aimed_by" field if the given value is not nil.
+func (_u *WebhookUpdateOne) SetNillableAimedBy(v *uuid.UUID) *WebhookUpdateOne {
+	if v != nil {
+		_u.SetAimedBy(*v)
+	}
+	return _u
+}
+
+// ClearAimedBy clears the value of the "aimed_by" field.
+func (_u *WebhookUpdateOne) ClearAimedBy() *WebhookUpdateOne {
+	_u.mutation.ClearAimedBy()
+	return _u
+}
+
+// SetFailingSince sets the "failing_since" field.
+func (_u *WebhookUpdateOne) SetFailingSince(v time.Time) *WebhookUpdateOne {
+	_u.mutation.SetFailingSince(v)
+	return _u
+}
+
+// SetNillableFailingSince sets the "failing_since" field if the given value is not nil.
+func (_u *WebhookUpdateOne) SetNillableFailingSince(v *time.Time) *WebhookUpdateOne {
+	if v != nil {
+		_u.SetFailingSince(*v)
+	}
+	return _u
+}
+
+// ClearFailingSince clears the value of the "failing_since" field.
+func (_u *WebhookUpdateOne) ClearFailingSince() *WebhookUpdateOne {
+	_u.mutation.ClearFailingSince()
 	return _u
 }
 
@@ -349,6 +446,21 @@ func (_u *WebhookUpdateOne) sqlSave(ctx context.Context) (_node *Webhook, err er
 	}
 	if value, ok := _u.mutation.Enabled(); ok {
 		_spec.SetField(webhook.FieldEnabled, field.TypeBool, value)
+	}
+	if _u.mutation.CreatedByCleared() {
+		_spec.ClearField(webhook.FieldCreatedBy, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.AimedBy(); ok {
+		_spec.SetField(webhook.FieldAimedBy, field.TypeUUID, value)
+	}
+	if _u.mutation.AimedByCleared() {
+		_spec.ClearField(webhook.FieldAimedBy, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.FailingSince(); ok {
+		_spec.SetField(webhook.FieldFailingSince, field.TypeTime, value)
+	}
+	if _u.mutation.FailingSinceCleared() {
+		_spec.ClearField(webhook.FieldFailingSince, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Webhook{config: _u.config}

@@ -15,6 +15,10 @@ func (r queryResolver) Account(ctx context.Context, id uuid.UUID) (*model.Accoun
 	return r.s.Admin.Account(ctx, id)
 }
 
+func (r queryResolver) Node(ctx context.Context, id uuid.UUID) (model.Node, error) {
+	return r.s.Admin.Node(ctx, id)
+}
+
 func (r accountResolver) Parent(ctx context.Context, account *model.Account) (*model.Account, error) {
 	if account.ParentID == nil {
 		return nil, nil

@@ -7,6 +7,7 @@ import (
 
 	"tenantry/ent"
 	"tenantry/internal/access"
+	"tenantry/internal/admin"
 	"tenantry/internal/model"
 )
 
@@ -34,6 +35,14 @@ func (apiKeyResolver) ApplicationRoles(ctx context.Context, key *ent.APIKey) ([]
 		shown = append(shown, applicationRoleOf(held))
 	}
 	return shown, nil
+}
+
+func (r apiKeyResolver) CreatedBy(ctx context.Context, key *ent.APIKey) (*model.Creator, error) {
+	maker, err := admin.KeyMaker(key)
+	if err != nil {
+		return nil, err
+	}
+	return r.s.Admin.Creator(ctx, key.AccountID, maker)
 }
 
 func (r mutationResolver) APIKeyCreate(ctx context.Context, input model.APIKeyCreateInput) (*model.CreatedAPIKey, error) {

@@ -34,8 +34,8 @@ func (memberResolver) Role(ctx context.Context, m *model.Member) (*model.Role, e
 		return nil, err
 	}
 	// A lapsed account still lets its administrators suspend someone, and see whom.
-	caller.Subject = caller.Subject.Unrestricted()
-	if caller.Principal.ID != m.UserID && !m.JustInvited && !caller.Allows(authz.ReadUsers, authz.UpdateUsers) {
+	caller = caller.Unrestricted()
+	if caller.Principal.ID != m.UserID && !m.RoleSent && (m.Unlisted || !caller.Allows(authz.ReadUsers, authz.UpdateUsers)) {
 		return nil, nil
 	}
 	return model.NewRole(caller.Account.Role(caller.Account.GrantsOf(m.UserID).RoleID), model.NameOnly), nil
@@ -83,6 +83,6 @@ func (r memberResolver) Actions(ctx context.Context, m *model.Member) ([]authz.M
 	}
 	return r.s.Catalog.MemberActions(caller.Subject, authz.MemberRow{
 		Subject:  caller.Account.Subject(m.UserID, caller.Application.ID, r.s.Admin.Access.Now()),
-		IsCaller: caller.Principal.ID == m.UserID, Verified: m.Verified, InApplication: m.ApplicationID != nil,
+		IsCaller: caller.Principal.ID == m.UserID, Reached: m.Verified && !m.InvitationBounced, InApplication: m.ApplicationID != nil,
 	}), nil
 }

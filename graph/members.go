@@ -33,11 +33,11 @@ func (r applicationResolver) Member(ctx context.Context, application *ent.Applic
 }
 
 func (r accountResolver) EmailLookup(ctx context.Context, _ *model.Account, email string) (*model.EmailLookup, error) {
-	return r.s.Admin.LookUpEmail(ctx, guarded(ctx).Account, nil, email)
+	return r.s.Admin.LookUpEmail(ctx, guarded(ctx), nil, email)
 }
 
 func (r applicationResolver) EmailLookup(ctx context.Context, application *ent.Application, email string) (*model.EmailLookup, error) {
-	return r.s.Admin.LookUpEmail(ctx, guarded(ctx).Account, &application.ID, email)
+	return r.s.Admin.LookUpEmail(ctx, guarded(ctx), &application.ID, email)
 }
 
 func userID(m *model.Member) uuid.UUID { return m.UserID }
@@ -60,6 +60,10 @@ func (r mutationResolver) MemberRestore(ctx context.Context, input model.MemberI
 
 func (r mutationResolver) MemberRemove(ctx context.Context, input model.MemberRemoveInput) (*uuid.UUID, error) {
 	return done(input.UserID, r.s.Admin.RemoveMember(ctx, input))
+}
+
+func (r mutationResolver) MemberCredentialsRevoke(ctx context.Context, input model.MemberInput) (*uuid.UUID, error) {
+	return done(input.UserID, r.s.Admin.RevokeCredentials(ctx, input))
 }
 
 func (r mutationResolver) MemberResendInvitation(ctx context.Context, input model.MemberInput) (*model.Member, error) {

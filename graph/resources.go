@@ -16,7 +16,7 @@ func (resourceResolver) Kind(_ context.Context, resource *ent.Resource) (model.R
 
 func (resourceResolver) Application(ctx context.Context, resource *ent.Resource) (*ent.Application, error) {
 	account, err := access.CallerFrom(ctx).Account(ctx, resource.AccountID)
-	if account == nil {
+	if account == nil || resource.ApplicationID == uuid.Nil {
 		return nil, err
 	}
 	return account.Application(&resource.ApplicationID)

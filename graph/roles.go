@@ -34,6 +34,9 @@ func (r applicationResolver) AssignableRoles(ctx context.Context, _ *ent.Applica
 }
 
 func (r roleResolver) Permissions(ctx context.Context, role *model.Role) ([]string, error) {
+	if role.Disclosure == model.CopiedUnseen {
+		return nil, nil // not an error, which would fail an atomic batch
+	}
 	if role.Disclosure == model.NameOnly {
 		caller, err := access.StandingIn(ctx, role.AccountID)
 		if err != nil {
@@ -50,7 +53,7 @@ func (r roleResolver) Permissions(ctx context.Context, role *model.Role) ([]stri
 
 func (r roleResolver) MemberCount(ctx context.Context, role *model.Role) (*int, error) {
 	caller, err := access.StandingIn(ctx, role.AccountID)
-	if err == nil && (role.Disclosure != model.JustSaved || !caller.IsActive()) {
+	if err == nil && ((role.Disclosure != model.JustSaved && role.Disclosure != model.CopiedUnseen) || !caller.IsActive()) {
 		err = caller.Require(authz.ReadRoles, authz.UpdateRoles, authz.ReadUsers)
 	}
 	if err != nil {

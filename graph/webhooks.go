@@ -29,6 +29,13 @@ func (webhookResolver) Events(_ context.Context, hook *ent.Webhook) ([]string, e
 	return webhook.Events(hook), nil
 }
 
+func (r webhookResolver) CreatedBy(ctx context.Context, hook *ent.Webhook) (*model.Creator, error) {
+	if hook.CreatedBy == nil {
+		return nil, nil
+	}
+	return r.s.Admin.Creator(ctx, hook.AccountID, *hook.CreatedBy)
+}
+
 func (r webhookResolver) Deliveries(ctx context.Context, hook *ent.Webhook,
 	first *int, after *string, last *int, before *string,
 ) (*model.WebhookDeliveryConnection, error) {

@@ -57,7 +57,7 @@ func tables(catalog *authz.Catalog, now time.Time) []table {
 		}},
 		{"roles", "account_id, scope, type, name, sort_name, description, permissions, is_default", func(a, _ int, add func(uuid.UUID, ...any)) {
 			for i, r := range roles {
-				add(id(roleKind, a, i), accountID(a), string(r.Scope), string(r.Type), r.Name, valid.SortKey(r.Name),
+				add(id(roleKind, a, i), accountID(a), string(r.Scope), string(r.Type), r.Name, valid.NameKey(r.Name),
 					r.Description, catalog.Encode(r.Set), r.IsDefault)
 			}
 		}},

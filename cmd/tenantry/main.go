@@ -20,6 +20,7 @@ type commands struct {
 	Migrate     migrateCommand     `cmd:"" help:"Bring the database's schema up to date, as serve does at start."`
 	OperatorKey operatorKeyCommand `cmd:"" help:"Manage keys for the platform's own services."`
 	Backup      backupCommand      `cmd:"" help:"Copy the SQLite database to a file, even while a server uses it."`
+	MailTest    mailTestCommand    `cmd:"" help:"Send one mail through the relay, and print its answer."`
 	Version     versionCommand     `cmd:"" help:"Print the version."`
 }
 

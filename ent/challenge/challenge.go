@@ -28,6 +28,10 @@ const (
 	FieldExpiresAt = "expires_at"
 	// FieldCodeExpiresAt holds the string denoting the code_expires_at field in the database.
 	FieldCodeExpiresAt = "code_expires_at"
+	// FieldNonceHash holds the string denoting the nonce_hash field in the database.
+	FieldNonceHash = "nonce_hash"
+	// FieldMembershipID holds the string denoting the membership_id field in the database.
+	FieldMembershipID = "membership_id"
 	// Table holds the table name of the challenge in the database.
 	Table = "challenges"
 )
@@ -43,6 +47,8 @@ var Columns = []string{
 	FieldRedirect,
 	FieldExpiresAt,
 	FieldCodeExpiresAt,
+	FieldNonceHash,
+	FieldMembershipID,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -98,4 +104,9 @@ func ByExpiresAt(opts ...sql.OrderTermOption) OrderOption {
 // ByCodeExpiresAt orders the results by the code_expires_at field.
 func ByCodeExpiresAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldCodeExpiresAt, opts...).ToFunc()
+}
+
+// ByMembershipID orders the results by the membership_id field.
+func ByMembershipID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldMembershipID, opts...).ToFunc()
 }

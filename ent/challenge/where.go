@@ -3,8 +3,9 @@
 package challenge
 
 import (
-	"tenantry/ent/predicate"
 	"time"
+
+	"tenantry/ent/predicate"
 
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
@@ -93,6 +94,16 @@ func ExpiresAt(v time.Time) predicate.Challenge {
 // CodeExpiresAt applies equality check predicate on the "code_expires_at" field. It's identical to CodeExpiresAtEQ.
 func CodeExpiresAt(v time.Time) predicate.Challenge {
 	return predicate.Challenge(sql.FieldEQ(FieldCodeExpiresAt, v))
+}
+
+// NonceHash applies equality check predicate on the "nonce_hash" field. It's identical to NonceHashEQ.
+func NonceHash(v []byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldEQ(FieldNonceHash, v))
+}
+
+// MembershipID applies equality check predicate on the "membership_id" field. It's identical to MembershipIDEQ.
+func MembershipID(v uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldEQ(FieldMembershipID, v))
 }
 
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
@@ -463,6 +474,106 @@ func CodeExpiresAtLT(v time.Time) predicate.Challenge {
 // CodeExpiresAtLTE applies the LTE predicate on the "code_expires_at" field.
 func CodeExpiresAtLTE(v time.Time) predicate.Challenge {
 	return predicate.Challenge(sql.FieldLTE(FieldCodeExpiresAt, v))
+}
+
+// NonceHashEQ applies the EQ predicate on the "nonce_hash" field.
+func NonceHashEQ(v []byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldEQ(FieldNonceHash, v))
+}
+
+// NonceHashNEQ applies the NEQ predicate on the "nonce_hash" field.
+func NonceHashNEQ(v []byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldNEQ(FieldNonceHash, v))
+}
+
+// NonceHashIn applies the In predicate on the "nonce_hash" field.
+func NonceHashIn(vs ...[]byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldIn(FieldNonceHash, vs...))
+}
+
+// NonceHashNotIn applies the NotIn predicate on the "nonce_hash" field.
+func NonceHashNotIn(vs ...[]byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldNotIn(FieldNonceHash, vs...))
+}
+
+// NonceHashGT applies the GT predicate on the "nonce_hash" field.
+func NonceHashGT(v []byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldGT(FieldNonceHash, v))
+}
+
+// NonceHashGTE applies the GTE predicate on the "nonce_hash" field.
+func NonceHashGTE(v []byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldGTE(FieldNonceHash, v))
+}
+
+// NonceHashLT applies the LT predicate on the "nonce_hash" field.
+func NonceHashLT(v []byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldLT(FieldNonceHash, v))
+}
+
+// NonceHashLTE applies the LTE predicate on the "nonce_hash" field.
+func NonceHashLTE(v []byte) predicate.Challenge {
+	return predicate.Challenge(sql.FieldLTE(FieldNonceHash, v))
+}
+
+// NonceHashIsNil applies the IsNil predicate on the "nonce_hash" field.
+func NonceHashIsNil() predicate.Challenge {
+	return predicate.Challenge(sql.FieldIsNull(FieldNonceHash))
+}
+
+// NonceHashNotNil applies the NotNil predicate on the "nonce_hash" field.
+func NonceHashNotNil() predicate.Challenge {
+	return predicate.Challenge(sql.FieldNotNull(FieldNonceHash))
+}
+
+// MembershipIDEQ applies the EQ predicate on the "membership_id" field.
+func MembershipIDEQ(v uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldEQ(FieldMembershipID, v))
+}
+
+// MembershipIDNEQ applies the NEQ predicate on the "membership_id" field.
+func MembershipIDNEQ(v uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldNEQ(FieldMembershipID, v))
+}
+
+// MembershipIDIn applies the In predicate on the "membership_id" field.
+func MembershipIDIn(vs ...uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldIn(FieldMembershipID, vs...))
+}
+
+// MembershipIDNotIn applies the NotIn predicate on the "membership_id" field.
+func MembershipIDNotIn(vs ...uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldNotIn(FieldMembershipID, vs...))
+}
+
+// MembershipIDGT applies the GT predicate on the "membership_id" field.
+func MembershipIDGT(v uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldGT(FieldMembershipID, v))
+}
+
+// MembershipIDGTE applies the GTE predicate on the "membership_id" field.
+func MembershipIDGTE(v uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldGTE(FieldMembershipID, v))
+}
+
+// MembershipIDLT applies the LT predicate on the "membership_id" field.
+func MembershipIDLT(v uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldLT(FieldMembershipID, v))
+}
+
+// MembershipIDLTE applies the LTE predicate on the "membership_id" field.
+func MembershipIDLTE(v uuid.UUID) predicate.Challenge {
+	return predicate.Challenge(sql.FieldLTE(FieldMembershipID, v))
+}
+
+// MembershipIDIsNil applies the IsNil predicate on the "membership_id" field.
+func MembershipIDIsNil() predicate.Challenge {
+	return predicate.Challenge(sql.FieldIsNull(FieldMembershipID))
+}
+
+// MembershipIDNotNil applies the NotNil predicate on the "membership_id" field.
+func MembershipIDNotNil() predicate.Challenge {
+	return predicate.Challenge(sql.FieldNotNull(FieldMembershipID))
 }
 
 // And groups predicates with the AND operator between them.

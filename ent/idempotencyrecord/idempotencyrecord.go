@@ -20,6 +20,8 @@ const (
 	FieldRequestHash = "request_hash"
 	// FieldAnswer holds the string denoting the answer field in the database.
 	FieldAnswer = "answer"
+	// FieldGrounds holds the string denoting the grounds field in the database.
+	FieldGrounds = "grounds"
 	// FieldExpiresAt holds the string denoting the expires_at field in the database.
 	FieldExpiresAt = "expires_at"
 	// Table holds the table name of the idempotencyrecord in the database.
@@ -33,6 +35,7 @@ var Columns = []string{
 	FieldKeyHash,
 	FieldRequestHash,
 	FieldAnswer,
+	FieldGrounds,
 	FieldExpiresAt,
 }
 

@@ -3,8 +3,9 @@
 package idempotencyrecord
 
 import (
-	"tenantry/ent/predicate"
 	"time"
+
+	"tenantry/ent/predicate"
 
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
@@ -73,6 +74,11 @@ func RequestHash(v []byte) predicate.IdempotencyRecord {
 // Answer applies equality check predicate on the "answer" field. It's identical to AnswerEQ.
 func Answer(v []byte) predicate.IdempotencyRecord {
 	return predicate.IdempotencyRecord(sql.FieldEQ(FieldAnswer, v))
+}
+
+// Grounds applies equality check predicate on the "grounds" field. It's identical to GroundsEQ.
+func Grounds(v []byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldEQ(FieldGrounds, v))
 }
 
 // ExpiresAt applies equality check predicate on the "expires_at" field. It's identical to ExpiresAtEQ.
@@ -248,6 +254,56 @@ func AnswerIsNil() predicate.IdempotencyRecord {
 // AnswerNotNil applies the NotNil predicate on the "answer" field.
 func AnswerNotNil() predicate.IdempotencyRecord {
 	return predicate.IdempotencyRecord(sql.FieldNotNull(FieldAnswer))
+}
+
+// GroundsEQ applies the EQ predicate on the "grounds" field.
+func GroundsEQ(v []byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldEQ(FieldGrounds, v))
+}
+
+// GroundsNEQ applies the NEQ predicate on the "grounds" field.
+func GroundsNEQ(v []byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldNEQ(FieldGrounds, v))
+}
+
+// GroundsIn applies the In predicate on the "grounds" field.
+func GroundsIn(vs ...[]byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldIn(FieldGrounds, vs...))
+}
+
+// GroundsNotIn applies the NotIn predicate on the "grounds" field.
+func GroundsNotIn(vs ...[]byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldNotIn(FieldGrounds, vs...))
+}
+
+// GroundsGT applies the GT predicate on the "grounds" field.
+func GroundsGT(v []byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldGT(FieldGrounds, v))
+}
+
+// GroundsGTE applies the GTE predicate on the "grounds" field.
+func GroundsGTE(v []byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldGTE(FieldGrounds, v))
+}
+
+// GroundsLT applies the LT predicate on the "grounds" field.
+func GroundsLT(v []byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldLT(FieldGrounds, v))
+}
+
+// GroundsLTE applies the LTE predicate on the "grounds" field.
+func GroundsLTE(v []byte) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldLTE(FieldGrounds, v))
+}
+
+// GroundsIsNil applies the IsNil predicate on the "grounds" field.
+func GroundsIsNil() predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldIsNull(FieldGrounds))
+}
+
+// GroundsNotNil applies the NotNil predicate on the "grounds" field.
+func GroundsNotNil() predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldNotNull(FieldGrounds))
 }
 
 // ExpiresAtEQ applies the EQ predicate on the "expires_at" field.

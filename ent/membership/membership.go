@@ -37,6 +37,8 @@ const (
 	FieldSortFirstName = "sort_first_name"
 	// FieldSortLastName holds the string denoting the sort_last_name field in the database.
 	FieldSortLastName = "sort_last_name"
+	// FieldInvitationBounced holds the string denoting the invitation_bounced field in the database.
+	FieldInvitationBounced = "invitation_bounced"
 	// EdgeAccount holds the string denoting the account edge name in mutations.
 	EdgeAccount = "account"
 	// EdgeUser holds the string denoting the user edge name in mutations.
@@ -83,6 +85,7 @@ var Columns = []string{
 	FieldSortEmail,
 	FieldSortFirstName,
 	FieldSortLastName,
+	FieldInvitationBounced,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -100,6 +103,8 @@ var (
 	DefaultIsOwner bool
 	// DefaultSuspended holds the default value on creation for the "suspended" field.
 	DefaultSuspended bool
+	// DefaultInvitationBounced holds the default value on creation for the "invitation_bounced" field.
+	DefaultInvitationBounced bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -170,6 +175,11 @@ func BySortFirstName(opts ...sql.OrderTermOption) OrderOption {
 // BySortLastName orders the results by the sort_last_name field.
 func BySortLastName(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldSortLastName, opts...).ToFunc()
+}
+
+// ByInvitationBounced orders the results by the invitation_bounced field.
+func ByInvitationBounced(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldInvitationBounced, opts...).ToFunc()
 }
 
 // ByAccountField orders the results by account field.

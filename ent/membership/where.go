@@ -3,8 +3,9 @@
 package membership
 
 import (
-	"tenantry/ent/predicate"
 	"time"
+
+	"tenantry/ent/predicate"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -114,6 +115,11 @@ func SortFirstName(v string) predicate.Membership {
 // SortLastName applies equality check predicate on the "sort_last_name" field. It's identical to SortLastNameEQ.
 func SortLastName(v string) predicate.Membership {
 	return predicate.Membership(sql.FieldEQ(FieldSortLastName, v))
+}
+
+// InvitationBounced applies equality check predicate on the "invitation_bounced" field. It's identical to InvitationBouncedEQ.
+func InvitationBounced(v bool) predicate.Membership {
+	return predicate.Membership(sql.FieldEQ(FieldInvitationBounced, v))
 }
 
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
@@ -664,6 +670,16 @@ func SortLastNameEqualFold(v string) predicate.Membership {
 // SortLastNameContainsFold applies the ContainsFold predicate on the "sort_last_name" field.
 func SortLastNameContainsFold(v string) predicate.Membership {
 	return predicate.Membership(sql.FieldContainsFold(FieldSortLastName, v))
+}
+
+// InvitationBouncedEQ applies the EQ predicate on the "invitation_bounced" field.
+func InvitationBouncedEQ(v bool) predicate.Membership {
+	return predicate.Membership(sql.FieldEQ(FieldInvitationBounced, v))
+}
+
+// InvitationBouncedNEQ applies the NEQ predicate on the "invitation_bounced" field.
+func InvitationBouncedNEQ(v bool) predicate.Membership {
+	return predicate.Membership(sql.FieldNEQ(FieldInvitationBounced, v))
 }
 
 // HasAccount applies the HasEdge predicate on the "account" edge.

@@ -272,6 +272,11 @@ var (
 				Unique:  false,
 				Columns: []*schema.Column{AuditEventsColumns[2], AuditEventsColumns[8], AuditEventsColumns[0]},
 			},
+			{
+				Name:    "auditevent_created_at",
+				Unique:  false,
+				Columns: []*schema.Column{AuditEventsColumns[1]},
+			},
 		},
 	}
 	// BillingStatesColumns holds the columns for the "billing_states" table.
@@ -329,6 +334,8 @@ var (
 		{Name: "redirect", Type: field.TypeString, Size: 2147483647},
 		{Name: "expires_at", Type: field.TypeTime},
 		{Name: "code_expires_at", Type: field.TypeTime},
+		{Name: "nonce_hash", Type: field.TypeBytes, Nullable: true},
+		{Name: "membership_id", Type: field.TypeUUID, Nullable: true},
 	}
 	// ChallengesTable holds the schema information for the "challenges" table.
 	ChallengesTable = &schema.Table{
@@ -403,6 +410,7 @@ var (
 		{Name: "key_hash", Type: field.TypeBytes, Unique: true},
 		{Name: "request_hash", Type: field.TypeBytes},
 		{Name: "answer", Type: field.TypeBytes, Nullable: true},
+		{Name: "grounds", Type: field.TypeBytes, Nullable: true},
 		{Name: "expires_at", Type: field.TypeTime},
 	}
 	// IdempotencyRecordsTable holds the schema information for the "idempotency_records" table.
@@ -414,7 +422,7 @@ var (
 			{
 				Name:    "idempotencyrecord_expires_at",
 				Unique:  false,
-				Columns: []*schema.Column{IdempotencyRecordsColumns[5]},
+				Columns: []*schema.Column{IdempotencyRecordsColumns[6]},
 			},
 		},
 	}
@@ -527,6 +535,7 @@ var (
 		{Name: "sort_email", Type: field.TypeString, Size: 2147483647},
 		{Name: "sort_first_name", Type: field.TypeString, Size: 2147483647},
 		{Name: "sort_last_name", Type: field.TypeString, Size: 2147483647},
+		{Name: "invitation_bounced", Type: field.TypeBool, Default: false},
 		{Name: "account_id", Type: field.TypeUUID},
 		{Name: "user_id", Type: field.TypeUUID},
 		{Name: "role_id", Type: field.TypeUUID, Nullable: true},
@@ -539,19 +548,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "memberships_accounts_account",
-				Columns:    []*schema.Column{MembershipsColumns[10]},
+				Columns:    []*schema.Column{MembershipsColumns[11]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "memberships_users_user",
-				Columns:    []*schema.Column{MembershipsColumns[11]},
+				Columns:    []*schema.Column{MembershipsColumns[12]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "memberships_roles_role",
-				Columns:    []*schema.Column{MembershipsColumns[12]},
+				Columns:    []*schema.Column{MembershipsColumns[13]},
 				RefColumns: []*schema.Column{RolesColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
@@ -560,37 +569,37 @@ var (
 			{
 				Name:    "membership_user_id_account_id",
 				Unique:  true,
-				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[10]},
+				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[11]},
 			},
 			{
 				Name:    "membership_role_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[12]},
+				Columns: []*schema.Column{MembershipsColumns[13]},
 			},
 			{
 				Name:    "membership_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[10], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[0]},
 			},
 			{
 				Name:    "membership_account_id_sort_email_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[10], MembershipsColumns[7], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[7], MembershipsColumns[0]},
 			},
 			{
 				Name:    "membership_account_id_sort_first_name_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[10], MembershipsColumns[8], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[8], MembershipsColumns[0]},
 			},
 			{
 				Name:    "membership_account_id_sort_last_name_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[10], MembershipsColumns[9], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[9], MembershipsColumns[0]},
 			},
 			{
 				Name:    "one_owner",
 				Unique:  true,
-				Columns: []*schema.Column{MembershipsColumns[10]},
+				Columns: []*schema.Column{MembershipsColumns[11]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "is_owner",
 				},
@@ -690,6 +699,7 @@ var (
 		{Name: "type", Type: field.TypeString, Size: 2147483647},
 		{Name: "name", Type: field.TypeString, Size: 2147483647},
 		{Name: "sort_name", Type: field.TypeString, Size: 2147483647},
+		{Name: "search_name", Type: field.TypeString, Size: 2147483647, Default: ""},
 		{Name: "description", Type: field.TypeString, Nullable: true, Size: 2147483647},
 		{Name: "permissions", Type: field.TypeString, Size: 2147483647},
 		{Name: "is_default", Type: field.TypeBool, Default: false},
@@ -703,7 +713,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "roles_accounts_account",
-				Columns:    []*schema.Column{RolesColumns[9]},
+				Columns:    []*schema.Column{RolesColumns[10]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -712,7 +722,7 @@ var (
 			{
 				Name:    "role_account_id_scope_sort_name",
 				Unique:  true,
-				Columns: []*schema.Column{RolesColumns[9], RolesColumns[2], RolesColumns[5]},
+				Columns: []*schema.Column{RolesColumns[10], RolesColumns[2], RolesColumns[5]},
 			},
 		},
 	}
@@ -743,6 +753,11 @@ var (
 				Name:    "usageevent_account_id_event_id",
 				Unique:  true,
 				Columns: []*schema.Column{UsageEventsColumns[5], UsageEventsColumns[2]},
+			},
+			{
+				Name:    "usageevent_created_at",
+				Unique:  false,
+				Columns: []*schema.Column{UsageEventsColumns[1]},
 			},
 		},
 	}
@@ -786,6 +801,7 @@ var (
 		{Name: "phone", Type: field.TypeString, Nullable: true, Size: 2147483647},
 		{Name: "verified_at", Type: field.TypeTime, Nullable: true},
 		{Name: "trials_opened", Type: field.TypeInt, Default: 0},
+		{Name: "invited_only", Type: field.TypeBool, Default: false},
 	}
 	// UsersTable holds the schema information for the "users" table.
 	UsersTable = &schema.Table{
@@ -802,6 +818,9 @@ var (
 		{Name: "actions", Type: field.TypeString, Size: 2147483647},
 		{Name: "secret", Type: field.TypeString, Size: 2147483647},
 		{Name: "enabled", Type: field.TypeBool, Default: true},
+		{Name: "created_by", Type: field.TypeUUID, Nullable: true},
+		{Name: "aimed_by", Type: field.TypeUUID, Nullable: true},
+		{Name: "failing_since", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeUUID},
 	}
 	// WebhooksTable holds the schema information for the "webhooks" table.
@@ -812,7 +831,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "webhooks_accounts_account",
-				Columns:    []*schema.Column{WebhooksColumns[7]},
+				Columns:    []*schema.Column{WebhooksColumns[10]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -821,7 +840,7 @@ var (
 			{
 				Name:    "webhook_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{WebhooksColumns[7], WebhooksColumns[0]},
+				Columns: []*schema.Column{WebhooksColumns[10], WebhooksColumns[0]},
 			},
 		},
 	}

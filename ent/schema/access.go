@@ -19,7 +19,8 @@ func (Role) Fields() []ent.Field {
 		field.Text("scope").Immutable(),
 		field.Text("type").Immutable(),
 		field.Text("name"),
-		field.Text("sort_name"),
+		field.Text("sort_name").Comment("Unlike other sort keys it keeps accents, since it decides which names are the same."),
+		field.Text("search_name").Default(""),
 		optionalText("description"),
 		field.Text("permissions").Comment("Slugs, separated by spaces."),
 		field.Bool("is_default").Default(false).Comment("Given to an application member when no role is named."),
@@ -47,6 +48,7 @@ func (Membership) Fields() []ent.Field {
 		field.Text("sort_email").Immutable(),
 		field.Text("sort_first_name").Comment("Of the name shown: this row's, else the user's own."),
 		field.Text("sort_last_name"),
+		field.Bool("invitation_bounced").Default(false),
 	}
 }
 

@@ -76,5 +76,5 @@ func (UsageEvent) Fields() []ent.Field {
 }
 
 func (UsageEvent) Indexes() []ent.Index {
-	return []ent.Index{index.Fields("account_id", "event_id").Unique()}
+	return []ent.Index{index.Fields("account_id", "event_id").Unique(), index.Fields("created_at")}
 }

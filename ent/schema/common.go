@@ -1,7 +1,7 @@
 // Package schema describes the stored entities. Everything else under ent/ is generated from it.
 //
 // A table with an account_id column is a tenant table: package store filters every read and write of it.
-// A column named sort_* holds lower-cased text that both databases order by code point.
+// A column named sort_* holds folded text that both databases order by code point.
 // JSON is kept in text columns, which work through a transaction pooler.
 package schema
 

@@ -32,6 +32,7 @@ func (AuditEvent) Indexes() []ent.Index {
 		index.Fields("account_id", "id"),
 		index.Fields("account_id", "actor_id", "id"),
 		index.Fields("account_id", "target_id", "id"),
+		index.Fields("created_at"),
 	}
 }
 
@@ -47,6 +48,9 @@ func (Webhook) Fields() []ent.Field {
 		field.Text("actions").Comment("The audit actions sent, separated by spaces. Empty means all."),
 		field.Text("secret").Sensitive().Immutable().Comment("Kept readable, since each delivery is signed with it."),
 		field.Bool("enabled").Default(true),
+		field.UUID("created_by", uuid.UUID{}).Optional().Nillable().Immutable().Comment("The person who made it, or whose key did."),
+		field.UUID("aimed_by", uuid.UUID{}).Optional().Nillable().Comment("Likewise, whoever last changed its URL."),
+		field.Time("failing_since").Optional().Nillable().Comment("The first failed attempt since the last success."),
 	}
 }
 
@@ -86,6 +90,7 @@ func (IdempotencyRecord) Fields() []ent.Field {
 		field.Bytes("key_hash").Unique().Immutable().Comment("Of the credential and the key."),
 		field.Bytes("request_hash").Immutable(),
 		field.Bytes("answer").Optional().Comment("Encrypted with a key that only the caller can supply."),
+		field.Bytes("grounds").Optional().Comment("The rules that a repeat must still meet, encrypted like the answer."),
 		field.Time("expires_at"),
 	}
 }

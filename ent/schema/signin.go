@@ -22,6 +22,7 @@ func (User) Fields() []ent.Field {
 		optionalText("phone"),
 		optionalTime("verified_at"),
 		field.Int("trials_opened").Default(0),
+		field.Bool("invited_only").Default(false).Comment("They have had no way in but invitations."),
 	}
 }
 
@@ -83,6 +84,9 @@ func (Challenge) Fields() []ent.Field {
 		field.Text("redirect").Immutable(),
 		field.Time("expires_at").Immutable(),
 		field.Time("code_expires_at").Immutable(),
+		field.Bytes("nonce_hash").Optional().Immutable().Comment("If set, the code answers only to this nonce."),
+		field.UUID("membership_id", uuid.UUID{}).Optional().Nillable().Immutable().
+			Comment("The membership that an invitation is to. Release 1 stored none."),
 	}
 }
 

@@ -26,6 +26,8 @@ const (
 	FieldVerifiedAt = "verified_at"
 	// FieldTrialsOpened holds the string denoting the trials_opened field in the database.
 	FieldTrialsOpened = "trials_opened"
+	// FieldInvitedOnly holds the string denoting the invited_only field in the database.
+	FieldInvitedOnly = "invited_only"
 	// Table holds the table name of the user in the database.
 	Table = "users"
 )
@@ -40,6 +42,7 @@ var Columns = []string{
 	FieldPhone,
 	FieldVerifiedAt,
 	FieldTrialsOpened,
+	FieldInvitedOnly,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -55,6 +58,8 @@ func ValidColumn(column string) bool {
 var (
 	// DefaultTrialsOpened holds the default value on creation for the "trials_opened" field.
 	DefaultTrialsOpened int
+	// DefaultInvitedOnly holds the default value on creation for the "invited_only" field.
+	DefaultInvitedOnly bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -100,4 +105,9 @@ func ByVerifiedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByTrialsOpened orders the results by the trials_opened field.
 func ByTrialsOpened(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldTrialsOpened, opts...).ToFunc()
+}
+
+// ByInvitedOnly orders the results by the invited_only field.
+func ByInvitedOnly(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldInvitedOnly, opts...).ToFunc()
 }

@@ -3,8 +3,9 @@
 package user
 
 import (
-	"tenantry/ent/predicate"
 	"time"
+
+	"tenantry/ent/predicate"
 
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
@@ -88,6 +89,11 @@ func VerifiedAt(v time.Time) predicate.User {
 // TrialsOpened applies equality check predicate on the "trials_opened" field. It's identical to TrialsOpenedEQ.
 func TrialsOpened(v int) predicate.User {
 	return predicate.User(sql.FieldEQ(FieldTrialsOpened, v))
+}
+
+// InvitedOnly applies equality check predicate on the "invited_only" field. It's identical to InvitedOnlyEQ.
+func InvitedOnly(v bool) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldInvitedOnly, v))
 }
 
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
@@ -508,6 +514,16 @@ func TrialsOpenedLT(v int) predicate.User {
 // TrialsOpenedLTE applies the LTE predicate on the "trials_opened" field.
 func TrialsOpenedLTE(v int) predicate.User {
 	return predicate.User(sql.FieldLTE(FieldTrialsOpened, v))
+}
+
+// InvitedOnlyEQ applies the EQ predicate on the "invited_only" field.
+func InvitedOnlyEQ(v bool) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldInvitedOnly, v))
+}
+
+// InvitedOnlyNEQ applies the NEQ predicate on the "invited_only" field.
+func InvitedOnlyNEQ(v bool) predicate.User {
+	return predicate.User(sql.FieldNEQ(FieldInvitedOnly, v))
 }
 
 // And groups predicates with the AND operator between them.

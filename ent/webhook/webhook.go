@@ -27,6 +27,12 @@ const (
 	FieldSecret = "secret"
 	// FieldEnabled holds the string denoting the enabled field in the database.
 	FieldEnabled = "enabled"
+	// FieldCreatedBy holds the string denoting the created_by field in the database.
+	FieldCreatedBy = "created_by"
+	// FieldAimedBy holds the string denoting the aimed_by field in the database.
+	FieldAimedBy = "aimed_by"
+	// FieldFailingSince holds the string denoting the failing_since field in the database.
+	FieldFailingSince = "failing_since"
 	// EdgeAccount holds the string denoting the account edge name in mutations.
 	EdgeAccount = "account"
 	// Table holds the table name of the webhook in the database.
@@ -50,6 +56,9 @@ var Columns = []string{
 	FieldActions,
 	FieldSecret,
 	FieldEnabled,
+	FieldCreatedBy,
+	FieldAimedBy,
+	FieldFailingSince,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -110,6 +119,21 @@ func BySecret(opts ...sql.OrderTermOption) OrderOption {
 // ByEnabled orders the results by the enabled field.
 func ByEnabled(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldEnabled, opts...).ToFunc()
+}
+
+// ByCreatedBy orders the results by the created_by field.
+func ByCreatedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCreatedBy, opts...).ToFunc()
+}
+
+// ByAimedBy orders the results by the aimed_by field.
+func ByAimedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAimedBy, opts...).ToFunc()
+}
+
+// ByFailingSince orders the results by the failing_since field.
+func ByFailingSince(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldFailingSince, opts...).ToFunc()
 }
 
 // ByAccountField orders the results by account field.

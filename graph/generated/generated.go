@@ -96,6 +96,8 @@ type AccountResolver interface {
 type ApiKeyResolver interface {
 	Role(ctx context.Context, obj *ent.APIKey) (*model.Role, error)
 	ApplicationRoles(ctx context.Context, obj *ent.APIKey) ([]*model.ApplicationRole, error)
+
+	CreatedBy(ctx context.Context, obj *ent.APIKey) (*model.Creator, error)
 }
 type ApplicationResolver interface {
 	Access(ctx context.Context, obj *ent.Application) (*model.Access, error)
@@ -142,6 +144,7 @@ type MutationResolver interface {
 	MemberSuspend(ctx context.Context, input model.MemberInput) (*model.Member, error)
 	MemberRestore(ctx context.Context, input model.MemberInput) (*model.Member, error)
 	MemberRemove(ctx context.Context, input model.MemberRemoveInput) (*uuid.UUID, error)
+	MemberCredentialsRevoke(ctx context.Context, input model.MemberInput) (*uuid.UUID, error)
 	MemberResendInvitation(ctx context.Context, input model.MemberInput) (*model.Member, error)
 	MemberImport(ctx context.Context, input model.MemberImportInput) (*model.ImportReport, error)
 	RoleCreate(ctx context.Context, input model.RoleCreateInput) (*model.Role, error)
@@ -181,6 +184,7 @@ type QueryResolver interface {
 	AuditActions(ctx context.Context) ([]string, error)
 	Account(ctx context.Context, id uuid.UUID) (*model.Account, error)
 	Application(ctx context.Context, accountID uuid.UUID, id *uuid.UUID) (*ent.Application, error)
+	Node(ctx context.Context, id uuid.UUID) (model.Node, error)
 	Check(ctx context.Context, input model.CheckInput) (*authz.Decision, error)
 	Checks(ctx context.Context, inputs []*model.CheckInput) ([]*authz.Decision, error)
 	Accounts(ctx context.Context, search *string, status *authz.Status, first *int, after *string, last *int, before *string) (*page.Connection[*model.Account], error)
@@ -205,6 +209,7 @@ type ViewerResolver interface {
 type WebhookResolver interface {
 	Events(ctx context.Context, obj *ent.Webhook) ([]string, error)
 
+	CreatedBy(ctx context.Context, obj *ent.Webhook) (*model.Creator, error)
 	Deliveries(ctx context.Context, obj *ent.Webhook, first *int, after *string, last *int, before *string) (*page.Connection[*ent.WebhookDelivery], error)
 }
 type WebhookDeliveryResolver interface {
@@ -377,6 +382,7 @@ var sources = []*ast.Source{
 # introspection does not show directives.
 #
 # - A refusal is a GraphQL error with ` + "`" + `extensions.code` + "`" + `; the rest of the answer stands.
+# - Beyond its non-null fields, a mutation's result shows only what the caller could query or has just sent.
 # - In an update, an omitted field is unchanged and ` + "`" + `null` + "`" + ` clears it.
 # - A create or invite input takes a ` + "`" + `ref` + "`" + `. Later steps of the same request may
 #   pass "ref:NAME" wherever that object's id goes.
@@ -408,7 +414,7 @@ directive @owner on FIELD_DEFINITION
 directive @requires(
   "The permission."
   slug: String!
-  "The field only takes access or service away, so it also works in a lapsed account."
+  "The field only takes access or service away, or finds what to take away, so it also works in a lapsed account."
   takesAway: Boolean! = false
 ) on FIELD_DEFINITION
 
@@ -416,7 +422,7 @@ directive @requires(
 directive @requiresAny(
   "The permissions, any one of which is enough."
   slugs: [String!]!
-  "The field only takes access or service away, so it also works in a lapsed account."
+  "The field only takes access or service away, or finds what to take away, so it also works in a lapsed account."
   takesAway: Boolean! = false
 ) on FIELD_DEFINITION
 
@@ -487,6 +493,15 @@ type Query {
     "The application. The default one when omitted."
     id: ID
   ): Application @member(orOperator: true)
+  """
+  An account, an application, a role or a member, by its ` + "`" + `id` + "`" + `. Needs any credential, and then what ` + "`" + `account` + "`" + `,
+  ` + "`" + `application` + "`" + `, ` + "`" + `role` + "`" + ` or ` + "`" + `member` + "`" + ` needs; your own roles and memberships need no permission.
+  """
+  node(
+    "The object."
+    id: ID!
+  ): Node @signedIn(as: ANY)
+
   """
   Decides one permission. Needs any credential; asking about someone else needs ` + "`" + `account:read:users` + "`" + `
   or an operator key.
@@ -576,6 +591,13 @@ type Mutation {
   "Removes a member and their application roles, and returns their user id. Needs ` + "`" + `account:delete:users` + "`" + `."
   memberRemove("The arguments." input: MemberRemoveInput!): ID
     @requires(slug: "account:delete:users", takesAway: true)
+  """
+  Revokes the API keys and turns off the webhooks that a present or former member made in this account, and
+  returns their user id. Needs ` + "`" + `account:update:settings` + "`" + `.
+  """
+  memberCredentialsRevoke("The arguments." input: MemberInput!): ID
+    @requires(slug: "account:update:settings", takesAway: true)
+
   "Mails a member a new invitation link. Needs ` + "`" + `account:create:users` + "`" + `."
   memberResendInvitation("The arguments." input: MemberInput!): Member
     @requires(slug: "account:create:users")
@@ -667,12 +689,12 @@ type Mutation {
   "Starts sending audit events to a URL; an account has up to 20. Needs ` + "`" + `account:update:settings` + "`" + `."
   webhookCreate("The arguments." input: WebhookCreateInput!): CreatedWebhook
     @requires(slug: "account:update:settings")
-  "Changes a webhook. Needs ` + "`" + `account:update:settings` + "`" + `."
+  "Changes a webhook. A lapsed account can only turn it off. Needs ` + "`" + `account:update:settings` + "`" + `."
   webhookUpdate("The arguments." input: WebhookUpdateInput!): Webhook
-    @requires(slug: "account:update:settings")
+    @requires(slug: "account:update:settings", takesAway: true)
   "Deletes a webhook and its delivery log. Needs ` + "`" + `account:update:settings` + "`" + `."
   webhookDelete("The arguments." input: WebhookDeleteInput!): ID
-    @requires(slug: "account:update:settings")
+    @requires(slug: "account:update:settings", takesAway: true)
   "Sends an event again, as a new delivery. Needs ` + "`" + `account:update:settings` + "`" + `."
   webhookRedeliver("The arguments." input: WebhookRedeliverInput!): WebhookDelivery
     @requires(slug: "account:update:settings")
@@ -705,6 +727,12 @@ type Subscription {
 }
 
 # People
+
+"An object that ` + "`" + `node` + "`" + ` finds by its id."
+interface Node {
+  "Unique among all objects."
+  id: ID!
+}
 
 "The caller."
 type Viewer {
@@ -760,8 +788,13 @@ type Session {
   user: User!
 }
 
-"A person in one account."
-type Member {
+"A person in one account, or in one of its applications."
+type Member implements Node {
+  """
+  This object's id, for caches and ` + "`" + `node` + "`" + `. It differs in each account, and in each application that the member is
+  listed or changed in. Mutations take ` + "`" + `userId` + "`" + `.
+  """
+  id: ID!
   "The person's user id."
   userId: ID!
   "The account's id."
@@ -778,13 +811,15 @@ type Member {
   status: MemberStatus!
   "Whether the person has ever signed in."
   verified: Boolean!
+  "Whether their latest invitation was refused because the address takes no mail."
+  invitationBounced: Boolean!
   "When they joined the account."
   createdAt: Time!
   "The account. Null unless the caller is an active member of it."
   account: Account
   """
-  The account role. Null when there is none, and unless the caller is this person, has just invited
-  them, or holds ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `.
+  The account role. Null when there is none, and unless the caller is this person, has just sent
+  it, or can list this member and holds ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `.
   """
   role: Role
   "The role in the application that this member was listed or changed in. Null elsewhere."
@@ -834,7 +869,7 @@ input MemberOrder {
   direction: OrderDirection! = ASC
 }
 
-"What members can be sorted by. Text is compared in lower case, by code point."
+"What members can be sorted by. Text is compared without letter case or accents, by code point."
 enum MemberOrderField {
   "The login."
   EMAIL
@@ -865,7 +900,7 @@ type ApplicationRole {
 "What an invitation form needs to know about an address."
 type EmailLookup {
   """
-  Whether the address has signed up or been invited anywhere. If not, an invitation needs a first and
+  Whether the address has signed up or been invited anywhere. If not, an invitation needs a first or
   last name.
   """
   known: Boolean!
@@ -910,7 +945,7 @@ enum ImportOutcome {
 # Accounts and applications
 
 "An organisation, or a sub-account of one."
-type Account {
+type Account implements Node {
   "The account id."
   id: ID!
   "Its name."
@@ -1128,7 +1163,7 @@ type Account {
     last: Int
     "Only items before this cursor."
     before: String
-  ): ApiKeyConnection @requires(slug: "account:read:settings")
+  ): ApiKeyConnection @requires(slug: "account:read:settings", takesAway: true)
   "The webhooks, oldest first. Needs ` + "`" + `account:read:settings` + "`" + `."
   webhooks(
     "Page size, counted from the start."
@@ -1139,12 +1174,12 @@ type Account {
     last: Int
     "Only items before this cursor."
     before: String
-  ): WebhookConnection @requires(slug: "account:read:settings")
+  ): WebhookConnection @requires(slug: "account:read:settings", takesAway: true)
   "One webhook. Needs ` + "`" + `account:read:settings` + "`" + `."
   webhook(
     "The webhook."
     id: ID!
-  ): Webhook @requires(slug: "account:read:settings")
+  ): Webhook @requires(slug: "account:read:settings", takesAway: true)
 }
 
 "Where an account stands with its plan."
@@ -1170,7 +1205,7 @@ enum Restriction {
 }
 
 "A workspace inside an account."
-type Application {
+type Application implements Node {
   "The application id."
   id: ID!
   "Its account's id."
@@ -1372,7 +1407,7 @@ type Permission {
 }
 
 "A named set of permissions of one scope."
-type Role {
+type Role implements Node {
   "The role id."
   id: ID!
   "Its name, unique per account and scope whatever the letter case."
@@ -1389,7 +1424,7 @@ type Role {
   isDefault: Boolean!
   """
   Its slugs. Needs ` + "`" + `account:read:roles` + "`" + ` or ` + "`" + `account:update:roles` + "`" + `, unless the caller holds the role,
-  may assign it or has just saved it.
+  may assign it or has just sent them.
   """
   permissions: [String!]
   """
@@ -1512,7 +1547,7 @@ enum PageAction {
   LEAVE_ACCOUNT
   "` + "`" + `apiKeyCreate` + "`" + `."
   CREATE_API_KEY
-  "` + "`" + `apiKeyRevoke` + "`" + `."
+  "` + "`" + `apiKeyRevoke` + "`" + ` and ` + "`" + `memberCredentialsRevoke` + "`" + `, and turning off or deleting a webhook."
   REVOKE_API_KEY
   "The webhook mutations."
   MANAGE_WEBHOOKS
@@ -1728,12 +1763,22 @@ type ApiKey {
   applicationRoles: [ApplicationRole!]!
   "When it was created."
   createdAt: Time!
+  "Who made it. Null unless the caller is that person or holds ` + "`" + `account:read:settings` + "`" + `."
+  createdBy: Creator
   "When it stops working. Null is never."
   expiresAt: Time
   "When it was last used, to within a minute."
   lastUsedAt: Time
   "When it was revoked."
   revokedAt: Time
+}
+
+"The person who made a key or a webhook, by themselves or through a key. They may have left since."
+type Creator {
+  "Their user id."
+  userId: ID!
+  "Their login."
+  email: String!
 }
 
 "A new API key."
@@ -1780,10 +1825,12 @@ type Webhook {
   description: String
   "The audit actions sent. Empty means all."
   events: [String!]!
-  "Whether it is sent to. An answer of 410 turns this off."
+  "Whether it is sent to. An answer of 410, or five days of nothing but failures, turns this off."
   enabled: Boolean!
   "When it was created."
   createdAt: Time!
+  "Who made it. Null unless the caller is that person or holds ` + "`" + `account:read:settings` + "`" + `."
+  createdBy: Creator
   "Its delivery log, newest first. Needs ` + "`" + `account:read:settings` + "`" + `."
   deliveries(
     "Page size, counted from the start."
@@ -1867,6 +1914,11 @@ input SignInRequestInput {
   email: String!
   "Where the browser goes afterwards: a path, or a URL on the public URL or an allowed origin."
   redirect: String
+  """
+  Random text of up to 255 bytes, which the client keeps. The code then has eight digits and answers only to this
+  nonce, so other people's guesses cannot use up its tries.
+  """
+  nonce: String
 }
 
 "The arguments of ` + "`" + `signInComplete` + "`" + `."
@@ -1877,11 +1929,13 @@ input SignInCompleteInput {
   email: String
   "The mailed code. It allows five tries."
   code: String
+  "The nonce of the request that the code came from, if it had one."
+  nonce: String
 }
 
 "The arguments of ` + "`" + `signOut` + "`" + `."
 input SignOutInput {
-  "Ends all of the person's sessions."
+  "Ends all of the person's sessions, and every link and code that they were sent."
   everywhere: Boolean = false
 }
 
@@ -1955,7 +2009,7 @@ input SubAccountDeleteInput {
 input MemberInviteInput {
   "The account."
   accountId: ID!
-  "The person's address. A new one needs ` + "`" + `firstName` + "`" + ` and ` + "`" + `lastName` + "`" + `."
+  "The person's address, or ` + "`" + `Name <address>` + "`" + `. A new one needs a name: that one, ` + "`" + `firstName` + "`" + ` or ` + "`" + `lastName` + "`" + `."
   email: String!
   "The first name."
   firstName: String
@@ -1994,8 +2048,8 @@ input MemberRemoveInput {
   "The person."
   userId: ID!
   """
-  Also removes them from the sub-accounts where the caller may, and revokes the API keys they made in
-  all of these accounts.
+  Also removes them from the sub-accounts where the caller may, and in all of these accounts revokes
+  their API keys and turns off their webhooks. ` + "`" + `extensions.warnings` + "`" + ` says if they keep something in another.
   """
   everywhere: Boolean = false
 }
@@ -2109,7 +2163,7 @@ input ApplicationMemberAddInput {
   accountId: ID!
   "The application."
   applicationId: ID!
-  "The person's address. A new one needs ` + "`" + `firstName` + "`" + ` and ` + "`" + `lastName` + "`" + `."
+  "The person's address, or ` + "`" + `Name <address>` + "`" + `. A new one needs a name: that one, ` + "`" + `firstName` + "`" + ` or ` + "`" + `lastName` + "`" + `."
   email: String!
   "Their application role. When omitted, the one that began as Operator."
   roleId: ID
@@ -2694,6 +2748,8 @@ func (ec *executionContext) childFields_ApiKey(ctx context.Context, field graphq
 		return ec.fieldContext_ApiKey_applicationRoles(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_ApiKey_createdAt(ctx, field)
+	case "createdBy":
+		return ec.fieldContext_ApiKey_createdBy(ctx, field)
 	case "expiresAt":
 		return ec.fieldContext_ApiKey_expiresAt(ctx, field)
 	case "lastUsedAt":
@@ -2918,6 +2974,16 @@ func (ec *executionContext) childFields_CreatedWebhook(ctx context.Context, fiel
 	return nil, fmt.Errorf("no field named %q was found under type CreatedWebhook", field.Name)
 }
 
+func (ec *executionContext) childFields_Creator(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "userId":
+		return ec.fieldContext_Creator_userId(ctx, field)
+	case "email":
+		return ec.fieldContext_Creator_email(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Creator", field.Name)
+}
+
 func (ec *executionContext) childFields_Decision(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "allowed":
@@ -3034,6 +3100,8 @@ func (ec *executionContext) childFields_Limits(ctx context.Context, field graphq
 
 func (ec *executionContext) childFields_Member(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
+	case "id":
+		return ec.fieldContext_Member_id(ctx, field)
 	case "userId":
 		return ec.fieldContext_Member_userId(ctx, field)
 	case "accountId":
@@ -3050,6 +3118,8 @@ func (ec *executionContext) childFields_Member(ctx context.Context, field graphq
 		return ec.fieldContext_Member_status(ctx, field)
 	case "verified":
 		return ec.fieldContext_Member_verified(ctx, field)
+	case "invitationBounced":
+		return ec.fieldContext_Member_invitationBounced(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Member_createdAt(ctx, field)
 	case "account":
@@ -3322,6 +3392,8 @@ func (ec *executionContext) childFields_Webhook(ctx context.Context, field graph
 		return ec.fieldContext_Webhook_enabled(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Webhook_createdAt(ctx, field)
+	case "createdBy":
+		return ec.fieldContext_Webhook_createdBy(ctx, field)
 	case "deliveries":
 		return ec.fieldContext_Webhook_deliveries(ctx, field)
 	}
@@ -4942,6 +5014,20 @@ func (ec *executionContext) field_Mutation_billingResume_args(ctx context.Contex
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_memberCredentialsRevoke_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.MemberInput, error) {
+			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋmodelᚐMemberInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_memberImport_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -5435,6 +5521,20 @@ func (ec *executionContext) field_Query_checks_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["inputs"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_node_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (uuid.UUID, error) {
+			return ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
 	return args, nil
 }
 
@@ -7132,7 +7232,7 @@ func (ec *executionContext) _Account_apiKeys(ctx context.Context, field graphql.
 					var zeroVal *page.Connection[*ent.APIKey]
 					return zeroVal, err
 				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
 				if err != nil {
 					var zeroVal *page.Connection[*ent.APIKey]
 					return zeroVal, err
@@ -7199,7 +7299,7 @@ func (ec *executionContext) _Account_webhooks(ctx context.Context, field graphql
 					var zeroVal *page.Connection[*ent.Webhook]
 					return zeroVal, err
 				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
 				if err != nil {
 					var zeroVal *page.Connection[*ent.Webhook]
 					return zeroVal, err
@@ -7266,7 +7366,7 @@ func (ec *executionContext) _Account_webhook(ctx context.Context, field graphql.
 					var zeroVal *ent.Webhook
 					return zeroVal, err
 				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
 				if err != nil {
 					var zeroVal *ent.Webhook
 					return zeroVal, err
@@ -7640,6 +7740,38 @@ func (ec *executionContext) _ApiKey_createdAt(ctx context.Context, field graphql
 }
 func (ec *executionContext) fieldContext_ApiKey_createdAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ApiKey", field, false, false, "Time")
+}
+
+func (ec *executionContext) _ApiKey_createdBy(ctx context.Context, field graphql.CollectedField, obj *ent.APIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ApiKey_createdBy(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ApiKey().CreatedBy(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Creator) graphql.Marshaler {
+			return ec.marshalOCreator2ᚖtenantryᚋinternalᚋmodelᚐCreator(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ApiKey_createdBy(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ApiKey",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Creator(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _ApiKey_expiresAt(ctx context.Context, field graphql.CollectedField, obj *ent.APIKey) (ret graphql.Marshaler) {
@@ -9954,6 +10086,52 @@ func (ec *executionContext) fieldContext_CreatedWebhook_webhook(_ context.Contex
 	return fc, nil
 }
 
+func (ec *executionContext) _Creator_userId(ctx context.Context, field graphql.CollectedField, obj *model.Creator) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Creator_userId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.UserID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Creator_userId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Creator", field, false, false, "ID")
+}
+
+func (ec *executionContext) _Creator_email(ctx context.Context, field graphql.CollectedField, obj *model.Creator) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Creator_email(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Email, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Creator_email(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Creator", field, false, false, "String")
+}
+
 func (ec *executionContext) _Decision_allowed(ctx context.Context, field graphql.CollectedField, obj *authz.Decision) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10794,6 +10972,29 @@ func (ec *executionContext) fieldContext_Limits_monthlyPayloads(_ context.Contex
 	return graphql.NewScalarFieldContext("Limits", field, false, false, "Int64")
 }
 
+func (ec *executionContext) _Member_id(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Member_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Member", field, false, false, "ID")
+}
+
 func (ec *executionContext) _Member_userId(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10975,6 +11176,29 @@ func (ec *executionContext) _Member_verified(ctx context.Context, field graphql.
 	)
 }
 func (ec *executionContext) fieldContext_Member_verified(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Member", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Member_invitationBounced(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_invitationBounced(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.InvitationBounced, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Member_invitationBounced(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Member", field, false, false, "Boolean")
 }
 
@@ -12348,6 +12572,73 @@ func (ec *executionContext) fieldContext_Mutation_memberRemove(ctx context.Conte
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_memberRemove_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_memberCredentialsRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_memberCredentialsRevoke(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().MemberCredentialsRevoke(ctx, fc.Args["input"].(model.MemberInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:settings")
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_memberCredentialsRevoke(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_memberCredentialsRevoke_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -13963,7 +14254,7 @@ func (ec *executionContext) _Mutation_webhookUpdate(ctx context.Context, field g
 					var zeroVal *ent.Webhook
 					return zeroVal, err
 				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
 				if err != nil {
 					var zeroVal *ent.Webhook
 					return zeroVal, err
@@ -14030,7 +14321,7 @@ func (ec *executionContext) _Mutation_webhookDelete(ctx context.Context, field g
 					var zeroVal *uuid.UUID
 					return zeroVal, err
 				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
 				if err != nil {
 					var zeroVal *uuid.UUID
 					return zeroVal, err
@@ -15050,6 +15341,68 @@ func (ec *executionContext) fieldContext_Query_application(ctx context.Context, 
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_application_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_node(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Node(ctx, fc.Args["id"].(uuid.UUID))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx, "ANY")
+				if err != nil {
+					var zeroVal model.Node
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal model.Node
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v model.Node) graphql.Marshaler {
+			return ec.marshalONode2tenantryᚋinternalᚋmodelᚐNode(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_node(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_node_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -16631,6 +16984,38 @@ func (ec *executionContext) _Webhook_createdAt(ctx context.Context, field graphq
 }
 func (ec *executionContext) fieldContext_Webhook_createdAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Webhook", field, false, false, "Time")
+}
+
+func (ec *executionContext) _Webhook_createdBy(ctx context.Context, field graphql.CollectedField, obj *ent.Webhook) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Webhook_createdBy(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Webhook().CreatedBy(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Creator) graphql.Marshaler {
+			return ec.marshalOCreator2ᚖtenantryᚋinternalᚋmodelᚐCreator(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Webhook_createdBy(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Webhook",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Creator(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _Webhook_deliveries(ctx context.Context, field graphql.CollectedField, obj *ent.Webhook) (ret graphql.Marshaler) {
@@ -20395,7 +20780,7 @@ func (ec *executionContext) unmarshalInputSignInCompleteInput(ctx context.Contex
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"token", "email", "code"}
+	fieldsInOrder := [...]string{"token", "email", "code", "nonce"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -20423,6 +20808,13 @@ func (ec *executionContext) unmarshalInputSignInCompleteInput(ctx context.Contex
 				return it, err
 			}
 			it.Code = data
+		case "nonce":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("nonce"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Nonce = data
 		}
 	}
 	return it, nil
@@ -20451,7 +20843,7 @@ func (ec *executionContext) unmarshalInputSignInRequestInput(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"email", "redirect"}
+	fieldsInOrder := [...]string{"email", "redirect", "nonce"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -20472,6 +20864,13 @@ func (ec *executionContext) unmarshalInputSignInRequestInput(ctx context.Context
 				return it, err
 			}
 			it.Redirect = data
+		case "nonce":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("nonce"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Nonce = data
 		}
 	}
 	return it, nil
@@ -21064,6 +21463,47 @@ func UnmarshalWebhookUpdateInput(ctx context.Context, raw any) (model.WebhookUpd
 
 // region    ************************** interface.gotpl ***************************
 
+func (ec *executionContext) _Node(ctx context.Context, sel ast.SelectionSet, obj model.Node) graphql.Marshaler {
+	switch obj := (obj).(type) {
+	case nil:
+		return graphql.Null
+	case model.Role:
+		return ec._Role(ctx, sel, &obj)
+	case *model.Role:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Role(ctx, sel, obj)
+	case model.Member:
+		return ec._Member(ctx, sel, &obj)
+	case *model.Member:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Member(ctx, sel, obj)
+	case ent.Application:
+		return ec._Application(ctx, sel, &obj)
+	case *ent.Application:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Application(ctx, sel, obj)
+	case model.Account:
+		return ec._Account(ctx, sel, &obj)
+	case *model.Account:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Account(ctx, sel, obj)
+	default:
+		if typedObj, ok := obj.(graphql.Marshaler); ok {
+			return typedObj
+		} else {
+			panic(fmt.Errorf("unexpected type %T; non-generated variants of Node must implement graphql.Marshaler", obj))
+		}
+	}
+}
+
 // endregion ************************** interface.gotpl ***************************
 
 // region    **************************** object.gotpl ****************************
@@ -21121,7 +21561,7 @@ func (ec *executionContext) _Access(ctx context.Context, sel ast.SelectionSet, o
 	return out
 }
 
-var accountImplementors = []string{"Account"}
+var accountImplementors = []string{"Account", "Node"}
 
 func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, obj *model.Account) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, accountImplementors)
@@ -21457,6 +21897,12 @@ func (ec *executionContext) _ApiKey(ctx context.Context, sel ast.SelectionSet, o
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "createdBy":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ApiKey_createdBy(ctx, field, obj)
+				})
 		case "expiresAt":
 			out.Values[i] = ec._ApiKey_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -21575,7 +22021,7 @@ func (ec *executionContext) _ApiKeyEdge(ctx context.Context, sel ast.SelectionSe
 	return out
 }
 
-var applicationImplementors = []string{"Application"}
+var applicationImplementors = []string{"Application", "Node"}
 
 func (ec *executionContext) _Application(ctx context.Context, sel ast.SelectionSet, obj *ent.Application) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, applicationImplementors)
@@ -22206,6 +22652,44 @@ func (ec *executionContext) _CreatedWebhook(ctx context.Context, sel ast.Selecti
 	return out
 }
 
+var creatorImplementors = []string{"Creator"}
+
+func (ec *executionContext) _Creator(ctx context.Context, sel ast.SelectionSet, obj *model.Creator) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, creatorImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Creator")
+		case "userId":
+			out.Values[i] = ec._Creator_userId(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "email":
+			out.Values[i] = ec._Creator_email(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var decisionImplementors = []string{"Decision"}
 
 func (ec *executionContext) _Decision(ctx context.Context, sel ast.SelectionSet, obj *authz.Decision) graphql.Marshaler {
@@ -22596,7 +23080,7 @@ func (ec *executionContext) _Limits(ctx context.Context, sel ast.SelectionSet, o
 	return out
 }
 
-var memberImplementors = []string{"Member"}
+var memberImplementors = []string{"Member", "Node"}
 
 func (ec *executionContext) _Member(ctx context.Context, sel ast.SelectionSet, obj *model.Member) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, memberImplementors)
@@ -22607,6 +23091,11 @@ func (ec *executionContext) _Member(ctx context.Context, sel ast.SelectionSet, o
 		switch field.Name {
 		case "__typename":
 			out.Values[i] = graphql.MarshalString("Member")
+		case "id":
+			out.Values[i] = ec._Member_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "userId":
 			out.Values[i] = ec._Member_userId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -22644,6 +23133,11 @@ func (ec *executionContext) _Member(ctx context.Context, sel ast.SelectionSet, o
 			}
 		case "verified":
 			out.Values[i] = ec._Member_verified(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "invitationBounced":
+			out.Values[i] = ec._Member_invitationBounced(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
@@ -22918,6 +23412,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "memberRemove":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_memberRemove(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "memberCredentialsRevoke":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_memberCredentialsRevoke(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -23417,6 +23918,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_application(ctx, field)
 				})
+		case "node":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_node(ctx, field)
+				})
 		case "check":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
@@ -23612,7 +24119,7 @@ func (ec *executionContext) _ResourceEdge(ctx context.Context, sel ast.Selection
 	return out
 }
 
-var roleImplementors = []string{"Role"}
+var roleImplementors = []string{"Role", "Node"}
 
 func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj *model.Role) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, roleImplementors)
@@ -24063,6 +24570,12 @@ func (ec *executionContext) _Webhook(ctx context.Context, sel ast.SelectionSet, 
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "createdBy":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Webhook_createdBy(ctx, field, obj)
+				})
 		case "deliveries":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -26423,6 +26936,13 @@ func (ec *executionContext) marshalOCreatedWebhook2ᚖtenantryᚋinternalᚋmode
 	return ec._CreatedWebhook(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalOCreator2ᚖtenantryᚋinternalᚋmodelᚐCreator(ctx context.Context, sel ast.SelectionSet, v *model.Creator) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Creator(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalODecision2ᚕᚖtenantryᚋinternalᚋauthzᚐDecision(ctx context.Context, sel ast.SelectionSet, v []*authz.Decision) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -26597,6 +27117,13 @@ func (ec *executionContext) marshalOMemberStatus2ᚖtenantryᚋinternalᚋmodel�
 		return graphql.Null
 	}
 	return v
+}
+
+func (ec *executionContext) marshalONode2tenantryᚋinternalᚋmodelᚐNode(ctx context.Context, sel ast.SelectionSet, v model.Node) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Node(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOResource2ᚖtenantryᚋentᚐResource(ctx context.Context, sel ast.SelectionSet, v *ent.Resource) graphql.Marshaler {

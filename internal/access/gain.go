@@ -55,6 +55,8 @@ type GainWatch struct {
 	// heads are those whose act this is: the caller and, for a key, whoever made it. One who has left counts too,
 	// or their key could bring them back with more.
 	heads []uuid.UUID
+	// absentMaker is the person who made the calling key, if they are suspended or have left.
+	absentMaker *uuid.UUID
 	// A suspension holds nothing, so it would hide a gain that a later restoring brings out. Hence both views.
 	before, beforeIfRestored map[uuid.UUID]holdings
 }
@@ -72,6 +74,9 @@ func (s Standing) WatchGains() GainWatch {
 				w.heads = append(w.heads, creator)
 			}
 		}
+		if !s.Account.HasActive(key.Maker()) {
+			w.absentMaker = new(key.Maker())
+		}
 	}
 	for _, head := range w.heads {
 		for _, id := range s.Account.family(head) {
@@ -81,9 +86,11 @@ func (s Standing) WatchGains() GainWatch {
 	return w
 }
 
-// Check returns ESCALATION if the change left one of them with something that neither they nor the caller had.
+// Check returns ESCALATION if the change left the caller or one of the calling key's makers with something that they
+// did not have, or any other of their keys with something that neither it, its maker nor the caller had.
 func (w GainWatch) Check(after *Snapshot) error {
-	return w.svc.Catalog.RefuseGain(w.gained(w.before, after, false).Union(w.gained(w.beforeIfRestored, after, true)))
+	gained := w.gained(w.before, after, false).Union(w.gained(w.beforeIfRestored, after, true))
+	return w.svc.Catalog.RefuseGain(gained, w.absentMaker != nil && after.HasActive(*w.absentMaker))
 }
 
 func (w GainWatch) gained(before map[uuid.UUID]holdings, after *Snapshot, asIfRestored bool) (gained authz.Set) {
@@ -91,7 +98,10 @@ func (w GainWatch) gained(before map[uuid.UUID]holdings, after *Snapshot, asIfRe
 		for _, id := range after.family(head) {
 			now := w.svc.holdings(after, id, asIfRestored)
 			note := func(applicationID uuid.UUID) {
-				had := before[id].in(applicationID).Union(before[head].in(applicationID)).Union(before[w.caller].in(applicationID))
+				had := before[id].in(applicationID)
+				if !slices.Contains(w.heads, id) {
+					had = had.Union(before[head].in(applicationID)).Union(before[w.caller].in(applicationID))
+				}
 				gained = gained.Union(now.in(applicationID).Without(had))
 			}
 			note(uuid.Nil)

@@ -14,7 +14,7 @@ import (
 // Who is a requirement that no slug expresses.
 type Who int
 
-// The requirements. The zero value asks for a slug, so a Rule that names nothing admits nobody.
+// The requirements. The zero value asks for a slug, so a Rule that names nothing admits nobody. Grounds stores them.
 const (
 	SlugHolder Who = iota
 	AnyMember
@@ -79,6 +79,58 @@ func (s Standing) In(application *ent.Application) Standing {
 	return s
 }
 
+// Unrestricted returns the standing as if the account were in good standing.
+func (s Standing) Unrestricted() Standing {
+	s.Subject = s.Subject.Unrestricted()
+	return s
+}
+
+// Person returns who answers for the caller: themselves or, for a key of this account, the person who made it. Limits
+// count by this, since anyone can make more keys.
+func (s Standing) Person() uuid.UUID {
+	if s.Account != nil {
+		if key, ok := s.Account.Key(s.Principal.ID); ok {
+			return key.Maker()
+		}
+	}
+	return s.Principal.ID
+}
+
+// PersonCalling is Standing.Person outside any account.
+func PersonCalling(ctx context.Context) (uuid.UUID, error) {
+	principal, err := CallerFrom(ctx).Principal(ctx)
+	if err != nil {
+		return uuid.Nil, err
+	}
+	if principal.AccountID == nil {
+		return principal.ID, nil
+	}
+	standing, err := StandingIn(ctx, *principal.AccountID)
+	if err != nil {
+		return uuid.Nil, err
+	}
+	return standing.Person(), nil
+}
+
+// Tree returns a fresh snapshot of each account in the tree of the caller's account.
+func (s Standing) Tree(ctx context.Context) ([]*Snapshot, error) {
+	caller := CallerFrom(ctx)
+	if _, err := caller.Principal(ctx, s.Account.Tree...); err != nil {
+		return nil, err
+	}
+	tree := make([]*Snapshot, 0, len(s.Account.Tree))
+	for _, id := range s.Account.Tree {
+		account, err := caller.Account(ctx, id)
+		if err != nil {
+			return nil, err
+		}
+		if account != nil {
+			tree = append(tree, account)
+		}
+	}
+	return tree, nil
+}
+
 // IsActive reports whether the caller is an active member or an operator.
 func (s Standing) IsActive() bool { return s.Subject.Operator || authz.RequireMember(s.Subject) == nil }
 
@@ -118,6 +170,7 @@ func Authorize(ctx context.Context, rule Rule) (context.Context, Standing, error
 	if err := s.meets(rule); err != nil {
 		return nil, Standing{}, err
 	}
+	groundsOf(ctx).note(rule)
 	return store.InAccounts(ctx, rule.AccountID), s, nil
 }
 
@@ -125,7 +178,7 @@ func (s Standing) meets(rule Rule) error {
 	switch rule.Who {
 	case SlugHolder:
 		if rule.TakesAway {
-			s.Subject = s.Subject.Unrestricted()
+			s = s.Unrestricted()
 		}
 		return s.Require(rule.AnyOf...)
 	case OwnerOnly:

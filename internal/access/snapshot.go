@@ -52,6 +52,12 @@ type Key struct {
 	ExpiresAt *time.Time
 }
 
+// Maker returns the person who made the key, by themselves or through other keys.
+func (k *Key) Maker() uuid.UUID { return k.Creators[0] }
+
+// LiveAt reports whether the key has yet to expire.
+func (k *Key) LiveAt(now time.Time) bool { return k.ExpiresAt == nil || now.Before(*k.ExpiresAt) }
+
 // ApplicationRole is a role held in one application.
 type ApplicationRole struct {
 	Application *ent.Application
@@ -69,7 +75,7 @@ func (s *Snapshot) Subject(id, applicationID uuid.UUID, now time.Time) authz.Sub
 	grants, ok := s.members.get(id)
 	if !ok {
 		key, ok := s.keys.get(id)
-		if !ok || (key.ExpiresAt != nil && !now.Before(*key.ExpiresAt)) {
+		if !ok || !key.LiveAt(now) {
 			return authz.Subject{}
 		}
 		grants = &key.Grants
@@ -89,6 +95,12 @@ func (s *Snapshot) Member(userID uuid.UUID) (Grants, bool) {
 		return *grants, true
 	}
 	return Grants{}, false
+}
+
+// HasActive reports whether a person is a member and not suspended.
+func (s *Snapshot) HasActive(userID uuid.UUID) bool {
+	grants, isMember := s.Member(userID)
+	return isMember && !grants.Suspended
 }
 
 // GrantsOf returns the grants of a member or a key, and none for anyone else.
@@ -113,6 +125,15 @@ func (s *Snapshot) Members() iter.Seq2[uuid.UUID, Grants] {
 
 // MemberCount counts the people, suspended ones included.
 func (s *Snapshot) MemberCount() int { return s.members.size }
+
+// RoleCount counts the roles of both scopes.
+func (s *Snapshot) RoleCount() int { return s.roles.size }
+
+// ApplicationCount counts the applications.
+func (s *Snapshot) ApplicationCount() int { return s.applications.size }
+
+// KeyCount counts the keys that have not been revoked, expired ones included.
+func (s *Snapshot) KeyCount() int { return s.keys.size }
 
 // Key returns a key that has not been revoked.
 func (s *Snapshot) Key(id uuid.UUID) (*Key, bool) { return s.keys.get(id) }

@@ -23,12 +23,19 @@ func (s *Service) CreateAccount(ctx context.Context, in model.AccountCreateInput
 		return id, err
 	}
 	err = s.Writes.NewTree(ctx, func(ctx context.Context, c *write.Change) error {
+		founder, err := s.DB.User.Get(ctx, person.ID)
+		if err != nil {
+			return err
+		}
+		if err := s.SignIn.RequireWelcome(ctx, founder); err != nil {
+			return err
+		}
 		id = c.AccountID
 		row := s.DB.Account.Create()
 		if err := s.Plans.Start(ctx, c, row); err != nil {
 			return err
 		}
-		_, err := s.found(ctx, c, row, in.Name, person.ID)
+		_, err = s.found(ctx, c, row, in.Name, person.ID)
 		return err
 	})
 	return id, err

@@ -18,17 +18,19 @@ import (
 	"tenantry/internal/signin"
 	"tenantry/internal/store"
 	"tenantry/internal/valid"
+	"tenantry/internal/webhook"
 	"tenantry/internal/write"
 )
 
 // Service runs the use cases.
 type Service struct {
-	DB     *store.DB
-	Access *access.Service
-	Writes *write.Path
-	Plans  *billing.Plans
-	SignIn *signin.Service
-	Limits *ratelimit.Limiter
+	DB       *store.DB
+	Access   *access.Service
+	Writes   *write.Path
+	Plans    *billing.Plans
+	SignIn   *signin.Service
+	Limits   *ratelimit.Limiter
+	Webhooks *webhook.Service
 }
 
 // named is the audit state of an object that has only a name to show.

@@ -2,6 +2,8 @@ package admin
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	"github.com/google/uuid"
 
@@ -38,10 +40,18 @@ func (s seat) row() predicate.ApplicationMembership {
 	return applicationmembership.And(applicationmembership.MembershipID(s.ID), applicationmembership.ApplicationID(s.application.ID))
 }
 
-func (s seat) member() *model.Member {
-	member := memberOf(s.Membership)
-	member.ApplicationID = &s.application.ID
-	return member
+// seeIn makes members of the account into members of an application in which they have a role.
+func (s *Service) seeIn(ctx context.Context, applicationID uuid.UUID, members ...*model.Member) error {
+	byMembership := make(map[uuid.UUID]*model.Member, len(members))
+	for _, member := range members {
+		member.ApplicationID, byMembership[member.ID] = &applicationID, member
+	}
+	rows, err := s.DB.ApplicationMembership.Query().Where(applicationmembership.ApplicationID(applicationID),
+		applicationmembership.MembershipIDIn(slices.Collect(maps.Keys(byMembership))...)).All(ctx)
+	for _, row := range rows {
+		byMembership[row.MembershipID].ID = row.ID
+	}
+	return err
 }
 
 // seatOf loads a member for a change to their role in the application. Only the Owner changes the Owner's.
@@ -71,36 +81,43 @@ func (s *Service) heldSeat(ctx context.Context, c *write.Change, userID uuid.UUI
 func (s *Service) AddApplicationMember(ctx context.Context, in model.ApplicationMemberAddInput) (*model.Member, error) {
 	rule := access.Needs(in.AccountID, authz.AddApplicationMembers...).In(in.ApplicationID)
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
-		who, err := s.identify(ctx, in.Email)
+		who, err := s.identify(ctx, in.Email, Profile{in.FirstName, in.LastName, in.Phone})
 		if err != nil {
 			return nil, err
 		}
-		if who.user == nil {
-			if err := c.Require(authz.AddNewAddresses...); err != nil {
-				return nil, err
-			}
-		}
-		role, err := s.applicationRole(c, in.RoleID)
-		if err != nil {
-			return nil, err
-		}
-
-		target := seat{application: c.Application}
-		if who.in(c.Account) {
-			target, err = s.seatOf(ctx, c, who.user.ID)
-		} else {
-			target.Membership, err = s.join(ctx, c, who, Profile{in.FirstName, in.LastName, in.Phone}, nil)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if target.role != nil {
-			return nil, fault.New(fault.Conflict, "%s already has a role in this application.", who.email).On("email")
-		}
-		c.Record(audit.Created(audit.ApplicationMemberAdded, target.UserID, target.state(role)))
-		return target.member(), s.DB.ApplicationMembership.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).
-			SetApplicationID(in.ApplicationID).SetMembershipID(target.ID).SetUserID(target.UserID).SetRoleID(role.ID).Exec(ctx)
+		tells := !who.isNamed() || !c.Allows(authz.AddNewAddresses...)
+		return s.attempt(ctx, c, who, tells, func(who invitee) (*model.Member, error) { return s.addToApplication(ctx, c, who, in.RoleID) })
 	})
+}
+
+func (s *Service) addToApplication(ctx context.Context, c *write.Change, who invitee, roleID *uuid.UUID) (*model.Member, error) {
+	if who.user == nil {
+		if err := c.Require(authz.AddNewAddresses...); err != nil {
+			return nil, err
+		}
+	}
+	role, err := s.applicationRole(c, roleID)
+	if err != nil {
+		return nil, err
+	}
+	target, sent := seat{application: c.Application}, sentFields{}
+	if who.in(c.Account) {
+		target, err = s.seatOf(ctx, c, who.user.ID)
+	} else {
+		sent = sentToJoin
+		target.Membership, err = s.join(ctx, c, who, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if target.role != nil {
+		return nil, fault.New(fault.Conflict, "%s already has a role in this application.", who.email).On("email")
+	}
+	c.Record(audit.Created(audit.ApplicationMemberAdded, target.UserID, target.state(role)))
+	member := resultOf(c, target.Membership, c.Application, sent)
+	member.ID, member.ApplicationID = write.NewID(), &c.Application.ID
+	return member, s.DB.ApplicationMembership.Create().SetID(member.ID).SetCreatedAt(c.Now).SetAccountID(c.AccountID).
+		SetApplicationID(c.Application.ID).SetMembershipID(target.ID).SetUserID(target.UserID).SetRoleID(role.ID).Exec(ctx)
 }
 
 // applicationRole returns the named role, or the default one, if the caller may give it in the change's application.
@@ -123,15 +140,16 @@ func (s *Service) UpdateApplicationMember(ctx context.Context, in model.Applicat
 		if err != nil {
 			return nil, err
 		}
-		if target.role.ID == in.RoleID {
-			return target.member(), nil
+		member := resultOf(c, target.Membership, c.Application, sentFields{})
+		if err := s.seeIn(ctx, in.ApplicationID, member); err != nil || target.role.ID == in.RoleID {
+			return member, err
 		}
 		role, err := s.applicationRole(c, &in.RoleID)
 		if err != nil {
 			return nil, err
 		}
 		c.Record(audit.Changed(audit.ApplicationMemberUpdated, in.UserID, target.state(target.role), target.state(role)))
-		return target.member(), s.DB.ApplicationMembership.Update().Where(target.row()).SetRoleID(role.ID).Exec(ctx)
+		return member, s.DB.ApplicationMembership.Update().Where(target.row()).SetRoleID(role.ID).Exec(ctx)
 	})
 }
 
@@ -155,8 +173,8 @@ func (s *Service) ApplicationMember(ctx context.Context, account *access.Snapsho
 		return nil, fault.Missing("member")
 	}
 	member, err := s.Member(ctx, userID)
-	if err == nil {
-		member.ApplicationID = &applicationID
+	if err != nil {
+		return nil, err
 	}
-	return member, err
+	return member, s.seeIn(ctx, applicationID, member)
 }

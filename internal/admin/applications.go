@@ -39,6 +39,9 @@ func (s *Service) CreateApplication(ctx context.Context, in model.ApplicationCre
 		if err != nil {
 			return nil, err
 		}
+		if err := cappedApplications.admit(ctx, c, 1); err != nil {
+			return nil, err
+		}
 		row, err := s.newApplication(c, name).Save(ctx)
 		if err != nil {
 			return nil, err

@@ -27,7 +27,8 @@ func indexApplications(applications []*ent.Application) applicationIndex {
 	index := applicationIndex{map[uuid.UUID]*ent.Application{}, map[string][]*ent.Application{}}
 	for _, application := range applications {
 		index.byID[application.ID] = application
-		index.byName[application.SortName] = append(index.byName[application.SortName], application)
+		key := valid.NameKey(application.Name)
+		index.byName[key] = append(index.byName[key], application)
 	}
 	return index
 }
@@ -39,7 +40,7 @@ func (index applicationIndex) find(cell string) []*ent.Application {
 			return []*ent.Application{index.byID[id]}
 		}
 	}
-	return index.byName[valid.SortKey(cell)]
+	return index.byName[valid.NameKey(cell)]
 }
 
 // label returns a cell that means this application and no other.
@@ -61,7 +62,7 @@ type roleName struct {
 func indexRoles(roles []*authz.Role) roleIndex {
 	index := roleIndex{}
 	for _, role := range roles {
-		index[roleName{role.Scope, valid.SortKey(role.Name)}] = role
+		index[roleName{role.Scope, valid.NameKey(role.Name)}] = role
 	}
 	return index
 }
@@ -75,7 +76,7 @@ func (index roleIndex) find(cells membercsv.Cells, column membercsv.Column) (*au
 	if column == membercsv.ApplicationRole {
 		scope, kind = authz.ApplicationScope, "application"
 	}
-	if role := index[roleName{scope, valid.SortKey(cells[column])}]; role != nil {
+	if role := index[roleName{scope, valid.NameKey(cells[column])}]; role != nil {
 		return role, nil
 	}
 	return nil, fault.Invalid(column.Field(), "There is no %s role named %.80q.", kind, cells[column])

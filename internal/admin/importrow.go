@@ -114,7 +114,7 @@ func (r *importRun) stillFull(ctx context.Context, caller access.Standing, perso
 	if r.full == nil {
 		return nil
 	}
-	who, err := r.identify(ctx, person.email)
+	who, err := r.identify(ctx, person.email, Profile{})
 	if err != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/ent/user"
 	"tenantry/internal/access"
 	"tenantry/internal/audit"
 	"tenantry/internal/authz"
@@ -23,7 +22,7 @@ import (
 func (s *Service) InviteMember(ctx context.Context, in model.MemberInviteInput) (*model.Member, error) {
 	rule := access.Needs(in.AccountID, authz.CreateUsers)
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
-		who, err := s.identify(ctx, in.Email)
+		who, err := s.identify(ctx, in.Email, Profile{in.FirstName, in.LastName, in.Phone})
 		if err != nil {
 			return nil, err
 		}
@@ -33,57 +32,31 @@ func (s *Service) InviteMember(ctx context.Context, in model.MemberInviteInput) 
 		if who.in(c.Account) {
 			return nil, fault.New(fault.Conflict, "%s is already a member of this account.", who.email).On("email")
 		}
-		row, err := s.join(ctx, c, who, Profile{in.FirstName, in.LastName, in.Phone}, in.RoleID)
-		if err != nil {
-			return nil, err
-		}
-		member := memberOf(row)
-		member.JustInvited = true
-		return member, nil
+		return s.attempt(ctx, c, who, !who.isNamed(), func(who invitee) (*model.Member, error) {
+			row, err := s.join(ctx, c, who, in.RoleID)
+			if err != nil {
+				return nil, err
+			}
+			return resultOf(c, row, nil, sentToJoin), nil
+		})
 	})
 }
 
-// invitee is an address and, if it is known, its user.
-type invitee struct {
-	email string
-	user  *ent.User
-}
-
-func (i invitee) in(account *access.Snapshot) bool {
-	if i.user == nil {
-		return false
-	}
-	_, isMember := account.Member(i.user.ID)
-	return isMember
-}
-
-func (s *Service) identify(ctx context.Context, rawEmail string) (invitee, error) {
-	email, err := valid.Email(rawEmail)
-	if err != nil {
-		return invitee{}, err
-	}
-	known, err := s.DB.User.Query().Where(user.Email(email)).Only(ctx)
-	return invitee{email, known}, ent.MaskNotFound(err)
-}
-
 // join is the one way by which a person is invited into an account, and so the one place that takes a seat.
-func (s *Service) join(ctx context.Context, c *write.Change, who invitee, profile Profile, roleID *uuid.UUID) (*ent.Membership, error) {
-	profile, err := profile.Normalised()
+func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID *uuid.UUID) (*ent.Membership, error) {
+	profile, err := who.profile.Normalised()
 	if err != nil {
 		return nil, err
 	}
-	if err := s.countInvitation(ctx, c, who.email); err != nil {
+	if err := s.countAttempt(ctx, c); err != nil {
 		return nil, err
 	}
 	person := who.user
 	if person == nil {
-		if profile.FirstName == nil {
-			return nil, fault.Invalid("firstName", "%s is a new address, so a first name is needed.", who.email)
+		if !who.isNamed() {
+			return nil, fault.Invalid("firstName", "%s is a new address, so a first or last name is needed.", who.email)
 		}
-		if profile.LastName == nil {
-			return nil, fault.Invalid("lastName", "%s is a new address, so a last name is needed.", who.email)
-		}
-		if person, err = signin.EnsureUser(ctx, s.DB, who.email, c.Now); err != nil {
+		if person, err = signin.CreateUser(ctx, s.DB, who.email, c.Now, true); err != nil {
 			return nil, err
 		}
 	}
@@ -97,23 +70,36 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, profil
 	row.Edges.User = person
 	c.TouchMember(person.ID)
 	c.Record(audit.Created(audit.MemberInvited, person.ID, memberStateOf(c.Account, row)))
-	return row, s.SignIn.Invite(ctx, person.Email, c.Account.Account.Name, c.Principal)
+	return row, s.queueInvitation(ctx, c, row)
 }
 
-// countInvitation takes no lock that another account could wait for.
-func (s *Service) countInvitation(ctx context.Context, c *write.Change, email string) error {
-	if err := s.Limits.UseLocal(ratelimit.InvitationsByCaller, c.Principal.ID.String()); err != nil {
+// countAttempt counts an invitation whatever becomes of it.
+func (s *Service) countAttempt(ctx context.Context, c *write.Change) error {
+	if err := s.Limits.UseLocal(ratelimit.InvitationsByPerson, c.Person().String()); err != nil {
 		return err
 	}
-	if err := s.Limits.UseLocal(ratelimit.InvitationsByNetwork, ratelimit.Network(ctx)); err != nil {
+	return s.Limits.UseLocal(ratelimit.InvitationsByNetwork, ratelimit.Network(ctx))
+}
+
+// queueInvitation counts by the tree, and so takes no lock that another tree could wait for.
+func (s *Service) queueInvitation(ctx context.Context, c *write.Change, row *ent.Membership) error {
+	seats, err := s.Plans.Seats(ctx, c)
+	if err != nil {
 		return err
 	}
-	return s.Limits.UseShared(ctx, ratelimit.InvitationsByAccountAndMailbox, c.AccountID.String()+email)
+	tree := c.RootID().String()
+	if err := s.Limits.UseShared(ctx, ratelimit.InvitationsByTreeAndMailbox, tree+valid.ReadableEmail(row.Edges.User.Email)); err != nil {
+		return err
+	}
+	if err := s.Limits.UseShared(ctx, ratelimit.InvitationsByTree(seats), tree); err != nil {
+		return err
+	}
+	return s.SignIn.Invite(ctx, c, row)
 }
 
 func (s *Service) newMembership(c *write.Change, person *ent.User, profile Profile) *ent.MembershipCreate {
 	row := s.DB.Membership.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetUserID(person.ID).
-		SetSortEmail(valid.SortKey(person.Email)).
+		SetSortEmail(valid.EmailSortKey(person.Email)).
 		SetNillableFirstName(profile.FirstName).SetNillableLastName(profile.LastName).SetNillablePhone(profile.Phone)
 	sortByShownNames(row.Mutation(), person, profile)
 	return row
@@ -132,34 +118,16 @@ func (s *Service) ResendInvitation(ctx context.Context, in model.MemberInput) (*
 		if err != nil {
 			return nil, err
 		}
-		if err := s.countInvitation(ctx, c, row.Edges.User.Email); err != nil {
+		if err := s.countAttempt(ctx, c); err != nil {
 			return nil, err
 		}
+		if row.InvitationBounced {
+			row.InvitationBounced = false
+			if err := s.DB.Membership.UpdateOneID(row.ID).SetInvitationBounced(false).Exec(ctx); err != nil {
+				return nil, err
+			}
+		}
 		c.Record(audit.Created(audit.MemberInvitationResent, in.UserID, memberStateOf(c.Account, row)))
-		return memberOf(row), s.SignIn.Invite(ctx, row.Edges.User.Email, c.Account.Account.Name, c.Principal)
+		return resultOf(c, row, nil, sentFields{}), s.queueInvitation(ctx, c, row)
 	})
-}
-
-// LookUpEmail says whether an address is known, and whether it is a member of the account or, if one is named, has
-// a role in the application.
-func (s *Service) LookUpEmail(ctx context.Context, account *access.Snapshot, applicationID *uuid.UUID, email string) (*model.EmailLookup, error) {
-	caller, err := access.CallerFrom(ctx).Principal(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.Limits.UseLocal(ratelimit.LookUpsByCaller, caller.ID.String()); err != nil {
-		return nil, err
-	}
-	if err := s.Limits.UseLocal(ratelimit.LookUpsByNetwork, ratelimit.Network(ctx)); err != nil {
-		return nil, err
-	}
-	who, err := s.identify(ctx, email)
-	if err != nil {
-		return nil, err
-	}
-	member := who.in(account)
-	if member && applicationID != nil {
-		member = account.RoleIn(account.GrantsOf(who.user.ID), *applicationID) != nil
-	}
-	return &model.EmailLookup{Known: who.user != nil, Member: member}, nil
 }

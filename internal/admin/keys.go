@@ -58,6 +58,9 @@ func (s *Service) CreateAPIKey(ctx context.Context, in model.APIKeyCreateInput) 
 		if err != nil {
 			return nil, err
 		}
+		if err := cappedKeys.admit(ctx, c, 1); err != nil {
+			return nil, err
+		}
 		madeBy, err := creators(c)
 		if err != nil {
 			return nil, err
@@ -140,7 +143,14 @@ func madeOthers(account *access.Snapshot, maker, callerID uuid.UUID, caller *acc
 func (s *Service) RevokeAPIKey(ctx context.Context, in model.APIKeyRevokeInput) (*ent.APIKey, error) {
 	rule := access.Needs(in.AccountID, authz.UpdateSettings).TakingAway()
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*ent.APIKey, error) {
-		return s.revoke(ctx, c, in.APIKeyID)
+		_, wasLive := c.Account.Key(in.APIKeyID)
+		row, err := s.revoke(ctx, c, in.APIKeyID)
+		if err == nil && !c.Unrestricted().Allows(authz.ReadSettings) { // they could not query these
+			if row.ExpiresAt, row.LastUsedAt = nil, nil; !wasLive {
+				row.RevokedAt = nil
+			}
+		}
+		return row, err
 	})
 }
 
@@ -166,4 +176,27 @@ func (s *Service) revoke(ctx context.Context, c *write.Change, id uuid.UUID) (*e
 // APIKeys lists the keys, newest first.
 func (s *Service) APIKeys(ctx context.Context, args page.Args) (*model.APIKeyConnection, error) {
 	return page.Of(ctx, s.DB.APIKey.Query(), args, page.ByID(func(k *ent.APIKey) uuid.UUID { return k.ID }).Reversed())
+}
+
+// KeyMaker returns the id of the person who made a key, by themselves or through other keys.
+func KeyMaker(row *ent.APIKey) (uuid.UUID, error) {
+	first, _, _ := strings.Cut(row.Creators, " ")
+	return uuid.Parse(first)
+}
+
+// Creator describes who made a key or a webhook of an account. It is nil unless the caller is that person or may list
+// such things.
+func (s *Service) Creator(ctx context.Context, accountID, userID uuid.UUID) (*model.Creator, error) {
+	caller, err := access.StandingIn(ctx, accountID)
+	if err != nil || (caller.Principal.ID != userID && !caller.Unrestricted().Allows(authz.ReadSettings)) {
+		return nil, err
+	}
+	type key struct{ creator uuid.UUID }
+	return access.Memo(ctx, key{userID}, func() (*model.Creator, error) {
+		person, err := s.DB.User.Get(ctx, userID)
+		if err != nil {
+			return nil, ent.MaskNotFound(err)
+		}
+		return &model.Creator{UserID: person.ID, Email: person.Email}, nil
+	})
 }

@@ -17,6 +17,7 @@ import (
 	"tenantry/internal/model"
 	"tenantry/internal/page"
 	"tenantry/internal/store"
+	"tenantry/internal/valid"
 )
 
 // memberOf converts a membership that was loaded with its user.
@@ -26,9 +27,9 @@ func memberOf(row *ent.Membership) *model.Member {
 		status = model.MemberStatusSuspended
 	}
 	return &model.Member{
-		UserID: row.UserID, AccountID: row.AccountID, Email: person.Email,
+		ID: row.ID, UserID: row.UserID, AccountID: row.AccountID, Email: person.Email,
 		FirstName: cmp.Or(row.FirstName, person.FirstName), LastName: cmp.Or(row.LastName, person.LastName), Phone: row.Phone,
-		Status: status, Verified: person.VerifiedAt != nil, CreatedAt: row.CreatedAt,
+		Status: status, Verified: person.VerifiedAt != nil, InvitationBounced: row.InvitationBounced, CreatedAt: row.CreatedAt,
 		Cohort: &model.Cohort{UserIDs: []uuid.UUID{row.UserID}},
 	}
 }
@@ -64,13 +65,12 @@ func (s *Service) Members(ctx context.Context, account *access.Snapshot, filter 
 	if len(conditions) == 0 {
 		rows.Count = func() (int, error) { return account.MemberCount(), nil }
 	}
-	members := page.Map(rows, func(row *ent.Membership) *model.Member {
-		member := memberOf(row)
-		member.ApplicationID = filter.ApplicationID
-		return member
-	})
+	members := page.Map(rows, memberOf)
 	gather(members.Nodes())
-	return members, nil
+	if filter.ApplicationID == nil {
+		return members, nil
+	}
+	return members, s.seeIn(ctx, *filter.ApplicationID, members.Nodes()...)
 }
 
 func (f MemberFilter) conditions() ([]predicate.Membership, error) {
@@ -80,6 +80,9 @@ func (f MemberFilter) conditions() ([]predicate.Membership, error) {
 	}
 	var conditions []predicate.Membership
 	for word := range strings.FieldsSeq(key) {
+		if to, err := valid.PastedEmail(word); err == nil {
+			word = valid.EmailSortKey(to.Email)
+		}
 		conditions = append(conditions, membership.Or(
 			membership.SortEmailContains(word), membership.SortFirstNameContains(word), membership.SortLastNameContains(word)))
 	}
@@ -97,22 +100,23 @@ func (f MemberFilter) conditions() ([]predicate.Membership, error) {
 }
 
 func memberOrder(given *model.MemberOrder) page.Order[*ent.Membership] {
-	by := func(column string, key func(*ent.Membership) string) page.Order[*ent.Membership] {
+	by := func(column string, fold func(string) string, key func(*ent.Membership) string) page.Order[*ent.Membership] {
 		return page.Order[*ent.Membership]{
 			Column:     column,
+			Refold:     fold,
 			Descending: orZero(given).Direction == model.OrderDirectionDesc,
 			Position:   func(m *ent.Membership) page.Position { return page.Position{Key: key(m), ID: m.ID} },
 		}
 	}
 	switch orZero(given).Field {
 	case model.MemberOrderFieldFirstName:
-		return by(membership.FieldSortFirstName, func(m *ent.Membership) string { return m.SortFirstName })
+		return by(membership.FieldSortFirstName, valid.SortKey, func(m *ent.Membership) string { return m.SortFirstName })
 	case model.MemberOrderFieldLastName:
-		return by(membership.FieldSortLastName, func(m *ent.Membership) string { return m.SortLastName })
+		return by(membership.FieldSortLastName, valid.SortKey, func(m *ent.Membership) string { return m.SortLastName })
 	case model.MemberOrderFieldCreatedAt:
-		return by("", func(*ent.Membership) string { return "" })
+		return by("", nil, func(*ent.Membership) string { return "" })
 	default:
-		return by(membership.FieldSortEmail, func(m *ent.Membership) string { return m.SortEmail })
+		return by(membership.FieldSortEmail, valid.EmailSortKey, func(m *ent.Membership) string { return m.SortEmail })
 	}
 }
 

@@ -2,7 +2,6 @@ package admin
 
 import (
 	"context"
-	"slices"
 
 	"github.com/google/uuid"
 
@@ -45,7 +44,7 @@ func errOwnerProtected() error {
 }
 
 // editMember loads a member other than the Owner, lets edit fill in an update, and records the result.
-func (s *Service) editMember(ctx context.Context, rule access.Rule, userID uuid.UUID, action audit.Action,
+func (s *Service) editMember(ctx context.Context, rule access.Rule, userID uuid.UUID, action audit.Action, sent sentFields,
 	edit func(*write.Change, *ent.Membership, *ent.MembershipMutation) error,
 ) (*model.Member, error) {
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
@@ -69,13 +68,14 @@ func (s *Service) editMember(ctx context.Context, rule access.Rule, userID uuid.
 			c.TouchMember(userID)
 		}
 		c.Record(audit.Changed(action, userID, memberStateOf(c.Account, before), memberStateOf(c.Account, after)))
-		return memberOf(after), nil
+		return resultOf(c, after, nil, sent), nil
 	})
 }
 
 // UpdateMember changes the details that this account keeps about a member, or their account role.
 func (s *Service) UpdateMember(ctx context.Context, in model.MemberUpdateInput) (*model.Member, error) {
-	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberUpdated,
+	sent := sentFields{in.FirstName.IsSet(), in.LastName.IsSet(), in.Phone.IsSet(), in.RoleID.IsSet()}
+	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberUpdated, sent,
 		func(c *write.Change, row *ent.Membership, update *ent.MembershipMutation) error {
 			profile, err := Profile{
 				orCurrent(row.FirstName, in.FirstName), orCurrent(row.LastName, in.LastName), orCurrent(row.Phone, in.Phone),
@@ -97,7 +97,7 @@ func (s *Service) UpdateMember(ctx context.Context, in model.MemberUpdateInput) 
 
 // SuspendMember takes away all of a member's access, and keeps their roles and seat.
 func (s *Service) SuspendMember(ctx context.Context, in model.MemberInput) (*model.Member, error) {
-	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers).TakingAway(), in.UserID, audit.MemberSuspended,
+	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers).TakingAway(), in.UserID, audit.MemberSuspended, sentFields{},
 		func(c *write.Change, _ *ent.Membership, update *ent.MembershipMutation) error {
 			if in.UserID == c.Principal.ID {
 				return fault.New(fault.Protected, "You cannot suspend yourself.")
@@ -109,7 +109,7 @@ func (s *Service) SuspendMember(ctx context.Context, in model.MemberInput) (*mod
 
 // RestoreMember ends a suspension, which counts as assigning the member's account role.
 func (s *Service) RestoreMember(ctx context.Context, in model.MemberInput) (*model.Member, error) {
-	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberRestored,
+	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberRestored, sentFields{},
 		func(c *write.Change, row *ent.Membership, update *ent.MembershipMutation) error {
 			update.SetSuspended(false)
 			if !row.Suspended {
@@ -117,68 +117,4 @@ func (s *Service) RestoreMember(ctx context.Context, in model.MemberInput) (*mod
 			}
 			return s.checkAccountRole(c, row.RoleID)
 		})
-}
-
-// RemoveMember removes a member with all their application roles.
-func (s *Service) RemoveMember(ctx context.Context, in model.MemberRemoveInput) error {
-	rule := access.Needs(in.AccountID, authz.DeleteUsers).TakingAway()
-	return s.Writes.Do(ctx, rule, func(ctx context.Context, c *write.Change) error {
-		if in.UserID == c.Principal.ID {
-			return fault.New(fault.Protected, "You cannot remove yourself. Leave the account instead.")
-		}
-		if err := s.remove(ctx, c, in.UserID, audit.MemberRemoved); err != nil || !orZero(in.Everywhere) {
-			return err
-		}
-		if c.Account.IsSubAccount() {
-			return s.revokeKeysOf(ctx, c, in.UserID)
-		}
-		return inTree(ctx, c, func(ctx context.Context, each *write.Change) error {
-			if !s.Access.Catalog.Allows(each.Subject.Unrestricted(), authz.DeleteUsers) {
-				return nil
-			}
-			if _, isMember := each.Account.Member(in.UserID); isMember && each != c {
-				if err := s.remove(ctx, each, in.UserID, audit.MemberRemoved); err != nil {
-					return err
-				}
-			}
-			return s.revokeKeysOf(ctx, each, in.UserID)
-		})
-	})
-}
-
-func (s *Service) revokeKeysOf(ctx context.Context, c *write.Change, userID uuid.UUID) error {
-	for id, key := range c.Account.Keys() {
-		if slices.Contains(key.Creators, userID) {
-			if _, err := s.revoke(ctx, c, id); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// Leave ends the signed-in person's own membership.
-func (s *Service) Leave(ctx context.Context, accountID uuid.UUID) error {
-	return s.Writes.Do(ctx, access.Rule{AccountID: accountID, Who: access.AnyMember}, func(ctx context.Context, c *write.Change) error {
-		if _, err := access.SignedInPerson(ctx); err != nil {
-			return err
-		}
-		if c.Subject.IsOwner() {
-			return fault.New(fault.Protected, "The Owner cannot leave. The operator can transfer ownership.")
-		}
-		return s.remove(ctx, c, c.Principal.ID, audit.MemberLeft)
-	})
-}
-
-func (s *Service) remove(ctx context.Context, c *write.Change, userID uuid.UUID, action audit.Action) error {
-	row, err := s.membership(ctx, userID)
-	if err != nil {
-		return err
-	}
-	if row.IsOwner {
-		return errOwnerProtected()
-	}
-	c.TouchMember(userID)
-	c.Record(audit.Deleted(action, userID, memberStateOf(c.Account, row)))
-	return s.DB.Membership.DeleteOneID(row.ID).Exec(ctx)
 }

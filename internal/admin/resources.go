@@ -33,11 +33,15 @@ func (t ResourceTarget) Rule(catalog *authz.Catalog, action string) (access.Rule
 		rule.Who = access.OperatorOnly
 		return rule, nil
 	}
-	rule.AnyOf = []string{t.Scope.Prefix() + ":" + action + ":" + strings.ToLower(string(t.Kind)) + "s"}
+	rule.AnyOf = []string{resourceSlug(t.Scope, action, t.Kind)}
 	if _, err := catalog.Lookup(rule.AnyOf[0]); err != nil {
 		return rule, fault.Invalid("scope", "A %s exists only in application scope.", t.Kind)
 	}
 	return rule, nil
+}
+
+func resourceSlug(scope authz.Scope, action string, kind model.ResourceKind) string {
+	return scope.Prefix() + ":" + action + ":" + strings.ToLower(string(kind)) + "s"
 }
 
 type resourceState struct {
@@ -138,11 +142,27 @@ func (s *Service) UpdateResource(ctx context.Context, in model.ResourceUpdateInp
 		update := s.DB.Resource.UpdateOneID(before.ID).SetName(name).SetSortName(valid.SortKey(name))
 		setOrClear(externalID, update.Mutation().SetExternalID, update.Mutation().ClearExternalID)
 		after, err := update.Save(ctx)
-		if err == nil {
-			c.Record(audit.Changed(audit.ResourceUpdated, after.ID, resourceStateOf(before), resourceStateOf(after)))
+		if err != nil {
+			return nil, err
 		}
-		return after, err
+		c.Record(audit.Changed(audit.ResourceUpdated, after.ID, resourceStateOf(before), resourceStateOf(after)))
+		return after, hideUnsent(c, after, in)
 	})
+}
+
+// hideUnsent leaves in an updated resource only what was sent, for a caller who could not list it.
+func hideUnsent(c *write.Change, row *ent.Resource, in model.ResourceUpdateInput) error {
+	application, err := c.Account.Application(&row.ApplicationID)
+	if err != nil || c.In(application).Allows(resourceSlug(authz.AccountScope, "read", in.Kind), resourceSlug(authz.ApplicationScope, "read", in.Kind)) {
+		return err
+	}
+	if !in.ExternalID.IsSet() {
+		row.ExternalID = nil
+	}
+	if in.Scope == authz.AccountScope && in.ApplicationID == nil {
+		row.ApplicationID = uuid.Nil
+	}
+	return nil
 }
 
 // DeleteResource takes a resource off the register.

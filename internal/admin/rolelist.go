@@ -19,7 +19,7 @@ func (s *Service) Roles(ctx context.Context, scope *authz.Scope, search *string,
 	if err != nil {
 		return nil, err
 	}
-	query := s.DB.Role.Query().Where(role.SortNameContains(key))
+	query := s.DB.Role.Query().Where(role.Or(role.SearchNameContains(key), role.SortNameContains(key)))
 	if scope != nil {
 		query.Where(role.Scope(string(*scope)))
 	}

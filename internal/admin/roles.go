@@ -3,6 +3,7 @@ package admin
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/google/uuid"
 
@@ -43,7 +44,7 @@ func refOf(r *authz.Role) *roleRef {
 
 func (s *Service) fillRole(row *ent.RoleCreate, c *write.Change, r *authz.Role) *ent.RoleCreate {
 	return row.SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetScope(string(r.Scope)).SetType(string(r.Type)).
-		SetName(r.Name).SetSortName(valid.SortKey(r.Name)).SetNillableDescription(r.Description).
+		SetName(r.Name).SetSortName(valid.NameKey(r.Name)).SetSearchName(valid.SortKey(r.Name)).SetNillableDescription(r.Description).
 		SetPermissions(s.Access.Catalog.Encode(r.Set)).SetIsDefault(r.IsDefault)
 }
 
@@ -86,8 +87,31 @@ func (s *Service) DuplicateRole(ctx context.Context, in model.RoleDuplicateInput
 			if in.Name == nil {
 				name = copyName(c.Account, original)
 			}
-			return s.addRole(ctx, c, &authz.Role{Name: name, Description: original.Description, Scope: original.Scope, Set: original.Set})
+			copied, err := s.addRole(ctx, c, &authz.Role{Name: name, Description: original.Description, Scope: original.Scope, Set: original.Set})
+			if err != nil {
+				return nil, err
+			}
+			if !s.maySeeInto(c.Standing, original) {
+				copied.Description, copied.Disclosure = nil, model.CopiedUnseen
+			}
+			return copied, nil
 		})
+}
+
+// maySeeInto reports whether the caller could query a role's description and slugs.
+func (s *Service) maySeeInto(caller access.Standing, r *authz.Role) bool {
+	if caller.Allows(authz.ListRoles...) || caller.Account.Holds(caller.Account.GrantsOf(caller.Principal.ID), r.ID) {
+		return true
+	}
+	assigns := func(there access.Standing, slugs ...string) bool {
+		return there.Allows(slugs...) && s.Access.Catalog.MayAssign(there.Subject, r) == nil
+	}
+	if r.Scope == authz.AccountScope {
+		return assigns(caller, authz.CreateUsers, authz.UpdateUsers)
+	}
+	return slices.ContainsFunc(append(s.MyApplications(caller), caller.Application), func(a *ent.Application) bool {
+		return assigns(caller.In(a), authz.AppCreateUsers, authz.AppUpdateUsers, authz.UpdateUsers)
+	})
 }
 
 // copyName returns the first free one of "NAME copy", "NAME copy 2" and so on.
@@ -95,13 +119,13 @@ func copyName(account *access.Snapshot, original *authz.Role) string {
 	taken := map[string]bool{}
 	for _, r := range account.Roles() {
 		if r.Scope == original.Scope {
-			taken[valid.SortKey(r.Name)] = true
+			taken[valid.NameKey(r.Name)] = true
 		}
 	}
 	const roomForSuffix = 16
 	stem := fmt.Sprintf("%.*s copy", valid.MaxName-roomForSuffix, original.Name)
 	name := stem
-	for n := 2; taken[valid.SortKey(name)] && n <= len(taken)+1; n++ {
+	for n := 2; taken[valid.NameKey(name)] && n <= len(taken)+1; n++ {
 		name = fmt.Sprintf("%s %d", stem, n)
 	}
 	return name
@@ -110,6 +134,9 @@ func copyName(account *access.Snapshot, original *authz.Role) string {
 func (s *Service) addRole(ctx context.Context, c *write.Change, r *authz.Role) (*model.Role, error) {
 	r.ID, r.AccountID, r.Type = write.NewID(), c.AccountID, authz.CustomRole
 	if err := s.checkRoleText(ctx, r); err != nil {
+		return nil, err
+	}
+	if err := cappedRoles.admit(ctx, c, 1); err != nil {
 		return nil, err
 	}
 	c.Touched.Roles = []uuid.UUID{r.ID}
@@ -125,7 +152,7 @@ func (s *Service) checkRoleText(ctx context.Context, r *authz.Role) (err error) 
 	if r.Description, err = valid.Description(r.Description); err != nil {
 		return err
 	}
-	taken, err := s.DB.Role.Query().Where(role.Scope(string(r.Scope)), role.SortName(valid.SortKey(r.Name)), role.IDNEQ(r.ID)).Exist(ctx)
+	taken, err := s.DB.Role.Query().Where(role.Scope(string(r.Scope)), role.SortName(valid.NameKey(r.Name)), role.IDNEQ(r.ID)).Exist(ctx)
 	if taken {
 		return fault.New(fault.Conflict, "There is already a role named “%s” in this scope.", r.Name).On("name")
 	}
@@ -154,10 +181,14 @@ func (s *Service) UpdateRole(ctx context.Context, in model.RoleUpdateInput) (*mo
 				return nil, err
 			}
 
-			update := s.DB.Role.UpdateOneID(before.ID).SetName(after.Name).SetSortName(valid.SortKey(after.Name))
+			update := s.DB.Role.UpdateOneID(before.ID).SetName(after.Name).SetSortName(valid.NameKey(after.Name)).SetSearchName(valid.SortKey(after.Name))
 			setOrClear(after.Description, update.Mutation().SetDescription, update.Mutation().ClearDescription)
 			if in.Permissions.IsSet() {
-				update.SetPermissions(s.Access.Catalog.Encode(after.Set))
+				stored, err := s.DB.Role.Get(ctx, before.ID)
+				if err != nil {
+					return nil, err
+				}
+				update.SetPermissions(s.Access.Catalog.Reencode(stored.Permissions, after.Set))
 			}
 			c.Touched.Roles = []uuid.UUID{before.ID}
 			c.Record(audit.Changed(audit.RoleUpdated, before.ID, s.roleStateOf(before), s.roleStateOf(&after)))

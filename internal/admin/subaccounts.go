@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -31,6 +32,10 @@ func (s *Service) CreateSubAccount(ctx context.Context, in model.SubAccountCreat
 			return uuid.Nil, fault.Invalid("accountId", "A sub-account cannot have sub-accounts of its own.")
 		}
 		if err := s.Plans.Admit(ctx, c, billing.SubAccounts); err != nil {
+			return uuid.Nil, err
+		}
+		// It starts with an application and roles of its own.
+		if err := cmp.Or(cappedApplications.admit(ctx, c, 1), cappedRoles.admit(ctx, c, len(s.Access.Catalog.SeedRoles()))); err != nil {
 			return uuid.Nil, err
 		}
 		if err := c.TouchTree(ctx); err != nil {

@@ -23,7 +23,8 @@ func (s *Service) WhoCan(ctx context.Context, caller access.Standing, slug strin
 	if err != nil {
 		return nil, err
 	}
-	shown, err := page.OfSlice(all, args, func(h holding) uuid.UUID { return h.id })
+	veil := model.VeilOf(ctx) // a cursor holds the id
+	shown, err := page.OfSlice(all, args, func(h holding) uuid.UUID { return veil.Shown(h.id) })
 	if err != nil {
 		return nil, err
 	}

@@ -101,6 +101,7 @@ func (c *Client) Query(format string, args ...any) *Result {
 var inputTypes = map[string]string{
 	"accountLeave": "Account", "billingCancel": "Account", "billingResume": "Account", "applicationSetDefault": "Application",
 	"memberSuspend": "Member", "memberRestore": "Member", "memberResendInvitation": "Member", "accountOwnerTransfer": "Member",
+	"memberCredentialsRevoke": "Member",
 }
 
 // InputType returns the name of a mutation's input type.

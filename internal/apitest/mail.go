@@ -25,7 +25,7 @@ type Mail struct {
 
 var (
 	linkPattern = regexp.MustCompile(`http\S+/auth/link\?token=(\S+)`)
-	codePattern = regexp.MustCompile(`code: (\d{6})`)
+	codePattern = regexp.MustCompile(`code: (\d{6,8})`)
 )
 
 // ParseMail reads a message with a text and an HTML part.

@@ -72,28 +72,45 @@ func (r *Result) Fails(code string, extensions ...any) *Result {
 
 // Get follows a path such as "account.members.nodes.0.email". A name applied to a list picks from each item.
 func (r *Result) Get(path string) any {
-	value := r.Data
-	for step := range strings.FieldsFuncSeq(r.root+"."+path, func(c rune) bool { return c == '.' }) {
-		value = pick(value, step)
-	}
+	value, _ := r.find(path)
 	return value
 }
 
-func pick(value any, step string) any {
+// find also reports whether the answer has the path, which it has not beneath a null.
+func (r *Result) find(path string) (value any, found bool) {
+	value, found = r.Data, true
+	for step := range strings.FieldsFuncSeq(r.root+"."+path, func(c rune) bool { return c == '.' }) {
+		if value, found = pick(value, step); !found {
+			break
+		}
+	}
+	return value, found
+}
+
+func pick(value any, step string) (_ any, found bool) {
 	switch value := value.(type) {
 	case Vars:
-		return value[step]
+		field, found := value[step]
+		return field, found
 	case []any:
-		if i, err := strconv.Atoi(step); err == nil && i < len(value) {
-			return value[i]
+		if i, err := strconv.Atoi(step); err == nil {
+			if i < len(value) {
+				return value[i], true
+			}
+			return nil, false
 		}
-		picked := make([]any, len(value))
+		picked, found := make([]any, len(value)), true
 		for i, item := range value {
-			picked[i] = pick(item, step)
+			// One of the items may be null, or have a null on the way.
+			if field, has := pick(item, step); has || item == nil {
+				picked[i] = field
+			} else {
+				found = false
+			}
 		}
-		return picked
+		return picked, found
 	default:
-		return nil
+		return nil, false
 	}
 }
 
@@ -121,10 +138,12 @@ func (r *Result) Strings(path string) []string {
 	return texts
 }
 
-// Is fails the test unless the value at a path equals want, both taken as JSON.
+// Is fails the test unless the answer has the path, and the value there equals want, both taken as JSON.
 func (r *Result) Is(path string, want any) *Result {
 	r.t.Helper()
-	if got := JSON(r.Get(path)); got != JSON(want) {
+	if value, found := r.find(path); !found {
+		r.t.Errorf("nothing at %q in %.1000s", path, r.Raw)
+	} else if got := JSON(value); got != JSON(want) {
 		r.t.Errorf("%s = %s, want %s", path, got, JSON(want))
 	}
 	return r

@@ -31,6 +31,7 @@ var (
 	SubAccountDeleted        = define("sub_account.deleted")
 	MemberInvited            = define("member.invited")
 	MemberInvitationResent   = define("member.invitation_resent")
+	MemberInvitationBounced  = define("member.invitation_bounced")
 	MemberUpdated            = define("member.updated")
 	MemberSuspended          = define("member.suspended")
 	MemberRestored           = define("member.restored")

@@ -173,6 +173,13 @@ func (c *Catalog) Decode(stored string) (set Set) {
 // Encode writes a set for storage.
 func (c *Catalog) Encode(set Set) string { return strings.Join(c.Slugs(set), " ") }
 
+// Reencode is Encode for a role that is saved again. Its stored slugs that have left the catalog stay, since nobody
+// saw them or chose to drop them, and they count again if they return.
+func (c *Catalog) Reencode(stored string, set Set) string {
+	dormant := slices.DeleteFunc(strings.Fields(stored), func(slug string) bool { return c.bySlug[slug] != nil })
+	return strings.Join(append(c.Slugs(set), dormant...), " ")
+}
+
 // Slugs lists a set in catalog order.
 func (c *Catalog) Slugs(set Set) []string {
 	slugs := make([]string, 0, set.Len())

@@ -31,13 +31,20 @@ func (c *Catalog) MayPutInRole(caller Subject, added Set) error {
 	return c.requireHeld(caller, added.Intersect(c.account), "An account role takes only permissions that you hold. You lack")
 }
 
-// RefuseGain returns nil only for the empty set: gained is what a caller's change gave them or one of their keys.
-func (c *Catalog) RefuseGain(gained Set) error {
-	if gained.Empty() {
+// RefuseGain returns nil only for a change that gave its caller, their keys and the calling key's makers nothing:
+// neither a permission nor, to a maker who was suspended or gone, their place in the account.
+func (c *Catalog) RefuseGain(gained Set, makerReturned bool) error {
+	switch {
+	case !gained.Empty():
+		return fault.Escalating("Nobody gains permissions by their own act or through their API keys. This would add",
+			c.Slugs(gained))
+	case makerReturned:
+		refusal := fault.New(fault.Escalation, "An API key cannot bring back the person who made it. Someone else has to.")
+		refusal.Slugs = []string{}
+		return refusal
+	default:
 		return nil
 	}
-	return fault.Escalating("Nobody gains permissions by their own act or through their API keys. This would add",
-		c.Slugs(gained))
 }
 
 func (c *Catalog) requireHeld(caller Subject, set Set, reason string) error {

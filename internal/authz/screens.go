@@ -123,7 +123,7 @@ func (c *Catalog) PageActions(s Subject, at Place) []PageAction {
 type MemberRow struct {
 	Subject
 	IsCaller      bool
-	Verified      bool
+	Reached       bool // they have signed in, and their invitation has not bounced
 	InApplication bool // the row is in an application's member list
 }
 
@@ -145,7 +145,7 @@ func (c *Catalog) MemberActions(caller Subject, row MemberRow) []MemberAction {
 	m.offer("RESTORE", row.Suspended && c.Allows(caller, UpdateUsers) &&
 		(row.AccountRole == nil || c.MayAssign(caller, row.AccountRole) == nil))
 	m.offer("DELETE", !row.IsCaller && c.Allows(takingAway, DeleteUsers))
-	m.offer("RESEND_INVITATION", !row.Verified && !row.Suspended && c.Allows(caller, CreateUsers))
+	m.offer("RESEND_INVITATION", !row.Reached && !row.Suspended && c.Allows(caller, CreateUsers))
 	return m
 }
 

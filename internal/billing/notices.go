@@ -7,12 +7,11 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/riverqueue/river"
-
 	"tenantry/ent/account"
 	"tenantry/internal/authz"
 	"tenantry/internal/fault"
 	"tenantry/internal/mail"
+	"tenantry/internal/ownermail"
 	"tenantry/internal/store"
 	"tenantry/internal/write"
 )
@@ -99,18 +98,13 @@ func (s *Service) queueNotice(ctx context.Context, c *write.Change) error {
 	if err := s.DB.BillingState.UpdateOneID(state.ID).SetNotice(int(due)).SetNoticedLapse(*term.LapsesAt).Exec(ctx); err != nil {
 		return err
 	}
-	owner, err := s.DB.User.Get(ctx, c.Account.OwnerID)
-	if err != nil {
-		return err
-	}
 	message := s.noticeMessage(due, c.Account.Root.Name, term)
-	message.To = owner.Email
-	return s.Queue.Enqueue(ctx, noticeMail{message})
+	return s.Queue.Enqueue(ctx, ownermail.Job{AccountID: c.AccountID, Message: message, Lapse: term.LapsesAt})
 }
 
 func (s *Service) noticeMessage(due notice, name string, term authz.Term) mail.Message {
 	const layout = "2 January 2006 at 15:04 UTC"
-	m := mail.Message{Button: "Open your account", Link: s.Site.URL + s.Home, Footnote: "You get this mail as the account's Owner."}
+	m := mail.Message{Button: "Open your account", Link: s.Site.URL + s.Home, Footnote: ownermail.Footnote}
 	switch due {
 	case trialEnding:
 		m.Subject = "The trial of " + name + " ends soon"
@@ -133,26 +127,6 @@ func (s *Service) noticeMessage(due notice, name string, term authz.Term) mail.M
 		}
 	}
 	return m
-}
-
-type noticeMail struct {
-	Message mail.Message `json:"message"`
-}
-
-func (noticeMail) Kind() string                 { return "billing_notice" }
-func (noticeMail) InsertOpts() river.InsertOpts { return mail.JobOptions() }
-
-type noticeMailer struct {
-	river.WorkerDefaults[noticeMail]
-	mail *mail.Sender
-}
-
-func (*noticeMailer) NextRetry(job *river.Job[noticeMail]) time.Time {
-	return mail.RetryAt(job.Attempt)
-}
-
-func (w *noticeMailer) Work(ctx context.Context, job *river.Job[noticeMail]) error {
-	return w.mail.Send(ctx, job.Args.Message)
 }
 
 func sameTime(a, b *time.Time) bool { return a == b || (a != nil && b != nil && a.Equal(*b)) }

@@ -74,6 +74,9 @@ func (s *Service) Screen(ctx context.Context, rule access.Rule) (*model.Billing,
 	if term.LapsesAt != nil {
 		screen.GraceEndsAt = new(term.LapsesAt.Add(term.Grace))
 	}
+	if !caller.Allows(authz.ReadBilling) { // the result of a mutation, for someone who could not query it
+		screen.EndsAt, screen.GraceEndsAt, screen.RenewsAt = nil, nil, nil
+	}
 	if screen.Plan, err = describePlan(plan); err != nil {
 		return nil, err
 	}

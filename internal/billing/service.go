@@ -11,7 +11,6 @@ import (
 	"tenantry/internal/access"
 	"tenantry/internal/billing/stripe"
 	"tenantry/internal/jobs"
-	"tenantry/internal/mail"
 	"tenantry/internal/store"
 	"tenantry/internal/valid"
 	"tenantry/internal/write"
@@ -24,7 +23,6 @@ type Service struct {
 	Access *access.Service
 	Writes *write.Path
 	Queue  *jobs.Queue
-	Mail   *mail.Sender
 	Site   valid.Site
 	Log    *slog.Logger
 	// Home is the path that mails link to, and that Stripe sends a browser back to unless it was asked otherwise.
@@ -40,7 +38,6 @@ type Service struct {
 
 // RegisterJobs adds the service's workers to its queue.
 func (s *Service) RegisterJobs() {
-	jobs.Register(s.Queue, &noticeMailer{mail: s.Mail})
 	if s.Stripe != nil {
 		s.registerStripeJobs()
 	}

@@ -67,6 +67,22 @@ func offering(action api.PageAction) gate {
 	return memberWhose(func(a api.Access) bool { return a.Offers(action) })
 }
 
+// listsCredentials reports whether a list of keys or webhooks is open. It is in a blocked account too, where the sidebar
+// leaves it out, for someone who may end them.
+func (v *visit) listsCredentials(item api.NavigationItem) bool {
+	access := v.account.Access
+	return access.Shows(item) || (v.account.Restriction == api.RestrictionBlocked && access.Offers(api.PageActionRevokeApiKey))
+}
+
+func listingCredentials(item api.NavigationItem) gate {
+	return func(v *visit) error {
+		if err := member(v); err != nil {
+			return err
+		}
+		return deniedUnless(v.listsCredentials(item))
+	}
+}
+
 // concerned admits someone who has a role in the application, or anything to see in it.
 var concerned = memberWhose(func(a api.Access) bool { return a.Role.Id != "" || len(a.Navigation) > 0 })
 

@@ -46,7 +46,7 @@ func inviteeFields(v *visit, known bool) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "This address is new to us. Tell us who it belongs to. ")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "This address is new to us. Tell us who it belongs to: either name is enough. ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -7,7 +7,15 @@ import (
 	"tenantry/internal/console/ui"
 )
 
-func (v *visit) keysURL() string { return v.listAt(api.NavigationItemApiKeys, "api-keys") }
+func (v *visit) keysURL() string { return v.credentialsAt(api.NavigationItemApiKeys, "api-keys") }
+
+// credentialsAt is listAt for the keys or the webhooks.
+func (v *visit) credentialsAt(item api.NavigationItem, path string) string {
+	if v.listsCredentials(item) {
+		return v.at(path)
+	}
+	return v.at()
+}
 
 func (v *visit) keys(after string) ([]api.Key, api.PageInfo, error) {
 	answer, err := api.ListKeys(v.ctx, v.api, v.account.Id, largestPage, after, 0, "")
@@ -85,4 +93,38 @@ func revokeKey(v *visit) error {
 		return v.refused(err, showRevokeKey)
 	}
 	return v.done(v.keysURL(), "The key %s is revoked.", answer.ApiKeyRevoke.Name)
+}
+
+// creatorInPath finds the person in the path among those who made a webhook or a key. They may have left.
+func (v *visit) creatorInPath() (api.Creator, error) {
+	userID := v.r.PathValue("user")
+	answer, err := api.ListWebhooks(v.ctx, v.api, v.account.Id, largestPage, "", 0, "")
+	if err != nil {
+		return api.Creator{}, err
+	}
+	for _, hook := range answer.Account.Webhooks.Nodes {
+		if hook.CreatedBy.UserId == userID {
+			return hook.CreatedBy, nil
+		}
+	}
+	key, err := find(v.keys, func(k api.Key) bool { return k.CreatedBy.UserId == userID })
+	return key.CreatedBy, err
+}
+
+func showRevokeCredentials(v *visit) error {
+	creator, err := v.creatorInPath()
+	if err != nil {
+		return err
+	}
+	return v.ask(ui.Action{
+		Title: fmt.Sprintf("Revoke all that %s made?", creator.Email), Button: "Revoke all", Danger: true, Back: v.keysURL(),
+		Text: "Every API key that they made in this account is revoked for good, and their webhooks are turned off.",
+	})
+}
+
+func revokeCredentials(v *visit) error {
+	if _, err := api.RevokeCredentials(v.ctx, v.api, v.userInPath()); err != nil {
+		return v.refused(err, showRevokeCredentials)
+	}
+	return v.done(v.keysURL(), "Their API keys are revoked and their webhooks are turned off.")
 }

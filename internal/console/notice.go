@@ -10,7 +10,7 @@ const noticeCookie = "tenantry_notice"
 
 func (v *visit) leaveNotice(text string) {
 	const seconds = 30
-	v.setNoticeCookie(base64.RawURLEncoding.EncodeToString([]byte(text)), seconds)
+	v.setCookie(noticeCookie, base64.RawURLEncoding.EncodeToString([]byte(text)), seconds)
 }
 
 func (v *visit) takeNotice() string {
@@ -18,7 +18,7 @@ func (v *visit) takeNotice() string {
 	if err != nil {
 		return ""
 	}
-	v.setNoticeCookie("", -1)
+	v.setCookie(noticeCookie, "", -1)
 	text, err := base64.RawURLEncoding.DecodeString(cookie.Value)
 	if err != nil {
 		return ""
@@ -26,9 +26,9 @@ func (v *visit) takeNotice() string {
 	return string(text)
 }
 
-func (v *visit) setNoticeCookie(value string, seconds int) {
+func (v *visit) setCookie(name, value string, seconds int) {
 	http.SetCookie(v.w, &http.Cookie{
-		Name: noticeCookie, Value: value, Path: Home, MaxAge: seconds,
+		Name: name, Value: value, Path: Home, MaxAge: seconds,
 		HttpOnly: true, Secure: v.console.Secure, SameSite: http.SameSiteLaxMode,
 	})
 }

@@ -23,6 +23,7 @@ func routes() []route {
 		billing      = showing(api.NavigationItemBilling)
 		members      = showing(api.NavigationItemApplicationMembers)
 		webhooks     = showing(api.NavigationItemWebhooks)
+		takeAway     = offering(api.PageActionRevokeApiKey)
 		editWebhooks = offering(api.PageActionManageWebhooks)
 	)
 	all := []route{
@@ -83,15 +84,17 @@ func routes() []route {
 		{account + "/access/{user}", showing(api.NavigationItemAccessExplorer), showAccess, nil},
 		{account + "/audit", showing(api.NavigationItemAuditLog), showAudit, nil},
 
-		{account + "/api-keys", showing(api.NavigationItemApiKeys), showKeys, nil},
+		{account + "/api-keys", listingCredentials(api.NavigationItemApiKeys), showKeys, nil},
 		{account + "/api-keys/new", offering(api.PageActionCreateApiKey), showNewKey, createKey},
-		{account + "/api-keys/{id}/revoke", offering(api.PageActionRevokeApiKey), showRevokeKey, revokeKey},
+		{account + "/api-keys/{id}/revoke", takeAway, showRevokeKey, revokeKey},
+		{account + "/credentials/{user}/revoke", takeAway, showRevokeCredentials, revokeCredentials},
 
-		{account + "/webhooks", webhooks, showWebhooks, nil},
+		{account + "/webhooks", listingCredentials(api.NavigationItemWebhooks), showWebhooks, nil},
 		{account + "/webhooks/new", editWebhooks, showNewWebhook, createWebhook},
 		{account + "/webhooks/{id}", webhooks, showDeliveries, redeliver},
 		{account + "/webhooks/{id}/edit", editWebhooks, showEditWebhook, updateWebhook},
-		{account + "/webhooks/{id}/delete", editWebhooks, showDeleteWebhook, deleteWebhook},
+		{account + "/webhooks/{id}/turn-off", takeAway, showTurnOffWebhook, turnOffWebhook},
+		{account + "/webhooks/{id}/delete", takeAway, showDeleteWebhook, deleteWebhook},
 	}
 	for _, kind := range resourceKinds {
 		all = append(all, route{application + "/" + kind.path, showing(kind.item), kind.show, nil})

@@ -1,11 +1,14 @@
 package console
 
 import (
+	"cmp"
+	"crypto/rand"
 	"net/http"
 	"net/url"
 	"path"
 	"strings"
 	"time"
+	"unicode"
 
 	"tenantry/internal/console/api"
 	"tenantry/internal/request"
@@ -28,10 +31,23 @@ func showSignIn(v *visit) error {
 	return v.render("Sign in", signInPage(v, answer.SignInMethods.Google))
 }
 
+// nonceCookie ties a code to the browser that asked for it, so that nobody else's guesses use up its tries.
+const nonceCookie = "tenantry_sign_in"
+
+// nonce returns the browser's nonce, or "".
+func (v *visit) nonce() string {
+	if cookie, err := v.r.Cookie(nonceCookie); err == nil && len(cookie.Value) <= 100 {
+		return cookie.Value
+	}
+	return ""
+}
+
 func requestSignIn(v *visit) error {
-	if _, err := api.RequestSignIn(v.ctx, v.api, v.form.Get("email"), v.next()); err != nil {
+	nonce := cmp.Or(v.nonce(), rand.Text()) // the same again, so that the code of an earlier mail still works
+	if _, err := api.RequestSignIn(v.ctx, v.api, v.form.Get("email"), v.next(), nonce); err != nil {
 		return v.refused(err, showSignIn)
 	}
+	v.setCookie(nonceCookie, nonce, int((2 * time.Hour).Seconds()))
 	return v.redirect(with(Home+"/sign-in/code", "email", v.form.Get("email"), "next", v.next()))
 }
 
@@ -43,7 +59,11 @@ func showCode(v *visit) error {
 }
 
 func completeSignIn(v *visit) error {
-	answer, err := api.CompleteSignIn(v.ctx, v.api, v.form.Get("email"), v.form.Get("code"))
+	code, nonce := v.form.Get("code"), v.nonce()
+	if digits := strings.Join(strings.FieldsFunc(code, func(r rune) bool { return !unicode.IsDigit(r) }), ""); len(digits) == 6 {
+		nonce = "" // it was not asked for here: an invitation has such a code
+	}
+	answer, err := api.CompleteSignIn(v.ctx, v.api, v.form.Get("email"), code, nonce)
 	if err != nil {
 		return v.refusedOn("code", err, showCode)
 	}

@@ -147,7 +147,7 @@ func codePage(v *visit) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = ui.Input(v.form, ui.Field{Name: "code", Label: "Six-digit code", Autocomplete: "one-time-code", Required: true, Focus: true}).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Input(v.form, ui.Field{Name: "code", Label: "Code from the mail", Autocomplete: "one-time-code", Required: true, Focus: true}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -283,8 +283,8 @@ func profilePage(v *visit) templ.Component {
 	})
 }
 
-// detailFields asks for a person's names and phone.
-func detailFields(form ui.Form, firstName, lastName, phone string, namesRequired bool) templ.Component {
+// detailFields asks for a person's names and phone. A new person needs one of the names.
+func detailFields(form ui.Form, firstName, lastName, phone string, isNew bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -305,11 +305,11 @@ func detailFields(form ui.Form, firstName, lastName, phone string, namesRequired
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "firstName", Label: "First Name", Value: firstName, Required: namesRequired, Focus: namesRequired}).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "firstName", Label: "First Name", Value: firstName, Focus: isNew}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "lastName", Label: "Last Name", Value: lastName, Required: namesRequired}).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Input(form, ui.Field{Name: "lastName", Label: "Last Name", Value: lastName}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

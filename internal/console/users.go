@@ -87,7 +87,7 @@ func restore(v *visit) error {
 
 func showResend(v *visit) error {
 	return v.askAboutUser(api.MemberActionResendInvitation, ui.Action{
-		Title: "Invite %s again?", Button: "Resend invitation", Text: "They have not signed in yet. We mail them a new link.",
+		Title: "Invite %s again?", Button: "Resend invitation", Text: "We mail them a new link.",
 	})
 }
 
@@ -107,11 +107,16 @@ func showDeleteUser(v *visit) error {
 }
 
 func deleteUser(v *visit) error {
-	_, err := api.RemoveMember(v.ctx, v.api, api.MemberRemoveInput{
+	var effects api.Effects
+	_, err := api.RemoveMember(v.ctx, v.api.Reporting(&effects), api.MemberRemoveInput{
 		AccountId: v.account.Id, UserId: v.r.PathValue("user"), Everywhere: v.form.Values.Has("everywhere"),
 	})
 	if err != nil {
 		return v.refused(err, showDeleteUser)
 	}
-	return v.done(v.usersURL(), "The user is deleted from this account.")
+	notice := "The user is deleted from this account."
+	for _, warning := range effects.Warnings {
+		notice += " " + warning.Message
+	}
+	return v.done(v.usersURL(), "%s", notice)
 }

@@ -5,7 +5,7 @@ import (
 	"tenantry/internal/console/ui"
 )
 
-func (v *visit) webhooksURL() string { return v.listAt(api.NavigationItemWebhooks, "webhooks") }
+func (v *visit) webhooksURL() string { return v.credentialsAt(api.NavigationItemWebhooks, "webhooks") }
 
 func showWebhooks(v *visit) error {
 	w := v.window()
@@ -64,6 +64,24 @@ func updateWebhook(v *visit) error {
 		return v.refused(err, showEditWebhook)
 	}
 	return v.done(v.webhooksURL(), "The webhook is saved.")
+}
+
+func showTurnOffWebhook(v *visit) error {
+	hook, err := v.webhook()
+	if err != nil {
+		return err
+	}
+	return v.ask(ui.Action{
+		Title: "Turn this webhook off?", Button: "Turn off", Back: v.webhooksURL(),
+		Text: "Nothing is sent to " + hook.Url + " until it is turned on again.",
+	})
+}
+
+func turnOffWebhook(v *visit) error {
+	if _, err := api.TurnOffWebhook(v.ctx, v.api, v.account.Id, v.r.PathValue("id")); err != nil {
+		return v.refused(err, showTurnOffWebhook)
+	}
+	return v.done(v.webhooksURL(), "The webhook is turned off.")
 }
 
 func showDeleteWebhook(v *visit) error {

@@ -99,6 +99,10 @@ func Seed(ctx context.Context, service *admin.Service, catalog billing.Catalog) 
 	s.addTo(main, factory, viewer, "Viewer")
 	s.resources(main, factory)
 	s.application(main, "Warehouse")
+	s.as(accountAdmin.Token, func(ctx context.Context) error {
+		_, err := s.admin.CreateAPIKey(ctx, model.APIKeyCreateInput{AccountID: main, Name: "Help desk sync", RoleID: &supportRole})
+		return err
+	})
 	s.asOwner(func(ctx context.Context) error {
 		_, err := s.admin.CreateSubAccount(ctx, model.SubAccountCreateInput{AccountID: main, Name: "Acme Europe"})
 		return err
@@ -121,7 +125,7 @@ func (s *seeder) persona(key, firstName, lastName, description string) *Persona 
 		// As if sign-up were open, whatever --signup says.
 		open := *s.admin.SignIn
 		open.Config.Signup = "open"
-		spent, err := open.NewChallenge(ctx, p.Email, "", time.Minute)
+		spent, err := open.NewChallenge(ctx, signin.Purpose{Email: p.Email, Lifetime: time.Minute})
 		if err != nil {
 			return err
 		}
@@ -129,7 +133,7 @@ func (s *seeder) persona(key, firstName, lastName, description string) *Persona 
 		if err != nil {
 			return err
 		}
-		printed, err := open.NewChallenge(ctx, p.Email, "", signin.SessionLifetime)
+		printed, err := open.NewChallenge(ctx, signin.Purpose{Email: p.Email, Lifetime: signin.SessionLifetime})
 		p.Token, p.UserID, p.Link = session.Token, session.User.ID, printed.Link
 		return err
 	})

@@ -46,6 +46,8 @@ func (op *Operation) rootFields() []graphql.CollectedField {
 type Response struct {
 	Data   []byte
 	Errors gqlerror.List
+	// Warnings come from the steps that stood.
+	Warnings []fault.Warning
 	// Preview is set for a dry run.
 	Preview *preview.Report
 	// Changed reports that a mutation changed something, or may have.
@@ -123,6 +125,15 @@ func (e *Engine) Execute(ctx context.Context, op *Operation) Response {
 	default:
 		return e.newSteps(op).execute(ctx)
 	}
+}
+
+// TurnDown answers a query or a mutation as if each of its root fields had met this refusal. Nothing runs.
+func (e *Engine) TurnDown(ctx context.Context, op *Operation, refusal error) Response {
+	s := e.newSteps(op)
+	if s.refusal = refusal; op.Kind() == ast.Query {
+		return s.run.execute(ctx, resolveRootField)
+	}
+	return s.execute(ctx)
 }
 
 // null is the data of an operation that ran and has no result.

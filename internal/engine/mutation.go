@@ -54,18 +54,19 @@ func (e *Engine) planMutation(ctx context.Context, op *Operation) gqlerror.List 
 type steps struct {
 	*run
 	// failed is the response name of the step that failed the whole run.
-	failed  string
-	refused bool
-	changed bool
+	failed   string
+	refused  bool
+	changed  bool
+	warnings []fault.Warning
 }
 
 func (e *Engine) newSteps(op *Operation) *steps { return &steps{run: e.newRun(op)} }
 
 func (s *steps) execute(ctx context.Context) Response {
 	response := s.run.execute(ctx, s.step)
-	response.Changed = s.changed
+	response.Changed, response.Warnings = s.changed, s.warnings
 	if s.failed != "" {
-		response.Data = null
+		response.Data, response.Warnings = null, nil
 		for _, err := range response.Errors {
 			err.Extensions["step"] = s.failed
 		}
@@ -79,9 +80,15 @@ func (s *steps) step(ctx context.Context, next graphql.RootResolver) graphql.Mar
 	}
 	field, committed := graphql.GetRootFieldContext(ctx).Field, false
 	s.rootFailed.Store(false)
-	result := next(write.OnCommit(ctx, func() { committed = true }))
+	var warnings []fault.Warning
+	result := next(write.OnCommit(fault.WithWarnings(ctx, &warnings), func() { committed = true }))
 
 	refused := s.rootFailed.Load()
+	for _, warning := range warnings {
+		if warning.Path = []string{field.Alias}; !refused {
+			s.warnings = append(s.warnings, warning)
+		}
+	}
 	s.refused = s.refused || refused
 	// What a standalone step commits before it fails is its own bookkeeping, which makes it safe to try again.
 	s.changed = s.changed || !refused || (committed && !isStandalone(field))
@@ -110,6 +117,9 @@ func (e *Engine) ExecuteInUnit(ctx context.Context, op *Operation, receipt Recei
 	mode := write.AllOrNothing
 	if op.plan.dryRun && !op.plan.atomic {
 		mode = write.KeepGoing
+	}
+	if op.plan.dryRun {
+		ctx = model.WithVeil(ctx)
 	}
 	ctx, unit, err := e.writes.Begin(ctx, mode)
 	if err != nil {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime/debug"
@@ -15,6 +16,8 @@ import (
 type run struct {
 	engine *Engine
 	op     *Operation
+	// refusal, if set, is the answer to every field.
+	refusal error
 	// rootFailed and innerFailed say that a root field had an error, or a field beneath one.
 	rootFailed, innerFailed atomic.Bool
 	// muted says that an error was left out of the answer.
@@ -58,7 +61,7 @@ func (r *run) execute(ctx context.Context, root graphql.RootFieldMiddleware) (re
 }
 
 func (r *run) resolveField(ctx context.Context, next graphql.Resolver) (any, error) {
-	if err := r.op.budget.stopped(); err != nil {
+	if err := cmp.Or(r.refusal, r.op.budget.stopped()); err != nil {
 		return nil, err
 	}
 	result, err := next(ctx)

@@ -71,9 +71,16 @@ func (s *Store) Ticket(token, key string, digest []byte) (*Ticket, error) {
 	return &Ticket{s, keyHash, mac.Sum(nil), sealer}, err
 }
 
+// Answer is what is kept under a key.
+type Answer struct {
+	Body []byte
+	// Grounds is what the caller must still meet to be given it again. Release 1 kept none.
+	Grounds []byte
+}
+
 // FirstAnswer returns the answer kept under the key, waiting for a twin that is still running, or nil if the key is
 // free. It is CONFLICT if the key was used for another request, or for one that was cut off.
-func (t *Ticket) FirstAnswer(ctx context.Context) ([]byte, error) {
+func (t *Ticket) FirstAnswer(ctx context.Context) (*Answer, error) {
 	for started := time.Now(); time.Since(started) < patience; time.Sleep(pollInterval) {
 		now := t.store.Now()
 		row, err := t.store.DB.IdempotencyRecord.Query().Where(record.KeyHash(t.keyHash), record.ExpiresAtGT(now)).Only(ctx)
@@ -83,7 +90,7 @@ func (t *Ticket) FirstAnswer(ctx context.Context) ([]byte, error) {
 		case !hmac.Equal(row.RequestHash, t.requestHash):
 			return nil, fault.New(fault.Conflict, "This %s was already used for a different request.", Header).On(Header)
 		case len(row.Answer) > 0:
-			return t.sealer.Open(nil, nil, row.Answer, t.requestHash)
+			return t.open(row)
 		case now.Sub(row.CreatedAt) > t.store.LongestRun:
 			return nil, fault.New(fault.Conflict, "The first request with this %s was cut off, and some of its steps may have been "+
 				"applied. Read what is there, then send the rest under a new key.", Header).On(Header)
@@ -92,6 +99,14 @@ func (t *Ticket) FirstAnswer(ctx context.Context) ([]byte, error) {
 	busy := fault.New(fault.Unavailable, "The first request with this %s has not finished. Try again shortly.", Header)
 	busy.RetryAfter = time.Second
 	return nil, busy
+}
+
+func (t *Ticket) open(row *ent.IdempotencyRecord) (_ *Answer, err error) {
+	var answer Answer
+	if answer.Body, err = t.sealer.Open(nil, nil, row.Answer, t.requestHash); err == nil && len(row.Grounds) > 0 {
+		answer.Grounds, err = t.sealer.Open(nil, nil, row.Grounds, t.keyHash)
+	}
+	return &answer, err
 }
 
 // Claim takes the key in the context's transaction, or returns ErrTaken. A twin's claim waits for that transaction.
@@ -108,9 +123,10 @@ func (t *Ticket) Claim(ctx context.Context) error {
 }
 
 // Keep stores the answer under the claimed key, in the context's transaction.
-func (t *Ticket) Keep(ctx context.Context, answer []byte) error {
-	sealed := t.sealer.Seal(nil, nil, answer, t.requestHash)
-	return t.store.DB.IdempotencyRecord.Update().Where(record.KeyHash(t.keyHash)).SetAnswer(sealed).Exec(ctx)
+func (t *Ticket) Keep(ctx context.Context, answer Answer) error {
+	return t.store.DB.IdempotencyRecord.Update().Where(record.KeyHash(t.keyHash)).
+		SetAnswer(t.sealer.Seal(nil, nil, answer.Body, t.requestHash)).
+		SetGrounds(t.sealer.Seal(nil, nil, answer.Grounds, t.keyHash)).Exec(ctx)
 }
 
 // Release frees the claimed key, in the context's transaction.

@@ -23,7 +23,7 @@ const (
 	BillingQueue = "billing"
 )
 
-// Timeout bounds one attempt at a job.
+// Timeout bounds one attempt at a job, unless its worker sets another.
 const Timeout = 25 * time.Second
 
 // Queue is the job queue. Register its workers, then Open it.
@@ -57,6 +57,7 @@ func (q *Queue) Around(wrap river.WorkerMiddlewareFunc) { q.around = append(q.ar
 func (q *Queue) Open(db *store.DB, log *slog.Logger) (err error) {
 	q.rows, q.log = db.JobDriver().GetExecutor(), log
 	q.Around(q.withHeartbeat)
+	q.Around((&failureLog{log: log, byKind: map[string]*failures{}}).around)
 	q.client, err = river.NewClient(db.JobDriver(), &river.Config{
 		Logger:       slog.New(warningsOnly{log.Handler()}),
 		Workers:      q.workers,

@@ -3,10 +3,19 @@ package mail
 
 import (
 	htmltemplate "html/template"
+	"slices"
+	"strings"
 	texttemplate "text/template"
+	"unicode"
 
+	"github.com/google/uuid"
 	gomail "github.com/wneessen/go-mail"
+
+	"tenantry/internal/valid"
 )
+
+// Product is what mail calls the thing that its reader signs in to.
+const Product = "Tenantry"
 
 // Message is one mail. Every part is plain text, whoever wrote it.
 type Message struct {
@@ -45,15 +54,35 @@ style="display:inline-block;padding:12px 20px;background:#3b4fd8;color:#fff;bord
 </html>
 `))
 
-func (m Message) compose(from string, textEncoding gomail.Encoding) (*gomail.Msg, error) {
+// oneLine keeps people's text from starting a line of its own, and from reversing what follows it.
+func oneLine(text string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case unicode.Is(unicode.Bidi_Control, r):
+			return -1
+		case unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp):
+			return ' '
+		default:
+			return r
+		}
+	}, text)
+}
+
+// compose writes the mail as it leaves a host.
+func (m Message) compose(from, host string, textEncoding gomail.Encoding) (*gomail.Msg, error) {
+	m.Paragraphs = slices.Clone(m.Paragraphs)
+	for i, paragraph := range m.Paragraphs {
+		m.Paragraphs[i] = oneLine(paragraph)
+	}
 	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
 	if err := msg.From(from); err != nil {
 		return nil, err
 	}
-	if err := msg.To(m.To); err != nil {
+	if err := msg.To(valid.ASCIIEmail(m.To)); err != nil {
 		return nil, err
 	}
-	msg.Subject(m.Subject)
+	msg.Subject(oneLine(m.Subject))
+	msg.SetMessageIDWithValue(uuid.NewString() + "@" + host)
 	msg.SetGenHeader("Auto-Submitted", "auto-generated")
 	if err := msg.SetBodyTextTemplate(textBody, m, gomail.WithPartEncoding(textEncoding)); err != nil {
 		return nil, err

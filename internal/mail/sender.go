@@ -6,13 +6,11 @@ import (
 	netmail "net/mail"
 	"os"
 	"path/filepath"
-	"time"
 
 	"github.com/google/uuid"
-	"github.com/riverqueue/river"
 	gomail "github.com/wneessen/go-mail"
 
-	"tenantry/internal/jobs"
+	"tenantry/internal/valid"
 )
 
 // Config says how mail leaves.
@@ -23,60 +21,58 @@ type Config struct {
 
 // Sender sends mail. Call it from a job, never inside a transaction.
 type Sender struct {
-	from   string
+	from *netmail.Address
+	// host is what this server calls itself, to the relay and in each Message-ID.
+	host   string
 	folder string
-	smtp   *smtpServer
+	relay  *relay
 }
 
 // NewSender checks the settings. Without an SMTP URL it writes to the folder.
-func NewSender(cfg Config, folder string) (*Sender, error) {
-	s := &Sender{from: cfg.MailFrom, folder: folder}
-	if cfg.SMTPURL == "" && s.from == "" {
-		s.from = "Tenantry <tenantry@localhost>"
+func NewSender(cfg Config, site valid.Site, folder string) (_ *Sender, err error) {
+	if cfg.SMTPURL == "" && cfg.MailFrom == "" {
+		cfg.MailFrom = Product + " <tenantry@localhost>"
 	}
-	if _, err := netmail.ParseAddress(s.from); err != nil {
-		return nil, fmt.Errorf("--mail-from needs an address such as \"Acme <hello@acme.example>\", not %q", s.from)
+	s := &Sender{folder: folder, host: hostLiteral(site.Host())}
+	if s.from, err = netmail.ParseAddress(cfg.MailFrom); err != nil {
+		return nil, fmt.Errorf("--mail-from needs an address such as \"Acme <hello@acme.example>\", not %q", cfg.MailFrom)
 	}
+	s.from.Address = valid.ASCIIEmail(s.from.Address)
 	if cfg.SMTPURL == "" {
 		return s, os.MkdirAll(folder, 0o700)
 	}
-	var err error
-	s.smtp, err = parseSMTPURL(cfg.SMTPURL)
-	return s, err
+	if s.relay, err = parseRelay(cfg.SMTPURL, s.host); err != nil {
+		return nil, fmt.Errorf("--smtp-url: %w", err)
+	}
+	s.host = s.relay.helo
+	return s, nil
 }
 
-// Send delivers one mail.
-func (s *Sender) Send(ctx context.Context, m Message) error {
+// Send delivers one mail, and returns the relay's answer or the file's name. Its error may be ErrBounced or
+// ErrUnconfirmed, and holds no secret of the mail.
+func (s *Sender) Send(ctx context.Context, m Message) (receipt string, err error) {
 	encoding := gomail.EncodingQP
-	if s.smtp == nil {
+	if s.relay == nil {
 		encoding = gomail.NoEncoding // so that the link can be copied straight from the file
 	}
-	msg, err := m.compose(s.from, encoding)
+	msg, err := m.compose(s.from.String(), s.host, encoding)
 	if err != nil {
-		return err
+		return "", err
 	}
-	if s.smtp != nil {
-		return s.smtp.send(ctx, msg)
+	if s.relay == nil {
+		return s.writeFile(msg)
 	}
-	return s.writeFile(msg)
+	return s.relay.send(ctx, s.from.Address, valid.ASCIIEmail(m.To), msg)
 }
 
 // writeFile makes the file appear whole, under a name that sorts by time.
-func (s *Sender) writeFile(msg *gomail.Msg) error {
+func (s *Sender) writeFile(msg *gomail.Msg) (string, error) {
 	if err := os.MkdirAll(s.folder, 0o700); err != nil {
-		return err
+		return "", err
 	}
 	name := filepath.Join(s.folder, uuid.Must(uuid.NewV7()).String())
 	if err := msg.WriteToFile(name + ".part"); err != nil {
-		return err
+		return "", err
 	}
-	return os.Rename(name+".part", name+".eml")
-}
-
-// JobOptions puts a job that sends mail in the mail queue, with about a week of retries at RetryAt's pace.
-func JobOptions() river.InsertOpts { return river.InsertOpts{Queue: jobs.MailQueue, MaxAttempts: 2000} }
-
-// RetryAt returns when to try again after a failed attempt: soon at first, then every five minutes.
-func RetryAt(attempt int) time.Time {
-	return time.Now().Add(min(time.Duration(attempt*attempt)*time.Second, 5*time.Minute))
+	return name + ".eml", os.Rename(name+".part", name+".eml")
 }

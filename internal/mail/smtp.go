@@ -3,87 +3,131 @@ package mail
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
-	"net/netip"
-	"net/url"
-	"os"
-	"strconv"
+	"io"
+	"net"
+	netmail "net/mail"
+	"net/textproto"
+	"slices"
+	"strings"
 	"time"
 
-	gomail "github.com/wneessen/go-mail"
+	"github.com/wneessen/go-mail/smtp"
+
+	"tenantry/internal/valid"
 )
 
-type smtpServer struct {
-	host    string
-	options []gomail.Option
+const (
+	dialTimeout    = 15 * time.Second
+	commandTimeout = time.Minute
+	// acceptTimeout is what RFC 5321 allows after the final dot. To give up sooner would send the mail twice.
+	acceptTimeout = 10 * time.Minute
+	quitTimeout   = time.Second
+)
+
+// send holds one conversation with the relay, and returns its answer to the mail.
+func (r *relay) send(ctx context.Context, from, to string, content io.WriterTo) (string, error) {
+	conn, err := (&net.Dialer{Timeout: dialTimeout}).DialContext(ctx, "tcp", r.address)
+	if err != nil {
+		return "", failedAt("connect", err)
+	}
+	defer conn.Close()
+	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	allow := func(limit time.Duration) { _ = conn.SetDeadline(time.Now().Add(limit)) } // a closed socket fails its next read
+
+	allow(commandTimeout)
+	client, err := r.open(conn)
+	if err != nil {
+		return "", err
+	}
+	defer func() {
+		allow(quitTimeout)
+		_ = client.Quit() // the outcome is known by now
+	}()
+	allow(commandTimeout)
+	if err := sendEnvelope(client, from, to); err != nil {
+		return "", err
+	}
+	allow(commandTimeout)
+	data, err := client.Data()
+	if err == nil {
+		_, err = content.WriteTo(data)
+	}
+	if err != nil {
+		_ = conn.Close() // QUIT would end the text with a dot, and so send the part
+		return "", failedAt("DATA", err)
+	}
+	allow(acceptTimeout)
+	if err := data.Close(); err != nil {
+		if _, answered := errors.AsType[*textproto.Error](err); !answered {
+			return "", fmt.Errorf("%w: %w", ErrUnconfirmed, failedAt(endOfMail, err))
+		}
+		return "", failedAt(endOfMail, err)
+	}
+	return "250 " + data.(*smtp.DataCloser).ServerResponse(), nil
 }
 
-// parseSMTPURL reads smtps:// as TLS from the start, and smtp:// as STARTTLS, which is required except on loopback
-// or with ?tls=off. ?ca=FILE names the certificates to trust.
-func parseSMTPURL(raw string) (*smtpServer, error) {
-	u, err := url.Parse(raw)
-	if err != nil || (u.Scheme != "smtp" && u.Scheme != "smtps") || u.Hostname() == "" {
-		return nil, errors.New("--smtp-url must be a URL that starts with smtp:// or smtps://") // the URL may hold a password
+// open takes a connection through the greeting, TLS and the login.
+func (r *relay) open(conn net.Conn) (*smtp.Client, error) {
+	if r.security == implicitTLS {
+		conn = tls.Client(conn, r.trust)
 	}
-	s := &smtpServer{host: u.Hostname()}
-	trust, err := tlsConfig(s.host, u.Query().Get("ca"))
+	client, err := smtp.NewClient(conn, r.host)
 	if err != nil {
-		return nil, err
+		return nil, failedAt("the greeting", err)
 	}
-	s.options = []gomail.Option{gomail.WithTLSConfig(trust), gomail.WithTimeout(15 * time.Second)}
+	if err := client.Hello(r.helo); err != nil {
+		return nil, failedAt("EHLO", err)
+	}
+	switch offered, _ := client.Extension("STARTTLS"); {
+	case r.security == startTLS && !offered:
+		return nil, errors.New("the relay does not offer STARTTLS. Use smtps://, or ?tls=off on a network that you trust")
+	case offered && (r.security == startTLS || r.security == startTLSIfOffered):
+		if err := client.StartTLS(r.trust); err != nil {
+			return nil, failedAt("STARTTLS", err)
+		}
+	}
+	if r.user == nil {
+		return client, nil
+	}
+	login, err := r.login(client)
+	if err == nil {
+		err = failedAt("AUTH", client.Auth(login))
+	}
+	return client, err
+}
 
-	port, auth := 587, gomail.SMTPAuthAutoDiscover
-	address, _ := netip.ParseAddr(s.host)
+// login picks one mechanism, since trying a wrong password on several would lock the user out sooner. The simple ones
+// come first: relays often offer the others without holding the password in a form that they need.
+func (r *relay) login(client *smtp.Client) (smtp.Auth, error) {
+	_, list := client.Extension("AUTH")
+	offered, name := strings.Fields(strings.ToUpper(list)), r.user.Username()
+	password, _ := r.user.Password()
+	const withoutTLSToo = true // open has insisted on TLS wherever the URL asks for it
 	switch {
-	case u.Scheme == "smtps":
-		port, s.options = 465, append(s.options, gomail.WithSSL())
-	case u.Query().Get("tls") == "off":
-		auth, s.options = gomail.SMTPAuthPlainNoEnc, append(s.options, gomail.WithTLSPolicy(gomail.NoTLS))
-	case s.host == "localhost" || address.IsLoopback():
-		auth, s.options = gomail.SMTPAuthPlainNoEnc, append(s.options, gomail.WithTLSPolicy(gomail.TLSOpportunistic))
+	case slices.Contains(offered, "PLAIN"):
+		return smtp.PlainAuth("", name, password, r.host, withoutTLSToo), nil
+	case slices.Contains(offered, "LOGIN"):
+		return smtp.LoginAuth(name, password, r.host, withoutTLSToo), nil
+	case slices.Contains(offered, "SCRAM-SHA-256"):
+		return smtp.ScramSHA256Auth(name, password), nil
+	case slices.Contains(offered, "SCRAM-SHA-1"):
+		return smtp.ScramSHA1Auth(name, password), nil
+	case slices.Contains(offered, "CRAM-MD5"):
+		return smtp.CRAMMD5Auth(name, password), nil
 	default:
-		s.options = append(s.options, gomail.WithTLSPolicy(gomail.TLSMandatory))
+		return nil, fmt.Errorf("the relay offers no login by password (AUTH %q). Check the port and TLS, or leave the user out of the URL", list)
 	}
-	if given, err := strconv.Atoi(u.Port()); err == nil {
-		port = given
-	}
-	s.options = append(s.options, gomail.WithPort(port))
-	if u.User != nil {
-		password, _ := u.User.Password()
-		s.options = append(s.options, gomail.WithSMTPAuth(auth), gomail.WithUsername(u.User.Username()), gomail.WithPassword(password))
-	}
-	if _, err := gomail.NewClient(s.host, s.options...); err != nil {
-		return nil, fmt.Errorf("--smtp-url: %w", err)
-	}
-	return s, nil
 }
 
-func tlsConfig(host, caFile string) (*tls.Config, error) {
-	cfg := &tls.Config{ServerName: host, MinVersion: tls.VersionTLS12}
-	if caFile == "" {
-		return cfg, nil
+func sendEnvelope(client *smtp.Client, from, to string) error {
+	if offered, _ := client.Extension("SMTPUTF8"); !offered && !valid.IsASCII(to) {
+		return fmt.Errorf("%w: it has letters outside ASCII before the @, and the relay does not offer SMTPUTF8", ErrBounced)
 	}
-	pem, err := os.ReadFile(caFile)
-	if err != nil {
-		return nil, fmt.Errorf("--smtp-url: %w", err)
+	client.SkipSMTPUTF8(valid.IsASCII(from + to)) // asking for it would bind every later hop
+	if err := client.Mail((&netmail.Address{Address: from}).String()); err != nil {
+		return failedAt("MAIL FROM", err)
 	}
-	cfg.RootCAs = x509.NewCertPool()
-	if !cfg.RootCAs.AppendCertsFromPEM(pem) {
-		return nil, fmt.Errorf("--smtp-url: %s holds no PEM certificate", caFile)
-	}
-	return cfg, nil
-}
-
-func (s *smtpServer) send(ctx context.Context, msg *gomail.Msg) error {
-	client, err := gomail.NewClient(s.host, s.options...)
-	if err != nil {
-		return err
-	}
-	err = client.DialAndSendWithContext(ctx, msg)
-	if msg.IsDelivered() {
-		return nil // a failure to say goodbye must not send the mail twice
-	}
-	return err
+	return failedAt(recipient, client.Rcpt((&netmail.Address{Address: to}).String()))
 }

@@ -129,7 +129,7 @@ type ApplicationMemberAddInput struct {
 	AccountID uuid.UUID `json:"accountId"`
 	// The application.
 	ApplicationID uuid.UUID `json:"applicationId"`
-	// The person's address. A new one needs `firstName` and `lastName`.
+	// The person's address, or `Name <address>`. A new one needs a name: that one, `firstName` or `lastName`.
 	Email string `json:"email"`
 	// Their application role. When omitted, the one that began as Operator.
 	RoleID *uuid.UUID `json:"roleId,omitempty"`
@@ -273,9 +273,17 @@ type CreatedWebhook struct {
 	Webhook *ent.Webhook `json:"webhook"`
 }
 
+// The person who made a key or a webhook, by themselves or through a key. They may have left since.
+type Creator struct {
+	// Their user id.
+	UserID uuid.UUID `json:"userId"`
+	// Their login.
+	Email string `json:"email"`
+}
+
 // What an invitation form needs to know about an address.
 type EmailLookup struct {
-	// Whether the address has signed up or been invited anywhere. If not, an invitation needs a first and
+	// Whether the address has signed up or been invited anywhere. If not, an invitation needs a first or
 	// last name.
 	Known bool `json:"known"`
 	// Whether it is already a member of the account or application asked.
@@ -367,7 +375,7 @@ type MemberInput struct {
 type MemberInviteInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
-	// The person's address. A new one needs `firstName` and `lastName`.
+	// The person's address, or `Name <address>`. A new one needs a name: that one, `firstName` or `lastName`.
 	Email string `json:"email"`
 	// The first name.
 	FirstName *string `json:"firstName,omitempty"`
@@ -395,8 +403,8 @@ type MemberRemoveInput struct {
 	AccountID uuid.UUID `json:"accountId"`
 	// The person.
 	UserID uuid.UUID `json:"userId"`
-	// Also removes them from the sub-accounts where the caller may, and revokes the API keys they made in
-	// all of these accounts.
+	// Also removes them from the sub-accounts where the caller may, and in all of these accounts revokes
+	// their API keys and turns off their webhooks. `extensions.warnings` says if they keep something in another.
 	Everywhere *bool `json:"everywhere,omitempty"`
 }
 
@@ -564,6 +572,8 @@ type SignInCompleteInput struct {
 	Email *string `json:"email,omitempty"`
 	// The mailed code. It allows five tries.
 	Code *string `json:"code,omitempty"`
+	// The nonce of the request that the code came from, if it had one.
+	Nonce *string `json:"nonce,omitempty"`
 }
 
 // The optional ways to sign in.
@@ -578,11 +588,14 @@ type SignInRequestInput struct {
 	Email string `json:"email"`
 	// Where the browser goes afterwards: a path, or a URL on the public URL or an allowed origin.
 	Redirect *string `json:"redirect,omitempty"`
+	// Random text of up to 255 bytes, which the client keeps. The code then has eight digits and answers only to this
+	// nonce, so other people's guesses cannot use up its tries.
+	Nonce *string `json:"nonce,omitempty"`
 }
 
 // The arguments of `signOut`.
 type SignOutInput struct {
-	// Ends all of the person's sessions.
+	// Ends all of the person's sessions, and every link and code that they were sent.
 	Everywhere *bool `json:"everywhere,omitempty"`
 }
 
@@ -939,7 +952,7 @@ func (e ImportOutcome) MarshalGQL(w io.Writer) {
 	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 
-// What members can be sorted by. Text is compared in lower case, by code point.
+// What members can be sorted by. Text is compared without letter case or accents, by code point.
 type MemberOrderField string
 
 const (

@@ -12,6 +12,9 @@ import (
 	"tenantry/internal/page"
 )
 
+// Node is an *Account, an *ent.Application, a *Role or a *Member. Generated types cannot be given a marker method.
+type Node interface{}
+
 // Account is an account with its state at one instant.
 type Account struct {
 	ID        uuid.UUID
@@ -35,17 +38,21 @@ func (a *Account) Restriction() authz.Restriction { return a.Status.Restriction(
 
 // Member is a person in one account.
 type Member struct {
-	UserID, AccountID          uuid.UUID
-	Email                      string
-	FirstName, LastName, Phone *string
-	Status                     MemberStatus
-	Verified                   bool
-	CreatedAt                  time.Time
+	// ID is the membership's or, with an ApplicationID, that of their role there.
+	ID                          uuid.UUID
+	UserID, AccountID           uuid.UUID
+	Email                       string
+	FirstName, LastName, Phone  *string
+	Status                      MemberStatus
+	Verified, InvitationBounced bool
+	CreatedAt                   time.Time
 
 	// ApplicationID is the application that the member was listed or changed in, if any.
 	ApplicationID *uuid.UUID
-	// JustInvited lets the caller see the account role that they gave.
-	JustInvited bool
+	// RoleSent lets the caller see the account role that they gave.
+	RoleSent bool
+	// Unlisted marks a mutation's result that the caller could not have queried.
+	Unlisted bool
 	// Cohort is the members that were loaded together, whose related rows are then loaded together too.
 	Cohort *Cohort
 }
@@ -62,11 +69,13 @@ type Role struct {
 // Disclosure is what a caller may see of a role because of how they came to it, whatever their permissions.
 type Disclosure int
 
-// The disclosures, from least to most.
+// The disclosures.
 const (
 	NameOnly Disclosure = iota
 	Assignable
 	JustSaved
+	// CopiedUnseen is JustSaved for the copy of a role whose slugs the caller could not query.
+	CopiedUnseen
 )
 
 // NewRole wraps a role, or returns nil for none.

@@ -19,8 +19,8 @@ import (
 
 // MarshalID writes an id.
 func MarshalID(id uuid.UUID) graphql.ContextMarshaler {
-	return graphql.ContextWriterFunc(func(_ context.Context, w io.Writer) error {
-		_, err := io.WriteString(w, `"`+id.String()+`"`)
+	return graphql.ContextWriterFunc(func(ctx context.Context, w io.Writer) error {
+		_, err := io.WriteString(w, `"`+VeilOf(ctx).Shown(id).String()+`"`)
 		return err
 	})
 }

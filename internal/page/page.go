@@ -80,6 +80,8 @@ type Order[T any] struct {
 	Column     string
 	Descending bool
 	Position   func(T) Position
+	// Refold, if set, brings the key of a cursor from an earlier release into the column's present form.
+	Refold func(string) string
 }
 
 // ByID is creation order.
@@ -108,6 +110,11 @@ func Of[Q Query[Q, P, O, T], P, O ~func(*entsql.Selector), T any](ctx context.Co
 	w, err := parse(args, order.Column)
 	if err != nil {
 		return nil, err
+	}
+	for _, p := range []*Position{w.after, w.before} {
+		if p != nil && order.Refold != nil {
+			p.Key = order.Refold(p.Key)
+		}
 	}
 	columns := []string{"id"}
 	if order.Column != "" {
@@ -215,6 +222,9 @@ func TooLarge(field string) error {
 	return fault.New(fault.TooLarge, "A page holds at most %d items.", MaxSize).On(field)
 }
 
+// maxCursorBytes is more than any key has, and bounds the work of Refold.
+const maxCursorBytes = 4096
+
 // A cursor names its order, so that one from another order is refused rather than misread.
 func encodeCursor(column string, p Position) string {
 	return base64.RawURLEncoding.EncodeToString([]byte(column + ":" + string(p.ID[:]) + p.Key))
@@ -227,7 +237,7 @@ func decodeCursor(field, column string, cursor *string) (*Position, error) {
 	var p Position
 	raw, err := base64.RawURLEncoding.DecodeString(*cursor)
 	rest, sameOrder := strings.CutPrefix(string(raw), column+":")
-	if err == nil && sameOrder && len(rest) >= len(p.ID) {
+	if err == nil && sameOrder && len(rest) >= len(p.ID) && len(rest) <= maxCursorBytes {
 		p.Key = rest[copy(p.ID[:], rest):]
 		if utf8.ValidString(p.Key) && !strings.ContainsRune(p.Key, 0) && (column != "" || p.Key == "") {
 			return &p, nil

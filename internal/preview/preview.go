@@ -13,6 +13,7 @@ import (
 
 	"tenantry/internal/access"
 	"tenantry/internal/authz"
+	"tenantry/internal/model"
 )
 
 // Change is what one person or key gains and loses in an account, or in one of its applications.
@@ -47,7 +48,7 @@ func Of(ctx context.Context, svc *access.Service, limit int) (*Report, error) {
 		if draft.Touched.Empty() {
 			continue
 		}
-		c := comparison{draft, svc.Catalog, viewer, newSide(draft.Before, svc.Catalog, now), newSide(draft.After, svc.Catalog, now)}
+		c := comparison{draft, svc.Catalog, viewer, model.VeilOf(ctx), newSide(draft.Before, svc.Catalog, now), newSide(draft.After, svc.Catalog, now)}
 		for change := range c.changes() {
 			if report.Truncated = len(report.Changes) >= limit; report.Truncated {
 				return report, nil
@@ -63,6 +64,7 @@ type comparison struct {
 	draft         *access.Draft
 	catalog       *authz.Catalog
 	viewer        *access.Principal
+	veil          *model.Veil
 	before, after side
 }
 
@@ -77,7 +79,9 @@ func (c comparison) changes() iter.Seq[Change] {
 				addedOrDeleted = append(addedOrDeleted, id)
 			}
 		}
-		for _, holder := range c.holders() {
+		holders := c.holders()
+		slices.SortFunc(holders, func(a, b uuid.UUID) int { return compareIDs(c.veil.Shown(a), c.veil.Shown(b)) })
+		for _, holder := range holders {
 			for _, place := range c.places(holder, all, addedOrDeleted) {
 				had, has := c.before.heldIn(holder, place), c.after.heldIn(holder, place)
 				if had != has && c.visible(holder, place) && !yield(c.describe(holder, place, had, has)) {
@@ -133,7 +137,7 @@ func (c comparison) isKey(holder uuid.UUID) bool {
 
 func (c comparison) describe(holder, place uuid.UUID, had, has authz.Set) Change {
 	slugs := func(set authz.Set) []string { return append([]string{}, c.catalog.Slugs(set)...) } // never null
-	change := Change{AccountID: c.draft.AccountID, UserID: &holder, Gained: slugs(has.Without(had)), Lost: slugs(had.Without(has))}
+	change := Change{AccountID: c.draft.AccountID, UserID: new(c.veil.Shown(holder)), Gained: slugs(has.Without(had)), Lost: slugs(had.Without(has))}
 	if c.isKey(holder) {
 		change.UserID, change.APIKeyID = nil, &holder
 	}

@@ -22,19 +22,32 @@ var (
 	SignInAttemptsByNetwork = Local{"sign-in", "sign-in attempts from your network", 3000, quarterHour}
 )
 
-// Email look-ups.
+// Email look-ups. A person's keys count as the person, here and below.
 var (
-	LookUpsByCaller  = Local{"look-up-by", "email look-ups", 300, quarterHour}
+	LookUpsByPerson  = Local{"look-up-by", "email look-ups", 300, quarterHour}
 	LookUpsByNetwork = Local{"look-up-from", "email look-ups from your network", 3000, quarterHour}
 )
 
 // Invitations. The limits on volume count dry runs and failures too, and leave room to rehearse the largest import.
 var (
-	InvitationsByAccountAndMailbox = Shared{"invite", "invitations to this address", 10, time.Hour}
+	InvitationsByTreeAndMailbox = Shared{"invite", "invitations to this address", 10, time.Hour}
 	// InvitationMailsByMailbox counts all accounts together. It delays the mail and refuses nothing, so that no
 	// account can block, or learn of, another's invitations.
 	InvitationMailsByMailbox = Shared{"invite-to", "invitations to this address", 30, time.Hour}
+	// InvitationMailsByPersonAndMailbox delays too. It keeps one person with many accounts from using the above up.
+	InvitationMailsByPersonAndMailbox = Shared{"invite-by-to", "invitations to this address", 10, time.Hour}
 
-	InvitationsByCaller  = Local{"invite-by", "invitations", 100_000, day}
+	InvitationsByPerson  = Local{"invite-by", "invitations", 100_000, day}
 	InvitationsByNetwork = Local{"invite-from", "invitations from your network", 100_000, time.Hour}
 )
+
+// InvitationsByTree returns the daily cap of a tree with so many seats, or with any number for nil. Without it, one
+// free seat would do to mail anyone.
+func InvitationsByTree(seats *int64) Shared {
+	const base, perSeat, withoutSeats = 100, 5, 500_000
+	uses := withoutSeats
+	if seats != nil {
+		uses = base + perSeat*int(min(*seats, withoutSeats/perSeat))
+	}
+	return Shared{"invite-in", "invitations from this account today", uses, day}
+}

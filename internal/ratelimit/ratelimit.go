@@ -95,6 +95,15 @@ func (l *Limiter) UseLocal(local Local, who string) error {
 	return nil
 }
 
+// CheckLocal returns RATE_LIMITED if no use is left. It counts nothing.
+func (l *Limiter) CheckLocal(local Local, who string) error {
+	now := l.now()
+	if window, _ := l.local.GetIfPresent(localKey{local.name, who}); window.Uses >= local.uses && now.Before(window.EndsAt) {
+		return limit(local).refuse(window.EndsAt.Sub(now))
+	}
+	return nil
+}
+
 // Network names where a request comes from: an IPv4 address, or an IPv6 /64, all of which one customer holds.
 func Network(ctx context.Context) string {
 	client := request.From(ctx).Client

@@ -21,7 +21,7 @@ func (s *Server) wireBilling(context.Context) error {
 		s.log.Warn("without --stripe-webhook-secrets, Stripe's events are refused and changes show only after --stripe-sync-interval")
 	}
 	service := &billing.Service{
-		Plans: s.services.Plans, DB: s.DB, Access: s.access, Writes: s.writes, Queue: s.queue, Mail: s.mail,
+		Plans: s.services.Plans, DB: s.DB, Access: s.access, Writes: s.writes, Queue: s.queue,
 		Site: s.Site, Log: s.log, Home: s.home(), Stripe: client, SyncInterval: s.cfg.Billing.StripeSyncInterval,
 	}
 	service.RegisterJobs()

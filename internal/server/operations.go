@@ -2,6 +2,9 @@ package server
 
 import (
 	"context"
+	"fmt"
+	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -14,8 +17,28 @@ const sweepInterval = 10 * time.Minute
 // OperationsConfig holds the settings for running in production.
 type OperationsConfig struct {
 	TrustedProxies []string         `help:"Addresses or CIDR ranges of the proxies whose X-Forwarded-For is believed." placeholder:"CIDR"`
+	AuditRetention Retention        `help:"How long audit events are kept, such as 400d or 720h. For ever when 0." default:"0" placeholder:"TIME"`
 	Limits         ratelimit.Config `embed:""`
 	Telemetry      telemetry.Config `embed:""`
+}
+
+// Retention is a length of time that may be given in days.
+type Retention time.Duration
+
+// UnmarshalText reads 400d, or what time.ParseDuration does.
+func (r *Retention) UnmarshalText(text []byte) error {
+	const maxDays = 100_000 // a Duration ends soon after
+	length, err := time.ParseDuration(string(text))
+	if number, inDays := strings.CutSuffix(string(text), "d"); inDays {
+		var days int
+		days, err = strconv.Atoi(number)
+		length = time.Duration(min(max(days, -1), maxDays)) * 24 * time.Hour
+	}
+	if err != nil || length < 0 {
+		return fmt.Errorf("%q is not a length of time with its unit, such as 400d or 720h", text)
+	}
+	*r = Retention(length)
+	return nil
 }
 
 func (s *Server) wireOperations(ctx context.Context) (err error) {
@@ -44,7 +67,7 @@ func (s *Server) wireOperations(ctx context.Context) (err error) {
 // sweep deletes expired rows at start and then at an interval, until ctx ends.
 func (s *Server) sweep(ctx context.Context) {
 	for {
-		if err := s.DB.Sweep(ctx, s.now(), s.telemetry.Swept); err != nil && ctx.Err() == nil {
+		if err := s.DB.Sweep(ctx, s.now(), time.Duration(s.cfg.Operations.AuditRetention), s.telemetry.Swept); err != nil && ctx.Err() == nil {
 			s.log.Warn("could not sweep expired rows", "error", err)
 		}
 		select {

@@ -20,6 +20,7 @@ import (
 	"tenantry/internal/demo"
 	"tenantry/internal/jobs"
 	"tenantry/internal/mail"
+	"tenantry/internal/ownermail"
 	"tenantry/internal/signin"
 	"tenantry/internal/store"
 	"tenantry/internal/telemetry"
@@ -146,7 +147,7 @@ func (s *Server) wireCore(ctx context.Context) (err error) {
 		return err
 	}
 	s.MailDir = filepath.Join(s.cfg.Store.DataDir, "mail")
-	if s.mail, err = mail.NewSender(s.cfg.Mail, s.MailDir); err != nil {
+	if s.mail, err = mail.NewSender(s.cfg.Mail, s.Site, s.MailDir); err != nil {
 		return err
 	}
 	s.access = access.NewService(s.cfg.Access, s.DB, s.services.Catalog, s.now, s.log)
@@ -155,7 +156,11 @@ func (s *Server) wireCore(ctx context.Context) (err error) {
 	if s.services.Plans, err = billing.NewPlans(ctx, s.cfg.Plans, s.plans, s.DB, s.writes); err != nil {
 		return err
 	}
-	s.services.SignIn = &signin.Service{Config: s.cfg.SignIn, DB: s.DB, Queue: s.queue, Mail: s.mail, Site: s.Site, Now: s.now}
+	s.services.SignIn = &signin.Service{
+		Config: s.cfg.SignIn, DB: s.DB, Access: s.access, Writes: s.writes, Queue: s.queue, Mail: s.mail, Site: s.Site, Now: s.now,
+	}
+	ownermail.Register(s.queue, s.DB, s.access, s.mail)
+	admin.VeilUsers(s.DB)
 	s.services.Admin = &admin.Service{DB: s.DB, Access: s.access, Writes: s.writes, Plans: s.services.Plans, SignIn: s.services.SignIn}
 
 	s.crossSite = http.NewCrossOriginProtection()

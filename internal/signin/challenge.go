@@ -6,17 +6,19 @@ import (
 	"crypto/subtle"
 	"fmt"
 	"math/big"
-	"strings"
 	"time"
 
 	"github.com/google/uuid"
 
 	"tenantry/ent"
 	"tenantry/ent/challenge"
+	"tenantry/ent/membership"
+	"tenantry/ent/user"
 	"tenantry/internal/access"
 	"tenantry/internal/fault"
 	"tenantry/internal/model"
 	"tenantry/internal/ratelimit"
+	"tenantry/internal/store"
 	"tenantry/internal/valid"
 )
 
@@ -24,6 +26,7 @@ const (
 	linkLifetime       = 15 * time.Minute
 	invitationLifetime = 7 * 24 * time.Hour
 	maxCodeTries       = 5
+	maxNonceBytes      = 255
 	// maxLiveCodes is how many of an address's newest codes count, so that asking for more does not ease a guess.
 	maxLiveCodes = 3
 )
@@ -33,20 +36,51 @@ type Challenge struct {
 	Link, Token, Code string
 }
 
-// NewChallenge stores a challenge for a normalised address. Its secrets are for that mailbox alone.
-func (s *Service) NewChallenge(ctx context.Context, email, redirect string, lifetime time.Duration) (Challenge, error) {
-	number, err := rand.Int(rand.Reader, big.NewInt(1_000_000))
+// Purpose is what a challenge is for.
+type Purpose struct {
+	// Email is a normalised address.
+	Email, Redirect string
+	// Lifetime is the link's. One that outlasts its code is an invitation's, and works only for a member.
+	Lifetime     time.Duration
+	MembershipID *uuid.UUID
+	NonceHash    []byte
+}
+
+// NewChallenge stores a challenge. Its secrets are for that mailbox alone.
+func (s *Service) NewChallenge(ctx context.Context, p Purpose) (Challenge, error) {
+	// A code with a nonce is not under the address's limit on tries, so it is longer.
+	format, codes := "%06d", int64(1e6)
+	if p.NonceHash != nil {
+		format, codes = "%08d", 1e8
+	}
+	number, err := rand.Int(rand.Reader, big.NewInt(codes))
 	if err != nil {
 		return Challenge{}, err
 	}
 	token, tokenHash := access.NewSecret("tnt_l_")
-	c := Challenge{Link: s.Site.URL + "/auth/link?token=" + token, Token: token, Code: fmt.Sprintf("%06d", number)}
+	c := Challenge{Link: s.Site.URL + "/auth/link?token=" + token, Token: token, Code: fmt.Sprintf(format, number)}
 	id, now := uuid.Must(uuid.NewV7()), s.Now()
-	return c, s.DB.InTx(ctx, func(ctx context.Context) error {
-		return s.DB.Challenge.Create().SetID(id).SetCreatedAt(now).SetEmail(email).SetRedirect(redirect).
-			SetTokenHash(tokenHash).SetExpiresAt(now.Add(lifetime)).
-			SetCodeHash(hashCode(id, c.Code)).SetCodeExpiresAt(now.Add(linkLifetime)).Exec(ctx)
-	})
+	row := s.DB.Challenge.Create().SetID(id).SetCreatedAt(now).SetEmail(p.Email).SetRedirect(p.Redirect).
+		SetTokenHash(tokenHash).SetExpiresAt(now.Add(p.Lifetime)).SetNillableMembershipID(p.MembershipID).
+		SetCodeHash(hashCode(id, c.Code)).SetCodeExpiresAt(now.Add(linkLifetime))
+	if p.NonceHash != nil {
+		row.SetNonceHash(p.NonceHash)
+	}
+	return c, s.DB.InTx(ctx, row.Exec)
+}
+
+// hashNonce returns the stored form of a client's nonce, or nil for none.
+func hashNonce(nonce *string) ([]byte, error) {
+	switch {
+	case nonce == nil:
+		return nil, nil
+	case *nonce == "":
+		return nil, fault.Invalid("nonce", "nonce cannot be empty. Give random text, or leave it out.")
+	case len(*nonce) > maxNonceBytes:
+		return nil, fault.New(fault.TooLarge, "nonce is longer than %d bytes.", maxNonceBytes).On("nonce")
+	default:
+		return access.HashSecret(*nonce), nil
+	}
 }
 
 func hashCode(challengeID uuid.UUID, code string) []byte {
@@ -60,7 +94,7 @@ func (s *Service) Complete(ctx context.Context, in model.SignInCompleteInput) (*
 		session, _, err := s.CompleteLink(ctx, *in.Token)
 		return session, err
 	case in.Token == nil && in.Email != nil && in.Code != nil:
-		return s.completeCode(ctx, *in.Email, *in.Code)
+		return s.completeCode(ctx, *in.Email, *in.Code, in.Nonce)
 	default:
 		return nil, fault.Invalid("token", "Give either token, or email and code.")
 	}
@@ -73,7 +107,28 @@ func (s *Service) findLink(ctx context.Context, token string) (*ent.Challenge, e
 	if ent.IsNotFound(err) {
 		return nil, errSpent("link")
 	}
-	return c, err
+	if err != nil {
+		return nil, err
+	}
+	return c, s.requireStillInvited(ctx, c, "link")
+}
+
+func isInvitation(c *ent.Challenge) bool { return c.ExpiresAt.After(c.CodeExpiresAt) }
+
+// requireStillInvited refuses an invitation whose membership has ended. For one of release 1, any membership will do.
+func (s *Service) requireStillInvited(ctx context.Context, c *ent.Challenge, what string) error {
+	if !isInvitation(c) {
+		return nil
+	}
+	which := membership.HasUserWith(user.Email(c.Email))
+	if c.MembershipID != nil {
+		which = membership.ID(*c.MembershipID)
+	}
+	exists, err := s.DB.Membership.Query().Where(which).Exist(store.AcrossAccounts(ctx, "an invitation names its own membership"))
+	if !exists && err == nil {
+		return errSpent(what)
+	}
+	return err
 }
 
 // CompleteLink trades a link's token for a session, and returns where the browser was to go next, if anywhere.
@@ -89,13 +144,20 @@ func (s *Service) CompleteLink(ctx context.Context, token string) (session *mode
 	return session, c.Redirect, err
 }
 
-func (s *Service) completeCode(ctx context.Context, rawEmail, code string) (*model.Session, error) {
-	email, err := valid.Email(rawEmail)
+func (s *Service) completeCode(ctx context.Context, rawEmail, code string, nonce *string) (*model.Session, error) {
+	to, err := valid.PastedEmail(rawEmail)
 	if err != nil {
 		return nil, err
 	}
-	code = strings.Join(strings.Fields(code), "")
-
+	nonceHash, err := hashNonce(nonce)
+	if err != nil {
+		return nil, err
+	}
+	asked := challenge.NonceHashIsNil()
+	if nonceHash != nil {
+		asked = challenge.NonceHash(nonceHash)
+	}
+	code = valid.Digits(code)
 	network := ratelimit.Network(ctx)
 	if err := s.Limits.UseLocal(ratelimit.SignInAttemptsByNetwork, network); err != nil {
 		return nil, err
@@ -104,10 +166,10 @@ func (s *Service) completeCode(ctx context.Context, rawEmail, code string) (*mod
 	// The try is counted in a transaction of its own, before the code is compared, so nothing can take it back.
 	var open []*ent.Challenge
 	err = s.DB.InTx(ctx, func(ctx context.Context) error {
-		if err := s.countCodeTry(ctx, network, email); err != nil {
+		if err := s.countCodeTry(ctx, network, to.Email, nonceHash != nil); err != nil {
 			return err
 		}
-		live := challenge.And(challenge.Email(email), challenge.CodeExpiresAtGT(s.Now()))
+		live := challenge.And(challenge.EmailIn(valid.Spellings(to.Email)...), asked, challenge.CodeExpiresAtGT(s.Now()))
 		if err := s.DB.Challenge.Update().Where(live).AddTries(1).Exec(ctx); err != nil {
 			return err
 		}
@@ -132,10 +194,13 @@ func (s *Service) completeCode(ctx context.Context, rawEmail, code string) (*mod
 	return nil, errSpent("code")
 }
 
-func (s *Service) countCodeTry(ctx context.Context, network, email string) error {
-	if err := s.Limits.UseShared(ctx, ratelimit.CodesByNetwork, network); err != nil {
+// countCodeTry leaves a try with a nonce out of the address's limits, which anyone can use up. The limit on sign-in
+// mails bounds such tries instead.
+func (s *Service) countCodeTry(ctx context.Context, network, email string, hasNonce bool) error {
+	if err := s.Limits.UseShared(ctx, ratelimit.CodesByNetwork, network); err != nil || hasNonce {
 		return err
 	}
+	email = valid.ReadableEmail(email)
 	if err := s.Limits.UseShared(ctx, ratelimit.DailyCodesByMailbox, email); err != nil {
 		return err
 	}
@@ -151,11 +216,14 @@ func (s *Service) spend(ctx context.Context, c *ent.Challenge, what string) (*mo
 	if deleted == 0 {
 		return nil, errSpent(what)
 	}
+	if err := s.requireStillInvited(ctx, c, what); err != nil {
+		return nil, err
+	}
 	person, err := s.admit(ctx, c.Email)
 	if err != nil {
 		return nil, err
 	}
-	return s.startSession(ctx, person)
+	return s.startSession(ctx, person, isInvitation(c))
 }
 
 func errSpent(what string) error {

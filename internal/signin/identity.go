@@ -8,7 +8,6 @@ import (
 	"tenantry/ent"
 	"tenantry/ent/credential"
 	"tenantry/ent/identity"
-	"tenantry/ent/user"
 	"tenantry/internal/access"
 	"tenantry/internal/fault"
 	"tenantry/internal/model"
@@ -35,7 +34,7 @@ func (s *Service) completeIdentity(ctx context.Context, g *Google, c claims, ses
 		if err != nil {
 			return err
 		}
-		session, err = s.startSession(ctx, person)
+		session, err = s.startSession(ctx, person, false)
 		return err
 	})
 	return session, err
@@ -46,10 +45,17 @@ func (s *Service) tieIdentity(ctx context.Context, g *Google, c claims, sessionT
 	if err != nil || !c.EmailVerified {
 		return fault.New(fault.Forbidden, "The provider has not verified your email address. Sign in with a mailed link instead.")
 	}
+	existing, err := FindUser(ctx, s.DB, email)
+	if err != nil {
+		return err
+	}
 	// An address that only looks like the login, until it is normalised, may be another mailbox at the provider.
 	if !g.provesEmail(c) || email != lowerASCII(c.Email) {
+		if existing == nil {
+			return errUnconfirmed
+		}
 		signedIn, err := s.DB.Credential.Query().Where(credential.Hash(access.HashSecret(sessionToken)),
-			credential.KindEQ(credential.KindSession), credential.ExpiresAtGT(s.Now()), credential.HasUserWith(user.Email(email))).Exist(ctx)
+			credential.KindEQ(credential.KindSession), credential.ExpiresAtGT(s.Now()), credential.UserID(existing.ID)).Exist(ctx)
 		if err != nil {
 			return err
 		}
@@ -57,15 +63,11 @@ func (s *Service) tieIdentity(ctx context.Context, g *Google, c claims, sessionT
 			return errUnconfirmed
 		}
 	}
-	existed, err := s.DB.User.Query().Where(user.Email(email)).Exist(ctx)
-	if err != nil {
-		return err
-	}
 	person, err := s.admit(ctx, email)
 	if err != nil {
 		return err
 	}
-	if !existed {
+	if existing == nil {
 		// A name that would be refused if typed is left out.
 		first, _ := valid.OptionalName("firstName", &c.GivenName)
 		last, _ := valid.OptionalName("lastName", &c.FamilyName)

@@ -2,20 +2,21 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"tenantry/ent"
+	"tenantry/ent/challenge"
 	"tenantry/ent/credential"
-	"tenantry/ent/user"
 	"tenantry/internal/access"
-	"tenantry/internal/fault"
 	"tenantry/internal/jobs"
 	"tenantry/internal/mail"
 	"tenantry/internal/model"
 	"tenantry/internal/ratelimit"
 	"tenantry/internal/store"
 	"tenantry/internal/valid"
+	"tenantry/internal/write"
 )
 
 // SessionLifetime is how long a sign-in lasts.
@@ -32,6 +33,8 @@ type Config struct {
 type Service struct {
 	Config Config
 	DB     *store.DB
+	Access *access.Service
+	Writes *write.Path
 	Queue  *jobs.Queue
 	Mail   *mail.Sender
 	Limits *ratelimit.Limiter
@@ -39,34 +42,15 @@ type Service struct {
 	Now    func() time.Time
 }
 
-// EnsureUser returns the user with a normalised address, whom it creates if need be. It is safe against a
-// concurrent twin. It needs a transaction.
-func EnsureUser(ctx context.Context, db *store.DB, email string, now time.Time) (*ent.User, error) {
-	err := db.User.CreateBulk(db.User.Create().SetCreatedAt(now).SetEmail(email)).
-		OnConflictColumns(user.FieldEmail).DoNothing().Exec(ctx)
-	if err != nil {
+// startSession signs a user in, which verifies them, unless they have become a stranger. It needs a transaction.
+func (s *Service) startSession(ctx context.Context, person *ent.User, byInvitation bool) (*model.Session, error) {
+	if err := s.RequireWelcome(ctx, person); err != nil {
 		return nil, err
 	}
-	return db.User.Query().Where(user.Email(email)).Only(ctx)
-}
-
-// admit returns the user for an address that its owner has just proved, creating them if sign-up is open.
-func (s *Service) admit(ctx context.Context, email string) (*ent.User, error) {
-	if s.Config.Signup == "open" {
-		return EnsureUser(ctx, s.DB, email, s.Now())
-	}
-	person, err := s.DB.User.Query().Where(user.Email(email)).Only(ctx)
-	if ent.IsNotFound(err) {
-		return nil, fault.New(fault.Forbidden, "Sign-up is by invitation only.")
-	}
-	return person, err
-}
-
-// startSession signs a user in, which verifies them. It needs a transaction.
-func (s *Service) startSession(ctx context.Context, person *ent.User) (*model.Session, error) {
 	now := s.Now()
-	if person.VerifiedAt == nil {
-		if err := s.DB.User.UpdateOne(person).SetVerifiedAt(now).Exec(ctx); err != nil {
+	if signsUp := person.InvitedOnly && s.isOpen() && !byInvitation; signsUp || person.VerifiedAt == nil {
+		update := s.DB.User.UpdateOne(person).SetVerifiedAt(*cmp.Or(person.VerifiedAt, &now))
+		if err := update.SetInvitedOnly(person.InvitedOnly && !signsUp).Exec(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -76,7 +60,7 @@ func (s *Service) startSession(ctx context.Context, person *ent.User) (*model.Se
 		SetName(person.Email).SetUserID(person.ID).SetExpiresAt(session.ExpiresAt).Exec(ctx)
 }
 
-// SignOut ends the caller's session, or all of their sessions.
+// SignOut ends the caller's session, or all of their sessions and every link and code that they were sent.
 func (s *Service) SignOut(ctx context.Context, everywhere bool) error {
 	person, err := access.SignedInPerson(ctx)
 	if err != nil {
@@ -89,6 +73,9 @@ func (s *Service) SignOut(ctx context.Context, everywhere bool) error {
 	defer access.CallerFrom(ctx).Forget()
 	return s.DB.InTx(ctx, func(ctx context.Context) error {
 		_, err := s.DB.Credential.Delete().Where(which).Exec(ctx)
+		if err == nil && everywhere {
+			_, err = s.DB.Challenge.Delete().Where(challenge.EmailIn(valid.Spellings(person.Name)...)).Exec(ctx)
+		}
 		return err
 	})
 }

@@ -10,8 +10,11 @@ import (
 	"time"
 
 	"entgo.io/ent/dialect"
+	"github.com/lib/pq"
 	"github.com/pressly/goose/v3"
 	"github.com/riverqueue/river/rivermigrate"
+
+	"tenantry/ent/accesschange"
 )
 
 //go:embed migrations
@@ -33,7 +36,12 @@ func (db *DB) migrate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(gooseDialect, db.writePool, files, goose.WithDisableGlobalRegistry(true))
+	table, err := db.versionTable(ctx)
+	if err != nil {
+		return fmt.Errorf("read the schema version: %w", err)
+	}
+	provider, err := goose.NewProvider(gooseDialect, db.writePool, files,
+		goose.WithDisableGlobalRegistry(true), goose.WithTableName(table), goose.WithGoMigrations(refoldKeys()))
 	if err != nil {
 		return err
 	}
@@ -46,6 +54,10 @@ func (db *DB) migrate(ctx context.Context) error {
 			"and this release knows up to %d. Run the newer release, or restore a backup", stored, known)
 	}
 	if _, err := provider.Up(ctx); err != nil {
+		if e, ok := errors.AsType[*pq.Error](err); ok && e.Code == duplicateTable {
+			return fmt.Errorf("migrate: %w. If that is another program's, give Tenantry a schema of its own: "+
+				"create one, and add search_path=NAME to --database-url", err)
+		}
 		return fmt.Errorf("migrate: %w", err)
 	}
 
@@ -57,6 +69,33 @@ func (db *DB) migrate(ctx context.Context) error {
 		return fmt.Errorf("migrate the job queue: %w", err)
 	}
 	return nil
+}
+
+const duplicateTable = "42P07"
+
+// versionTable names the table of applied migrations. Release 1 used goose's default name, which may be another
+// program's. Where release 1 made the database that table stays in use, since it is how release 1 knows a newer one.
+func (db *DB) versionTable(ctx context.Context) (string, error) {
+	const own = "tenantry_db_version"
+	exists := `SELECT count(*) > 0 FROM sqlite_master WHERE type = 'table' AND name = $1`
+	if db.dialect == dialect.Postgres {
+		exists = `SELECT count(*) > 0 FROM pg_tables WHERE schemaname = current_schema() AND tablename = $1`
+	}
+	var hasOwn, hasData bool
+	err := errors.Join(
+		db.writePool.QueryRowContext(ctx, exists, own).Scan(&hasOwn),
+		db.writePool.QueryRowContext(ctx, exists, accesschange.Table).Scan(&hasData))
+	switch {
+	case err != nil || hasOwn:
+		return own, err
+	case hasData:
+		return goose.DefaultTablename, nil
+	case db.dialect == dialect.Postgres:
+		// Beside another program's table at version 1, release 1 applied migration 2 alone.
+		_, err = db.writePool.ExecContext(ctx, `DO $$ BEGIN IF current_schema() IS NOT NULL THEN
+			EXECUTE format('DROP FUNCTION IF EXISTS %I.access_proof(uuid[], uuid[])', current_schema()); END IF; END $$`)
+	}
+	return own, err
 }
 
 // lockPostgres holds a transaction-level lock, the kind that works through a pooler. It polls rather than waits,

@@ -152,11 +152,18 @@ func (h *Handler) prepare(ctx context.Context, b *batch, operations []*engine.Pa
 func (h *Handler) run(ctx context.Context, b *batch) []engine.Response {
 	ctx, cancel := context.WithTimeout(ctx, h.Config.RequestTimeout)
 	defer cancel()
+	return b.each(func(op *engine.Operation) engine.Response {
+		return h.Engine.Execute(h.Access.WithCaller(ctx, b.token), op)
+	})
+}
+
+// each answers the operations that can run, in order.
+func (b *batch) each(answer func(*engine.Operation) engine.Response) []engine.Response {
 	responses := make([]engine.Response, len(b.items))
 	for i, item := range b.items {
 		responses[i] = engine.Response{Errors: item.errors}
 		if item.operation != nil {
-			responses[i] = h.Engine.Execute(h.Access.WithCaller(ctx, b.token), item.operation)
+			responses[i] = answer(item.operation)
 		}
 	}
 	return responses

@@ -70,28 +70,54 @@ func (h *Handler) once(ctx context.Context, b *batch, key string) (answer []byte
 		if err != nil {
 			return nil, false, err
 		}
-		if answer, err := ticket.FirstAnswer(ctx); answer != nil || err != nil {
-			return answer, true, err
+		first, err := ticket.FirstAnswer(ctx)
+		if err != nil {
+			return nil, false, err
 		}
-		if answer, err := run(ctx, b, ticket); !errors.Is(err, idempotency.ErrTaken) {
+		if first != nil {
+			answer, replayed := h.replay(ctx, b, first)
+			return answer, replayed, nil
+		}
+		noting, grounds := access.WithGrounds(ctx)
+		if answer, err := run(noting, b, receipt{ticket, b, grounds}); !errors.Is(err, idempotency.ErrTaken) {
 			return answer, false, err
 		}
 	}
 }
 
-// receipt keeps an answer in the transaction of its change.
+// replay returns the first answer. A caller who has lost the right to it gets their refusal for every step instead.
+func (h *Handler) replay(ctx context.Context, b *batch, first *idempotency.Answer) (answer []byte, replayed bool) {
+	ctx = h.Access.WithCaller(ctx, b.token)
+	refusal := access.CheckGrounds(ctx, first.Grounds)
+	if refusal == nil {
+		return first.Body, true
+	}
+	return b.encode(b.each(func(op *engine.Operation) engine.Response { return h.Engine.TurnDown(ctx, op, refusal) })), false
+}
+
+// receipt keeps the answer to a batch under its key.
 type receipt struct {
 	*idempotency.Ticket
-	batch *batch
+	batch   *batch
+	grounds *access.Grounds
 }
 
 func (r receipt) Keep(ctx context.Context, response engine.Response) error {
-	return r.Ticket.Keep(ctx, r.batch.encode([]engine.Response{response}))
+	return r.keep(ctx, r.batch.encode([]engine.Response{response}))
+}
+
+// keep needs a transaction, and a caller who sees what the request did.
+func (r receipt) keep(ctx context.Context, body []byte) error {
+	grounds, err := r.grounds.Encode(ctx)
+	if err != nil {
+		return err
+	}
+	return r.Ticket.Keep(ctx, idempotency.Answer{Body: body, Grounds: grounds})
 }
 
 // runIndivisible commits the record with the change, so a crash leaves both or neither.
-func (h *Handler) runIndivisible(ctx context.Context, b *batch, ticket *idempotency.Ticket) ([]byte, error) {
-	response, err := h.Engine.ExecuteInUnit(h.Access.WithCaller(ctx, b.token), b.items[0].operation, receipt{ticket, b})
+func (h *Handler) runIndivisible(ctx context.Context, b *batch, r receipt) ([]byte, error) {
+	response, err := h.Engine.ExecuteInUnit(h.Access.WithCaller(ctx, b.token), b.items[0].operation, r)
 	if err != nil {
 		return nil, err
 	}
@@ -101,17 +127,17 @@ func (h *Handler) runIndivisible(ctx context.Context, b *batch, ticket *idempote
 		return answer, nil
 	}
 	// The claim was rolled back with the refused change. If a twin takes the key meanwhile, its answer is the first.
-	return answer, h.Idempotency.DB.InTx(ctx, func(ctx context.Context) error {
-		if err := ticket.Claim(ctx); err != nil {
+	return answer, h.Idempotency.DB.InTx(h.Access.WithCaller(ctx, b.token), func(ctx context.Context) error {
+		if err := r.Claim(ctx); err != nil {
 			return err
 		}
-		return ticket.Keep(ctx, answer)
+		return r.keep(ctx, answer)
 	})
 }
 
 // runClaimed commits the claim before a request that takes several transactions, so a crash never makes it run twice.
-func (h *Handler) runClaimed(ctx context.Context, b *batch, ticket *idempotency.Ticket) ([]byte, error) {
-	if err := h.Idempotency.DB.InTx(ctx, ticket.Claim); err != nil {
+func (h *Handler) runClaimed(ctx context.Context, b *batch, r receipt) ([]byte, error) {
+	if err := h.Idempotency.DB.InTx(ctx, r.Claim); err != nil {
 		return nil, err
 	}
 	responses := h.run(ctx, b)
@@ -119,11 +145,11 @@ func (h *Handler) runClaimed(ctx context.Context, b *batch, ticket *idempotency.
 
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), h.Config.ClientTimeout) // the run may have used all its time
 	defer cancel()
-	err := h.Idempotency.DB.InTx(ctx, func(ctx context.Context) error {
+	err := h.Idempotency.DB.InTx(h.Access.WithCaller(ctx, b.token), func(ctx context.Context) error {
 		if worthRetrying(responses) {
-			return ticket.Release(ctx)
+			return r.Release(ctx)
 		}
-		return ticket.Keep(ctx, answer)
+		return r.keep(ctx, answer)
 	})
 	if err != nil {
 		_ = h.Engine.Refuse(ctx, err) // for the log: this caller still gets the answer, and a retry finds the bare claim

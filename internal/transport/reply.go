@@ -11,6 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"tenantry/internal/engine"
+	"tenantry/internal/fault"
 	"tenantry/internal/preview"
 )
 
@@ -90,7 +91,13 @@ func (out reply) write(text []byte) error {
 	return err
 }
 
-func encodeJSON[T gqlerror.List | *preview.Report](value T) []byte {
+// extensions is what an answer says beside its data and errors.
+type extensions struct {
+	*preview.Report
+	Warnings []fault.Warning `json:"warnings,omitempty"`
+}
+
+func encodeJSON[T gqlerror.List | extensions](value T) []byte {
 	text, _ := json.Marshal(value) // plain data always encodes
 	return text
 }
@@ -111,8 +118,8 @@ func encodeResponse(body []byte, response engine.Response) []byte {
 	if response.Data != nil {
 		body = append(append(body, `"data":`...), response.Data...)
 	}
-	if response.Preview != nil {
-		body = append(append(body, `,"extensions":`...), encodeJSON(response.Preview)...)
+	if response.Preview != nil || len(response.Warnings) > 0 {
+		body = append(append(body, `,"extensions":`...), encodeJSON(extensions{response.Preview, response.Warnings})...)
 	}
 	return append(body, '}')
 }

@@ -208,14 +208,14 @@ func (s *socket) initialise(ctx context.Context, payload json.RawMessage) (relea
 	}
 	caller := uuid.Nil
 	if s.token != "" || params.Authorization != "" {
-		principal, err := access.CallerFrom(s.Access.WithCaller(ctx, s.token)).Principal(ctx)
+		person, err := access.PersonCalling(s.Access.WithCaller(ctx, s.token))
 		if fault.Is(err, fault.Unauthenticated) {
 			return nil, &closure{closeForbidden, "UNAUTHENTICATED: send a valid token as \"Authorization\": \"Bearer …\"."}
 		}
 		if err != nil {
 			return nil, &closure{websocket.StatusTryAgainLater, "UNAVAILABLE: the database is unavailable."}
 		}
-		caller = principal.ID
+		caller = person
 	}
 	release, err := s.streams.admitCaller(caller)
 	if err != nil {

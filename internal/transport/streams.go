@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// MaxStreamsPerCaller caps one person's or key's sockets and subscriptions together. Visitors count as one caller.
+	// MaxStreamsPerCaller caps the sockets and subscriptions of one person and their keys. Visitors count as one person.
 	MaxStreamsPerCaller = 100
 	// keepAlive is how often an idle stream is written to, so that proxies keep it and a dead peer is noticed.
 	keepAlive = 15 * time.Second
@@ -71,11 +71,11 @@ func (s *streams) admitCaller(id uuid.UUID) (release func(), err error) {
 
 // subscribe runs a subscription within the caps. It returns an error only if the subscription never began.
 func (h *Handler) subscribe(ctx context.Context, op *engine.Operation, send func(engine.Response)) error {
-	principal, err := access.CallerFrom(ctx).Principal(ctx)
+	person, err := access.PersonCalling(ctx)
 	if err != nil {
 		return err
 	}
-	releaseCaller, err := h.streams.admitCaller(principal.ID)
+	releaseCaller, err := h.streams.admitCaller(person)
 	if err != nil {
 		return err
 	}

@@ -34,3 +34,18 @@ func FuzzEmail(f *testing.F) {
 		}
 	})
 }
+
+// FuzzSortKey checks what the migration of stored keys and the reading of older cursors rely on.
+func FuzzSortKey(f *testing.F) {
+	for _, seed := range []string{"José Álvarez", "O´Brien", "O’Brien", "İstanbul ǅ ẞ", "Łukasz Ærø", "がぎ 한글 हिंदी", "a\u200b\u0301", "ΐ ᾳ"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if _, err := valid.Name("name", text); err != nil {
+			return
+		}
+		if key := valid.SortKey(text); valid.SortKey(valid.NameKey(text)) != key || valid.SortKey(key) != key {
+			t.Fatalf("%+q has the key %+q, which folds to %+q", text, key, valid.SortKey(key))
+		}
+	})
+}

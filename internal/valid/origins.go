@@ -45,6 +45,12 @@ func origin(u *url.URL) string {
 	return u.Scheme + "://" + strings.TrimSuffix(strings.ToLower(u.Host), defaultPort)
 }
 
+// Host returns the public URL's host, without its port.
+func (s Site) Host() string {
+	u, _ := url.Parse(s.URL) // NewSite has read it
+	return u.Hostname()
+}
+
 // Secure reports whether the site is served over HTTPS.
 func (s Site) Secure() bool { return strings.HasPrefix(s.URL, "https:") }
 

@@ -7,7 +7,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 
 	"tenantry/internal/fault"
@@ -17,18 +16,9 @@ import (
 const (
 	MaxName        = 200
 	MaxDescription = 2000
-	maxEmailBytes  = 254
 )
 
-const (
-	atom  = "[\\p{L}\\p{M}\\p{N}!#$%&'*+/=?^_`{|}~-]+"
-	label = `[\p{L}\p{N}](?:[\p{L}\p{M}\p{N}-]*[\p{L}\p{M}\p{N}])?`
-)
-
-var (
-	emailPattern = regexp.MustCompile(`^` + atom + `(?:\.` + atom + `)*@` + label + `(?:\.` + label + `)+$`)
-	phonePattern = regexp.MustCompile(`^\+[1-9][0-9]{6,14}$`)
-)
+var phonePattern = regexp.MustCompile(`^\+[1-9][0-9]{6,14}$`)
 
 // normalise returns text in NFKC and lower case, trimmed.
 func normalise(text string) string {
@@ -36,31 +26,37 @@ func normalise(text string) string {
 	return strings.TrimSpace(norm.NFKC.String(strings.ToLower(norm.NFKC.String(text))))
 }
 
-// Email returns the address as the login that it stands for.
-func Email(raw string) (string, error) {
-	const maxRawBytes = 16 * maxEmailBytes // normalising is slow, and can lengthen text many times over
-	var email string
-	if len(raw) <= maxRawBytes {
-		email = normalise(raw)
+// Visible drops the characters that have no shape, such as the direction marks that come with a copied number.
+func Visible(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, text)
+}
+
+// Digits returns a number as people write and paste it, without its spaces, dashes, dots and brackets.
+func Digits(raw string) string {
+	const maxBytes = 1000 // normalising is slow
+	if len(raw) > maxBytes {
+		return raw
 	}
-	// "=?" opens an encoded word, which some mail software would decode into another address.
-	if len(email) > maxEmailBytes || !emailPattern.MatchString(email) || strings.Contains(email, "=?") {
-		return "", fault.Invalid("email", "%.80q is not an email address.", raw)
-	}
-	return email, nil
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || unicode.Is(unicode.Pd, r) || strings.ContainsRune(".()[]−", r) {
+			return -1
+		}
+		return r
+	}, norm.NFKC.String(Visible(raw)))
 }
 
 // Phone returns the number in E.164 form, or nil for none.
 func Phone(raw *string) (*string, error) {
-	if raw == nil || strings.TrimSpace(*raw) == "" {
+	if raw == nil || strings.TrimSpace(Visible(*raw)) == "" {
 		return nil, nil
 	}
-	phone := strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Pd, r) || strings.ContainsRune(".()[]", r) {
-			return -1
-		}
-		return r
-	}, *raw)
+	// In +44 (0)20… the 0 is dialled only inside the country.
+	phone := strings.TrimPrefix(Digits(strings.Replace(*raw, "(0)", "", 1)), "tel:")
 	if !phonePattern.MatchString(phone) {
 		return nil, fault.Invalid("phone",
 			"%.40q is not a phone number in E.164 form: a plus, the country code and the number, such as +14155550123.", *raw)
@@ -85,6 +81,15 @@ func OptionalName(field string, raw *string) (*string, error) {
 	return text(field, raw, MaxName, "")
 }
 
+// SplitName reads "Ada Ito" and "Ito, Ada". A single word is a first name.
+func SplitName(full string) (first, last string) {
+	if last, first, inverted := strings.Cut(full, ","); inverted {
+		return strings.TrimSpace(first), strings.TrimSpace(last)
+	}
+	first, last, _ = strings.Cut(strings.Join(strings.Fields(full), " "), " ")
+	return first, last
+}
+
 // Description returns text that may have several lines, trimmed, or nil if it is blank.
 func Description(raw *string) (*string, error) {
 	return text("description", raw, MaxDescription, "\t\r\n")
@@ -107,15 +112,4 @@ func text(field string, raw *string, limit int, allowedControls string) (*string
 		return nil, fault.Invalid(field, "%s holds a line break or another control character.", field)
 	}
 	return &trimmed, nil
-}
-
-// SortKey returns the form in which text is compared, sorted and searched, for a sort_* column. Normalising can
-// lengthen text many times over, so the key is cut to fit an index entry.
-func SortKey(text string) string {
-	const maxBytes = 4 * MaxName
-	key := cases.Fold().String(normalise(text))
-	if len(key) > maxBytes {
-		return strings.ToValidUTF8(key[:maxBytes], "")
-	}
-	return key
 }

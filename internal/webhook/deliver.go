@@ -3,7 +3,6 @@ package webhook
 import (
 	"context"
 	"math/rand/v2"
-	"net/http"
 	"slices"
 	"time"
 
@@ -13,8 +12,6 @@ import (
 	"tenantry/ent"
 	"tenantry/ent/webhook"
 	"tenantry/ent/webhookdelivery"
-	"tenantry/internal/access"
-	"tenantry/internal/fault"
 	"tenantry/internal/jobs"
 	"tenantry/internal/model"
 	"tenantry/internal/store"
@@ -28,7 +25,7 @@ var retryGaps = []time.Duration{
 }
 
 // fanOut queues an event for each webhook that wants it. An account with none pays one indexed read.
-func (s *Service) fanOut(ctx context.Context, event *ent.AuditEvent) error {
+func (s *Service) fanOut(ctx context.Context, c *write.Change, event *ent.AuditEvent) error {
 	hooks, err := s.db.Webhook.Query().Where(webhook.Enabled(true)).Select(webhook.FieldAccountID, webhook.FieldActions).All(ctx)
 	if err != nil {
 		return err
@@ -37,25 +34,26 @@ func (s *Service) fanOut(ctx context.Context, event *ent.AuditEvent) error {
 		if hook.Actions != "" && !slices.Contains(Events(hook), event.Action) {
 			continue
 		}
-		if _, err := s.enqueue(ctx, hook, event.ID, event.Action, event.CreatedAt); err != nil {
+		if _, err := s.enqueue(ctx, c, hook, event.ID, event.Action); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *Service) enqueue(ctx context.Context, to *ent.Webhook, eventID uuid.UUID, action string, now time.Time) (*ent.WebhookDelivery, error) {
-	row, err := s.db.WebhookDelivery.Create().SetCreatedAt(now).SetAccountID(to.AccountID).SetWebhookID(to.ID).
+func (s *Service) enqueue(ctx context.Context, c *write.Change, to *ent.Webhook, eventID uuid.UUID, action string) (*ent.WebhookDelivery, error) {
+	row, err := s.db.WebhookDelivery.Create().SetCreatedAt(c.Now).SetAccountID(to.AccountID).SetWebhookID(to.ID).
 		SetEventID(eventID).SetAction(action).SetStatus(string(model.DeliveryStatusPending)).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return row, s.queue.Enqueue(ctx, deliveryJob{AccountID: to.AccountID, DeliveryID: row.ID})
+	return row, s.queue.Enqueue(ctx, deliveryJob{RootID: c.RootID(), DeliveryID: row.ID})
 }
 
 // deliveryJob lasts until its delivery is accepted or given up: between attempts it sleeps.
 type deliveryJob struct {
-	AccountID  uuid.UUID `json:"accountId"`
+	// RootID names the tree, whose share of the workers it takes.
+	RootID     uuid.UUID `json:"accountId"`
 	DeliveryID uuid.UUID `json:"deliveryId"`
 }
 
@@ -68,7 +66,7 @@ type deliverer struct {
 }
 
 func (d *deliverer) Work(ctx context.Context, job *river.Job[deliveryJob]) error {
-	leave, comeBackIn := d.lanes.enter(job.Args.AccountID)
+	leave, comeBackIn := d.lanes.enter(job.Args.RootID)
 	if leave == nil {
 		return river.JobSnooze(comeBackIn)
 	}
@@ -124,24 +122,5 @@ func (s *Service) attempt(ctx context.Context, delivery *ent.WebhookDelivery, up
 	} else {
 		update.SetResponseStatus(result.status)
 	}
-	if result.status == http.StatusGone {
-		return result, s.turnOff(ctx, hook)
-	}
-	return result, nil
-}
-
-// turnOff disables a webhook whose receiver is gone, unless it has been pointed elsewhere since.
-func (s *Service) turnOff(ctx context.Context, gone *ent.Webhook) error {
-	rule := access.Rule{AccountID: gone.AccountID, Who: access.OperatorOnly}
-	err := s.writes.Do(s.access.AsSystem(ctx, "Webhooks"), rule, func(ctx context.Context, c *write.Change) error {
-		row, err := s.Get(ctx, gone.ID)
-		if err == nil && row.URL == gone.URL {
-			_, err = save(ctx, c, row, s.db.Webhook.UpdateOne(row).SetEnabled(false))
-		}
-		return err
-	})
-	if fault.Is(err, fault.NotFound) {
-		return nil
-	}
-	return err
+	return result, s.noteHealth(ctx, hook, result)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/google/uuid"
 )
 
-// One account's share of a replica's webhook workers.
+// One account tree's share of a replica's webhook workers.
 const (
 	maxSending = 8
 	// maxHolding counts those that wait for their turn too, which they do only briefly and while the lane moves.
@@ -19,10 +19,10 @@ const (
 	maxBacklog = 5 * time.Minute
 )
 
-// lanes shares the workers between accounts, so that a slow receiver delays only its own account's deliveries.
+// lanes shares the workers between trees, so that a slow receiver delays only its own tree's deliveries.
 type lanes struct {
-	mu        sync.Mutex
-	byAccount map[uuid.UUID]*lane
+	mu     sync.Mutex
+	byTree map[uuid.UUID]*lane
 }
 
 type lane struct {
@@ -33,14 +33,14 @@ type lane struct {
 	bookedTo time.Time     // when the last one that was sent away comes back
 }
 
-// enter admits a delivery, which must call leave. If the account has its share already, leave is nil and the
+// enter admits a delivery, which must call leave. If the tree has its share already, leave is nil and the
 // delivery should free its worker and come back later.
-func (l *lanes) enter(accountID uuid.UUID) (leave func(), comeBackIn time.Duration) {
-	lane, wait := l.hold(accountID)
+func (l *lanes) enter(rootID uuid.UUID) (leave func(), comeBackIn time.Duration) {
+	lane, wait := l.hold(rootID)
 	if wait {
 		select {
 		case lane.sending <- struct{}{}:
-			return l.begin(accountID, lane), 0
+			return l.begin(rootID, lane), 0
 		case <-time.After(patience):
 		}
 	}
@@ -50,22 +50,22 @@ func (l *lanes) enter(accountID uuid.UUID) (leave func(), comeBackIn time.Durati
 	return nil, lane.book()
 }
 
-func (l *lanes) hold(accountID uuid.UUID) (_ *lane, wait bool) {
+func (l *lanes) hold(rootID uuid.UUID) (_ *lane, wait bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.byAccount == nil {
-		l.byAccount = map[uuid.UUID]*lane{}
+	if l.byTree == nil {
+		l.byTree = map[uuid.UUID]*lane{}
 	}
-	held := l.byAccount[accountID]
+	held := l.byTree[rootID]
 	if held == nil {
 		held = &lane{sending: make(chan struct{}, maxSending), movedAt: time.Now()}
-		l.byAccount[accountID] = held
+		l.byTree[rootID] = held
 	}
 	held.holding++
 	return held, len(held.sending) < maxSending || (held.holding <= maxHolding && held.pace() < patience)
 }
 
-func (l *lanes) begin(accountID uuid.UUID, held *lane) (leave func()) {
+func (l *lanes) begin(rootID uuid.UUID, held *lane) (leave func()) {
 	began := time.Now()
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -76,7 +76,7 @@ func (l *lanes) begin(accountID uuid.UUID, held *lane) (leave func()) {
 		defer l.mu.Unlock()
 		held.lastTook = time.Since(began)
 		if held.holding--; held.holding == 0 && time.Until(held.bookedTo) < 0 {
-			delete(l.byAccount, accountID)
+			delete(l.byTree, rootID)
 		}
 	}
 }

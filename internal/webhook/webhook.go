@@ -9,6 +9,7 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"net/netip"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -42,15 +43,17 @@ type Service struct {
 	access *access.Service
 	writes *write.Path
 	queue  *jobs.Queue
+	// home is where a mail to the Owner leads.
+	home   string
 	guard  guard
 	sender sender
 	lanes  lanes
 }
 
 // NewService returns a service that watches the write path and works its jobs on the queue.
-func NewService(cfg Config, db *store.DB, access *access.Service, writes *write.Path, queue *jobs.Queue) *Service {
+func NewService(cfg Config, db *store.DB, access *access.Service, writes *write.Path, queue *jobs.Queue, home string) *Service {
 	g := guard{cfg.WebhookAllowInternal}
-	s := &Service{db: db, access: access, writes: writes, queue: queue, guard: g, sender: newSender(g)}
+	s := &Service{db: db, access: access, writes: writes, queue: queue, home: home, guard: g, sender: newSender(g)}
 	writes.Observe(s.fanOut)
 	jobs.Register(queue, &deliverer{Service: s})
 	return s
@@ -105,7 +108,7 @@ func (s *Service) Create(ctx context.Context, in model.WebhookCreateInput) (*mod
 			return nil, fault.New(fault.TooLarge, "An account has at most %d webhooks. Delete one first.", maxWebhooks)
 		}
 		row, err := s.db.Webhook.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).
-			SetURL(url).SetNillableDescription(description).SetActions(actions).SetSecret(newSecret()).Save(ctx)
+			SetURL(url).SetNillableDescription(description).SetActions(actions).SetSecret(newSecret()).SetCreatedBy(c.Person()).Save(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -120,9 +123,12 @@ func newSecret() string {
 	return "whsec_" + base64.StdEncoding.EncodeToString(key)
 }
 
-// Update changes a webhook. Deliveries that are still pending follow the change.
+// Update changes a webhook. Deliveries that are still pending follow the change. A lapsed account can only turn it off.
 func (s *Service) Update(ctx context.Context, in model.WebhookUpdateInput) (*ent.Webhook, error) {
 	rule := access.Needs(in.AccountID, authz.UpdateSettings)
+	if enabled := in.Enabled.Value(); enabled != nil && !*enabled {
+		rule = rule.TakingAway()
+	}
 	return write.Returning(ctx, s.writes, rule, func(ctx context.Context, c *write.Change) (*ent.Webhook, error) {
 		before, err := s.Get(ctx, in.WebhookID)
 		if err != nil {
@@ -132,7 +138,25 @@ func (s *Service) Update(ctx context.Context, in model.WebhookUpdateInput) (*ent
 		if err := s.edit(update, in); err != nil {
 			return nil, err
 		}
-		return save(ctx, c, before, update)
+		if url, given := update.Mutation().URL(); given && url != before.URL {
+			update.SetAimedBy(c.Person()).ClearFailingSince()
+		}
+		if !before.Enabled {
+			update.ClearFailingSince()
+		}
+		after, err := save(ctx, c, before, update)
+		if err != nil {
+			return nil, err
+		}
+		if after.URL != before.URL || after.Actions != before.Actions || !reflect.DeepEqual(after.Description, before.Description) {
+			if err := c.Require(authz.UpdateSettings); err != nil {
+				return nil, err
+			}
+		}
+		if !in.Description.IsSet() && !c.Unrestricted().Allows(authz.ReadSettings) {
+			after.Description = nil // neither sent nor theirs to query
+		}
+		return after, nil
 	})
 }
 
@@ -182,7 +206,7 @@ func save(ctx context.Context, c *write.Change, before *ent.Webhook, update *ent
 
 // Delete removes a webhook with its delivery log. Pending deliveries are dropped.
 func (s *Service) Delete(ctx context.Context, in model.WebhookDeleteInput) error {
-	return s.writes.Do(ctx, access.Needs(in.AccountID, authz.UpdateSettings), func(ctx context.Context, c *write.Change) error {
+	return s.writes.Do(ctx, access.Needs(in.AccountID, authz.UpdateSettings).TakingAway(), func(ctx context.Context, c *write.Change) error {
 		row, err := s.Get(ctx, in.WebhookID)
 		if err != nil {
 			return err
@@ -211,7 +235,7 @@ func (s *Service) Redeliver(ctx context.Context, in model.WebhookRedeliverInput)
 		if !earlier.Edges.Webhook.Enabled {
 			return nil, fault.New(fault.Conflict, "The webhook is turned off. Enable it first.")
 		}
-		again, err := s.enqueue(ctx, earlier.Edges.Webhook, earlier.EventID, earlier.Action, c.Now)
+		again, err := s.enqueue(ctx, c, earlier.Edges.Webhook, earlier.EventID, earlier.Action)
 		if err == nil {
 			c.Record(audit.Created(audit.WebhookRedelivered, earlier.WebhookID, redelivery{again.ID, again.EventID}))
 		}

@@ -35,6 +35,8 @@ type Unit struct {
 	synced  []touch
 	inStep  bool
 	failure error
+	// ifUndone runs when the unit ends without committing.
+	ifUndone []func()
 }
 
 type touch struct {
@@ -67,6 +69,7 @@ func (u *Unit) Commit(ctx context.Context) error {
 	if notify, ok := ctx.Value(onCommitKey{}).(func()); ok {
 		notify()
 	}
+	u.ifUndone = nil
 	return u.tx.Commit()
 }
 
@@ -85,6 +88,10 @@ func (u *Unit) Err() error { return u.failure }
 func (u *Unit) Rollback() {
 	u.tx.Rollback()
 	u.caller.DropDrafts()
+	for _, fn := range u.ifUndone {
+		fn()
+	}
+	u.ifUndone = nil
 }
 
 // Step runs fn as one step, all of whose changes stand or fall together: in the context's unit, or in a new one.

@@ -26,7 +26,7 @@ import (
 )
 
 // Observer is told of each audit event, inside its transaction and with the context scoped to its account.
-type Observer func(context.Context, *ent.AuditEvent) error
+type Observer func(context.Context, *Change, *ent.AuditEvent) error
 
 // Path is the write path.
 type Path struct {
@@ -174,6 +174,12 @@ func (c *Change) TouchMember(userID uuid.UUID) {
 	c.Touched.Add(access.Touched{Members: []uuid.UUID{userID}})
 }
 
+// IfUndone calls fn if the change's unit is rolled back, as a dry run or a failed batch is.
+func (c *Change) IfUndone(fn func()) { c.unit.ifUndone = append(c.unit.ifUndone, fn) }
+
+// RootID returns the id of the tree's root account.
+func (c *Change) RootID() uuid.UUID { return c.unit.root }
+
 // Record adds an audit event, unless its object ended as it began.
 func (c *Change) Record(entry audit.Entry) {
 	if !entry.Unchanged() {
@@ -218,7 +224,7 @@ func (c *Change) append(ctx context.Context, entry audit.Entry) error {
 		return err
 	}
 	for _, observe := range path.observers {
-		if err := observe(ctx, event); err != nil {
+		if err := observe(ctx, c, event); err != nil {
 			return err
 		}
 	}

@@ -80,6 +80,20 @@ var edgeCases = map[string]func(*testing.T, edgeWorld){
 		w.Get(w.person.In(t), `access { role { memberCount } }`).Fails("FORBIDDEN")
 		w.Get(w.Member("account:read:roles").In(t), `role(id: %q) { memberCount }`, w.personRole).OK().Is("role.memberCount", 1)
 	},
+	"ApiKey.createdBy": func(t *testing.T, w edgeWorld) {
+		revoke := func(slugs ...string) *Result {
+			return w.Do(w.Member(slugs...).In(t), "apiKeyRevoke { createdBy { email } }", Vars{"apiKeyId": w.Key().ID}).OK()
+		}
+		revoke(slugsBut("account:", "account:read:settings")...).Is("createdBy", nil)
+		revoke("account:update:settings", "account:read:settings").Is("createdBy.email", w.Owner.Email)
+	},
+	"Webhook.createdBy": func(t *testing.T, w edgeWorld) {
+		made := w.Do(w.Owner, "webhookCreate { webhook { id } }", Vars{"url": "http://127.0.0.1:1/", "events": []string{"account.deleted"}}).OK()
+		w.Do(w.Member(slugsBut("account:", "account:read:settings")...).In(t), "webhookUpdate { createdBy { email } }",
+			Vars{"webhookId": made.String("webhook.id"), "enabled": false}).OK().Is("createdBy", nil)
+		w.Get(w.Member("account:read:settings").In(t), `webhooks { nodes { createdBy { email } } }`).OK().
+			Is("webhooks.nodes.createdBy.email", []string{w.Owner.Email})
+	},
 	"Holder.apiKey": func(t *testing.T, w edgeWorld) {
 		w.Key("account:delete:tags")
 		const holders = `whoCan(slug: "account:delete:tags", last: 1) { nodes { apiKey { name } } }`
@@ -108,7 +122,7 @@ func TestNoEdgeLeadsRoundAGuard(t *testing.T) {
 		}
 	})
 
-	a := Start(t).NewAccount()
+	a := Start(t, "--webhook-allow-internal=127.0.0.1/32").NewAccount()
 	w := edgeWorld{Account: a, child: a.SubAccount("Child"), unrelated: a.Owner.CreateAccount("Unrelated"), second: a.Application("Second")}
 	w.unrelated.SetPlan(Vars{"planKey": "scale"})
 	w.personRole = a.Role("ACCOUNT", "account:read:tags")

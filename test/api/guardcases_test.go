@@ -18,7 +18,7 @@ type guardCase struct {
 func fixed(arguments Vars) func(fixtures) Vars { return func(fixtures) Vars { return arguments } }
 
 func aMember(f fixtures) Vars       { return Vars{"userId": f.member()} }
-func aRole(f fixtures) Vars         { return Vars{"roleId": f.Role("ACCOUNT")} }
+func aRole(f fixtures) Vars         { return Vars{"roleId": f.role()} }
 func aSubAccount(f fixtures) Vars   { return Vars{"subAccountId": f.SubAccount("Sub").ID} }
 func anApplication(f fixtures) Vars { return Vars{"applicationId": f.Application("App")} }
 func theDefault(f fixtures) Vars    { return Vars{"applicationId": f.Default} }
@@ -54,6 +54,7 @@ var guardCases = map[string]guardCase{
 	"Query.application":   {rule: "member", input: func(f fixtures) Vars { return Vars{"id": f.Default} }},
 	"Query.check":         {rule: "signedIn", input: aCheck},
 	"Query.checks":        {rule: "signedIn", input: aCheck},
+	"Query.node":          {rule: "signedIn", input: func(f fixtures) Vars { return Vars{"id": f.Default} }},
 	"Query.accounts":      {rule: "operator"},
 
 	"Subscription.accessChanged": {rule: "member", input: theDefault},
@@ -113,11 +114,12 @@ var guardCases = map[string]guardCase{
 	"Mutation.memberInvite": {rule: "requires account:create:users", input: func(f fixtures) Vars {
 		return with(aRole(f), Vars{"email": NewEmail(), "firstName": "A", "lastName": "B"})
 	}},
-	"Mutation.memberUpdate":           {rule: "requires account:update:users", input: func(f fixtures) Vars { return with(aMember(f), aRole(f)) }},
-	"Mutation.memberSuspend":          {rule: "requires account:update:users", input: aMember},
-	"Mutation.memberRestore":          {rule: "requires account:update:users", input: aMember},
-	"Mutation.memberRemove":           {rule: "requires account:delete:users", input: aMember},
-	"Mutation.memberResendInvitation": {rule: "requires account:create:users", input: aMember},
+	"Mutation.memberUpdate":            {rule: "requires account:update:users", input: func(f fixtures) Vars { return with(aMember(f), aRole(f)) }},
+	"Mutation.memberSuspend":           {rule: "requires account:update:users", input: aMember},
+	"Mutation.memberRestore":           {rule: "requires account:update:users", input: aMember},
+	"Mutation.memberRemove":            {rule: "requires account:delete:users", input: aMember},
+	"Mutation.memberCredentialsRevoke": {rule: "requires account:update:settings", input: aMember},
+	"Mutation.memberResendInvitation":  {rule: "requires account:create:users", input: aMember},
 	// Any member passes the directive, and then each row has a guard of its own.
 	"Mutation.memberImport": {rule: "member", input: fixed(Vars{"file": "email,first name,last name\nnew@example.com,A,B\n"}), then: "FORBIDDEN"},
 
@@ -133,7 +135,7 @@ var guardCases = map[string]guardCase{
 	"Mutation.applicationSetDefault": {rule: "requires account:update:applications", input: theDefault},
 	"Mutation.applicationDelete":     {rule: "requires account:delete:applications", input: anApplication},
 	"Mutation.applicationMemberAdd": {rule: "requiresAny app:create:users account:update:users", input: func(f fixtures) Vars {
-		return Vars{"applicationId": f.Default, "email": f.Invite("").Email, "roleId": f.Role("APPLICATION")}
+		return Vars{"applicationId": f.Default, "email": f.person().Email, "roleId": f.Role("APPLICATION")}
 	}},
 	"Mutation.applicationMemberUpdate": {rule: "requiresAny app:update:users account:update:users", input: func(f fixtures) Vars {
 		return with(anApplicationMember(f), Vars{"roleId": f.Role("APPLICATION")})
@@ -153,7 +155,7 @@ var guardCases = map[string]guardCase{
 	"Mutation.billingResume":     noStripe,
 
 	"Mutation.apiKeyCreate": {rule: "requires account:update:settings", input: func(f fixtures) Vars { return with(aRole(f), Vars{"name": "Key"}) }},
-	"Mutation.apiKeyRevoke": {rule: "requires account:update:settings", input: func(f fixtures) Vars { return Vars{"apiKeyId": f.Key().ID} }},
+	"Mutation.apiKeyRevoke": {rule: "requires account:update:settings", input: func(f fixtures) Vars { return Vars{"apiKeyId": f.key()} }},
 	"Mutation.webhookCreate": {rule: "requires account:update:settings", input: func(f fixtures) Vars {
 		return Vars{"url": f.world.receiver, "events": []string{"account.deleted"}}
 	}},

@@ -73,7 +73,11 @@ func (g guardTest) run(rule *ast.Directive) {
 	case "signedIn":
 		g.refuses(visitor, "UNAUTHENTICATED")
 		if rule.Arguments.ForName("as").Value.Raw == "ANY" {
-			g.admits(g.checkOnly)
+			if g.field.Name == "node" { // TestNodeIsGuardedLikeTheOtherPaths has each type's rule
+				g.refuses(g.checkOnly, "FORBIDDEN")
+			} else {
+				g.admits(g.checkOnly)
+			}
 			g.refuses(g.stranger, "NOT_FOUND") // its case asks about someone else
 			return
 		}

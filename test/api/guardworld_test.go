@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"net/http"
@@ -20,9 +21,11 @@ type world struct {
 	receiver                                      string
 	home, abroad                                  *Account
 	stranger, suspendedAdmin, adminKey, checkOnly *Client
-	actor                                         *Client
-	actorRoles                                    map[string]string // by slug prefix
-	webhooks                                      map[*Account]string
+	// beneath, if set, is selected of a result instead of its __typename.
+	beneath    string
+	actor      *Client
+	actorRoles map[string]string // by slug prefix
+	webhooks   map[*Account]string
 }
 
 func newWorld(t *testing.T) *world {
@@ -109,8 +112,8 @@ func (g guardTest) selection(arguments Vars) string {
 	if given != nil {
 		text += "(" + strings.Join(given, ", ") + ")"
 	}
-	if schema.Types[g.field.Type.Name()].Kind == ast.Object {
-		text += " { __typename }"
+	if schema.Types[g.field.Type.Name()].IsCompositeType() {
+		text += " { " + cmp.Or(g.beneath, "__typename") + " }"
 	}
 	return text
 }
@@ -149,24 +152,42 @@ func (f fixtures) create(mutation, path string, input Vars) string {
 	return f.Do(f.Owner, mutation, input).OK().String(path)
 }
 
-func (f fixtures) member() string { return f.Invite("").ID }
+// The objects have every optional detail filled in, so that a result which shows one is noticed.
+
+func (f fixtures) person() *Client {
+	person := f.Invite("")
+	f.Do(f.Owner, "memberUpdate { userId }", Vars{"userId": person.ID, "phone": "+14155550123"}).OK()
+	return person
+}
+
+func (f fixtures) member() string { return f.person().ID }
+
+func (f fixtures) role() string {
+	return f.create("roleCreate { id }", "id", Vars{"scope": "ACCOUNT", "name": NewEmail(), "description": "What it is for"})
+}
+
+func (f fixtures) key() string {
+	return f.create("apiKeyCreate { apiKey { id } }", "apiKey.id", Vars{"name": "Key", "expiresAt": "2999-01-01T00:00:00Z"})
+}
 
 func (f fixtures) applicationMember() string {
-	member := f.Invite("")
+	member := f.person()
 	f.Add(member, f.Default, f.Role("APPLICATION"))
 	return member.ID
 }
 
 func (f fixtures) tag() Vars {
 	tag := Vars{"applicationId": f.Default, "scope": "APPLICATION", "kind": "TAG", "name": "Tag"}
-	return with(tag, Vars{"resourceId": f.create("resourceCreate { id }", "id", tag)})
+	return with(tag, Vars{"resourceId": f.create("resourceCreate { id }", "id", with(tag, Vars{"externalId": NewEmail()}))})
 }
 
 // webhook returns the account's one webhook, which has had a delivery.
 func (f fixtures) webhook() string {
 	id, ok := f.world.webhooks[f.Account]
 	if !ok || f.Get(f.Owner, `webhook(id: %q) { id }`, id).Code() != "" {
-		id = f.create("webhookCreate { webhook { id } }", "webhook.id", Vars{"url": f.world.receiver, "events": []string{"application.created"}})
+		id = f.create("webhookCreate { webhook { id } }", "webhook.id", Vars{
+			"url": f.world.receiver, "description": "Where it goes", "events": []string{"application.created"},
+		})
 		f.world.webhooks[f.Account] = id
 		f.Application("Causes a delivery")
 	}

@@ -140,7 +140,7 @@ func TestAnAccountsNameStaysTextInMail(t *testing.T) {
 	const name = `<script>alert("Ünï")</script> & Bcc: x@example.com`
 	a.Do(a.Owner, "accountUpdate { id }", Vars{"name": name}).OK()
 	mail := s.NextMail(a.Invite("").Email, "invited")
-	Equal(t, "subject", mail.Subject, "You are invited to "+name)
+	Equal(t, "subject", mail.Subject, "You are invited to "+name+" on Tenantry")
 	Equal(t, "text, markup, extra header", []any{strings.Contains(mail.Text, name), strings.Contains(mail.HTML, "<script"), mail.Header.Get("Bcc")}, []any{true, false, ""})
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -42,7 +43,7 @@ func TestReplicasMigrateTogether(t *testing.T) {
 	}
 	wg.Wait()
 	var applied int
-	err := OpenSQL(t, empty).QueryRowContext(t.Context(), `SELECT count(*) FROM goose_db_version WHERE version_id = 1`).Scan(&applied)
+	err := OpenSQL(t, empty).QueryRowContext(t.Context(), `SELECT count(*) FROM tenantry_db_version WHERE version_id = 1`).Scan(&applied)
 	Equal(t, "times applied", []any{applied, err}, []any{1, nil})
 }
 
@@ -50,7 +51,7 @@ func TestADatabaseFromANewerReleaseIsRefused(t *testing.T) {
 	t.Parallel()
 	s := Start(t)
 	s.Stop()
-	if _, err := OpenSQL(t, s.Store).ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (999, true)`); err != nil {
+	if _, err := OpenSQL(t, s.Store).ExecContext(t.Context(), `INSERT INTO tenantry_db_version (version_id, is_applied) VALUES (999, true)`); err != nil {
 		t.Fatal(err)
 	}
 	if err := TryStart(t, s.Store).Error(); !strings.Contains(err, "newer release") || !strings.Contains(err, "999") {
@@ -100,4 +101,24 @@ func TestAForgottenCheckReachesNoRows(t *testing.T) {
 		}
 	}
 	other.Get(other.Owner, `applications { nodes { name } }`).OK().Is("applications.nodes.name", []string{"Default"})
+}
+
+func TestAnotherProgramsVersionTableIsLeftAlone(t *testing.T) {
+	t.Parallel()
+	data := NewStore(t)
+	db := OpenSQL(t, data)
+	for _, statement := range []string{
+		`CREATE TABLE goose_db_version (id integer PRIMARY KEY, version_id bigint NOT NULL, is_applied boolean NOT NULL, tstamp timestamp)`,
+		`INSERT INTO goose_db_version (id, version_id, is_applied) VALUES (1, 0, true), (2, 1, true), (3, 2, true)`,
+	} {
+		if _, err := db.ExecContext(t.Context(), statement); err != nil {
+			t.Fatal(err)
+		}
+	}
+	s := StartOn(t, data, time.Time{})
+	a := s.NewAccount()
+	a.Get(a.Owner.On(s.Replica()), "name").OK().Is("name", "Acme")
+	var rows, newest int
+	err := db.QueryRowContext(t.Context(), `SELECT count(*), max(version_id) FROM goose_db_version`).Scan(&rows, &newest)
+	Equal(t, "the other program's table", []any{rows, newest, err}, []any{3, 2, nil})
 }

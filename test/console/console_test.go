@@ -43,10 +43,10 @@ func TestFromACodeToAFirstAccountAndOut(t *testing.T) {
 
 	page = page.Fill("Email", email).Press("Continue with email").Says("Check your mail", email)
 	code := s.NextMail(email, "sign-in").Code
-	page = page.Fill("Six-digit code", "x").Press("Sign in").Is(http.StatusUnauthorized)
-	Equal(t, "a wrong code is named", strings.Contains(page.Problem("Six-digit code"), "wrong"), true)
+	page = page.Fill("Code from the mail", "x").Press("Sign in").Is(http.StatusUnauthorized)
+	Equal(t, "a wrong code is named", strings.Contains(page.Problem("Code from the mail"), "wrong"), true)
 
-	page = page.Fill("Six-digit code", code).Press("Sign in").Says("Create your first account")
+	page = page.Fill("Code from the mail", code).Press("Sign in").Says("Create your first account")
 	page = page.Fill("Name", "Initech").Press("Create account").Says("Your account is ready.", "My role: Owner")
 	b.Get(page.Path).Lacks("Your account is ready.")
 
@@ -66,7 +66,7 @@ func TestSignInReturnsToAPageOfTheConsoleOnly(t *testing.T) {
 	a := s.NewAccount()
 	signIn := func(start string) string {
 		page := scriptless.As(s.Client("")).Get(start).Fill("Email", a.Owner.Email).Press("Continue with email")
-		return page.Fill("Six-digit code", s.NextMail(a.Owner.Email, "sign-in").Code).Press("Sign in").Path
+		return page.Fill("Code from the mail", s.NextMail(a.Owner.Email, "sign-in").Code).Press("Sign in").Path
 	}
 	Equal(t, "the page asked for", signIn(at(a, "roles?scope=APPLICATION")), at(a, "roles?scope=APPLICATION"))
 	for _, next := range []string{s.URL + "/playground", "/playground", "/console/../playground", "/console/%252e%252e/playground"} {

@@ -125,6 +125,8 @@ func TestGoneTurnsTheWebhookOff(t *testing.T) {
 	a.Get(a.Owner, `auditEvents(action: "webhook.updated") { nodes { actorKind after } }`).OK().
 		Is("auditEvents.nodes.actorKind", []string{"SYSTEM"}).Is("auditEvents.nodes.0.after.enabled", false)
 
+	a.Owner.Server.NextMail(a.Owner.Email, "turned off")
+
 	a.Application("Second")
 	h.log().Is("webhook.deliveries.totalCount", 1)
 	a.Do(a.Owner, "webhookRedeliver { id }", Vars{"deliveryId": delivery}).Fails("CONFLICT")

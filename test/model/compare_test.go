@@ -14,7 +14,7 @@ func (r *run) adopt(s *step) {
 		ID: s.created, Name: s.text("name"), Owner: s.actor, Status: "ACTIVE",
 		Limits: map[string]int{"users": 10, "devices": 50, "subAccounts": 10, "monthlyTokens": 1 << 40},
 		Roles:  map[string]*role{}, Resources: map[string]resource{}, Events: map[string]int{},
-		RevokedKeys: map[string]bool{}, Webhooks: map[string]bool{},
+		RevokedKeys: map[string]bool{}, Former: map[string]bool{}, Webhooks: map[string]*webhook{},
 	}
 	if s.a != nil {
 		a.Parent, a.Owner = s.a.ID, s.a.Owner
@@ -52,7 +52,7 @@ func (r *run) compareContents(a *account) {
 		return
 	}
 	const grants = `role { id } applicationRoles { application { id } role { id } }`
-	listed := r.api(a).Get(owner, `defaultApplication { id } applications { nodes { id } } subAccounts { nodes { id } } webhooks { nodes { id } }
+	listed := r.api(a).Get(owner, `defaultApplication { id } applications { nodes { id } } subAccounts { nodes { id } } webhooks { nodes { id enabled createdBy { userId } } }
 		roles(first: 200) { nodes { id name permissions } } devices { nodes { id } }
 		members { nodes { id: userId status %s } } apiKeys(first: 200) { nodes { id revokedAt %s } }`, grants, grants).OK()
 
@@ -70,6 +70,11 @@ func (r *run) compareContents(a *account) {
 		}
 	}
 
+	for i, id := range listed.Strings("webhooks.nodes.id") {
+		if hook := a.Webhooks[id]; hook != nil {
+			listed.Is(fmt.Sprint("webhooks.nodes.", i), Vars{"id": id, "enabled": !hook.Off, "createdBy": Vars{"userId": hook.Maker}})
+		}
+	}
 	for i, id := range listed.Strings("roles.nodes.id") {
 		node := fmt.Sprint("roles.nodes.", i)
 		got = append(got, fmt.Sprint(id, listed.String(node+".name"), sorted(listed.Strings(node+".permissions"))))

@@ -74,7 +74,7 @@ func TestRandomSequencesMatchTheModel(t *testing.T) {
 	t.Logf("outcomes: %v", outcomes)
 }
 
-// begin makes two accounts among six people, some of whom are in both.
+// begin makes two accounts among six people, some of whom are in both. Most have a key, and one in each is suspended.
 func (r *run) begin() {
 	r.state = &state{Accounts: map[string]*account{}, Emails: map[string]string{}, Verified: map[string]bool{}}
 	r.clients = map[string]*Client{operator: r.server.Operator()}
@@ -93,7 +93,10 @@ func (r *run) begin() {
 			r.do(owner, "roleCreate { id }", Vars{"accountId": a.ID, "scope": "ACCOUNT", "name": member, "permissions": slugs}, false)
 			roles := keys(r.Accounts[a.ID].Roles)
 			r.do(owner, "memberInvite { id: userId }", Vars{"accountId": a.ID, "email": r.Emails[member], "roleId": roles[len(roles)-1]}, false)
+			r.do(member, "apiKeyCreate { secret apiKey { id } }",
+				Vars{"accountId": a.ID, "name": "Key", "roleId": roles[len(roles)-1], "applicationRoles": []Vars{}}, false)
 		}
+		r.do(owner, "memberSuspend { accountId }", Vars{"accountId": a.ID, "userId": people[2+i]}, false)
 	}
 }
 
@@ -115,7 +118,16 @@ func (r *run) randomStep() {
 		actor = map[bool]string{true: operator, false: insider}[forOperator]
 	}
 	canRollBack := !strings.HasPrefix(entry.field, "sign") && !strings.HasPrefix(entry.field, "billing")
-	r.do(actor, entry.field, d.input(entry.input), canRollBack && d.IntN(10) == 0)
+	in := d.input(entry.input)
+	// Left to chance, a key would hardly ever act on its own maker.
+	if maker := d.a.personBehind(actor); maker != actor && d.IntN(2) == 0 && !strings.HasPrefix(entry.field, "memberImport") {
+		for name, value := range map[string]string{"userId": maker, "email": r.Emails[maker]} {
+			if in[name] != nil {
+				in[name] = value
+			}
+		}
+	}
+	r.do(actor, entry.field, in, canRollBack && d.IntN(10) == 0)
 
 	if a := r.Accounts[d.a.ID]; a != nil {
 		for _, each := range r.below(r.root(a)) {

@@ -31,7 +31,7 @@ var rules = map[string]func(*step){
 		s.member()
 		s.person()
 		s.refuseIf(s.actor == s.a.Owner, "PROTECTED")
-		delete(s.a.Holders, s.actor)
+		s.a.remove(s.actor)
 	},
 	"subAccountCreate": func(s *step) {
 		s.needs("account:create:sub_accounts")
@@ -75,6 +75,12 @@ var rules = map[string]func(*step){
 		}
 	},
 	"memberRemove": removeMember,
+	"memberCredentialsRevoke": func(s *step) {
+		s.takesAway("account:update:settings")
+		id := s.text("userId")
+		s.stopIf(s.a.Holders[id] == nil && !s.a.Former[id], "NOT_FOUND")
+		s.a.endCredentialsOf(id)
+	},
 	"memberResendInvitation": func(s *step) {
 		s.needs("account:create:users")
 		s.target()
@@ -159,9 +165,14 @@ var rules = map[string]func(*step){
 	},
 	"webhookCreate": func(s *step) {
 		s.needs("account:update:settings")
-		s.a.Webhooks[s.created] = true
+		s.a.Webhooks[s.created] = &webhook{Maker: s.a.personBehind(s.actor)}
 	},
-	"webhookUpdate": findWebhook,
+	"webhookUpdate": func(s *step) {
+		if s.in["enabled"] == true {
+			s.needs("account:update:settings")
+		}
+		findWebhook(s).Off = s.in["enabled"] == false
+	},
 	"webhookDelete": func(s *step) {
 		findWebhook(s)
 		delete(s.a.Webhooks, s.text("webhookId"))
@@ -202,19 +213,15 @@ func removeMember(s *step) {
 	s.refuseIf(id == s.actor, "PROTECTED")
 	s.targetNotOwner()
 	if s.in["everywhere"] != true {
-		delete(s.a.Holders, id)
+		s.a.remove(id)
 		return
 	}
 	for _, a := range s.below(s.a) {
 		if !slices.Contains(a.granted(s.actor, ""), "account:delete:users") {
 			continue
 		}
-		delete(a.Holders, id)
-		for keyID, h := range a.Holders {
-			if slices.Contains(h.Creators, id) {
-				a.revoke(keyID)
-			}
-		}
+		a.remove(id)
+		a.endCredentialsOf(id)
 	}
 }
 
@@ -307,9 +314,10 @@ func createKey(s *step) {
 	s.a.Holders[s.created] = key
 }
 
-func findWebhook(s *step) {
-	s.needs("account:update:settings")
-	s.stopIf(!s.a.Webhooks[s.text("webhookId")], "NOT_FOUND")
+func findWebhook(s *step) *webhook {
+	s.takesAway("account:update:settings")
+	s.stopIf(s.a.Webhooks[s.text("webhookId")] == nil, "NOT_FOUND")
+	return s.a.Webhooks[s.text("webhookId")]
 }
 
 func planNotSold(s *step) {

@@ -41,6 +41,7 @@ var script = []struct {
 	{4, "memberSuspend { accountId }", "accountId userId"},
 	{7, "memberRestore { accountId }", "accountId userId"},
 	{4, "memberRemove", "accountId userId everywhere"},
+	{2, "memberCredentialsRevoke", "accountId userId"},
 	{1, "memberResendInvitation { accountId }", "accountId userId"},
 	{10, "roleCreate { id }", "accountId scope name permissions"},
 	{12, "roleUpdate { id name }", "accountId anyRole permissions includeHidden"},
@@ -63,8 +64,8 @@ var script = []struct {
 	{1, "billingResume { badge }", "accountId"},
 	{10, "apiKeyCreate { secret apiKey { id } }", "accountId name roleId? applicationRoles"},
 	{2, "apiKeyRevoke { id }", "accountId apiKeyId"},
-	{2, "webhookCreate { webhook { id } }", "accountId url events"},
-	{1, "webhookUpdate { id }", "accountId webhookId url"},
+	{4, "webhookCreate { webhook { id } }", "accountId url events"},
+	{2, "webhookUpdate { id }", "accountId webhookId enabled"},
 	{1, "webhookDelete", "accountId webhookId"},
 	{1, "webhookRedeliver { id }", "accountId deliveryId"},
 	{9, "accountPlanSet { id }", "accountId planKey limits endsAt"},
@@ -186,7 +187,7 @@ func (d dice) value(name, scope string) any {
 		return d.slugs(scope)
 	case "kind":
 		return d.oneOf("DEVICE", "DEVICE", "DEVICE", "DEVICE", "DASHBOARD", "ATTRIBUTE")
-	case "everywhere", "includeHidden", "deleteResources":
+	case "everywhere", "includeHidden", "deleteResources", "enabled":
 		return d.IntN(2) == 0
 	case "limits":
 		return map[string]int{"users": 3 + d.IntN(7), "devices": d.IntN(4), "subAccounts": d.IntN(3), "monthlyTokens": d.IntN(12)}

@@ -25,8 +25,11 @@ type account struct {
 	Apps                    map[string]bool
 	Roles                   map[string]*role
 	Holders                 map[string]*holder // members and keys
-	RevokedKeys, Webhooks   map[string]bool
-	Resources               map[string]resource
+	RevokedKeys             map[string]bool
+	// Former holds whoever has left or been removed.
+	Former    map[string]bool
+	Webhooks  map[string]*webhook
+	Resources map[string]resource
 
 	// These count on a root account.
 	Status string
@@ -47,6 +50,11 @@ type holder struct {
 	Suspended bool
 	IsKey     bool
 	Creators  []string
+}
+
+type webhook struct {
+	Maker string
+	Off   bool
 }
 
 type resource struct{ Kind, App string }
@@ -159,28 +167,52 @@ func (s *state) inForce(a *account, who, app, prefix string) []string {
 	}))
 }
 
-// gained reports whether an act gave the actor, whoever made the actor, or any of their keys something new.
+// gained applies the manual's rules against gaining by one's own act, a sentence at a time. It takes a suspended
+// member's roles as they are in the two accounts that it is given.
 func gained(before, after *account, actor string) bool {
 	if before.Holders[actor] == nil || actor == before.Owner {
 		return false
 	}
-	for _, head := range append([]string{actor}, before.Holders[actor].Creators...) {
-		if head == before.Owner {
-			continue
+	// newTo lists what someone has afterwards, in any application, that none of these had there before.
+	newTo := func(who string, these ...string) (slugs []string) {
+		for app := range after.Apps {
+			slugs = append(slugs, slices.DeleteFunc(slices.Clone(after.granted(who, app)), func(slug string) bool {
+				return slices.ContainsFunc(these, func(other string) bool { return slices.Contains(before.granted(other, app), slug) })
+			})...)
 		}
-		for id, h := range after.Holders {
-			if id != head && !slices.Contains(h.Creators, head) {
-				continue
-			}
-			for app := range after.Apps {
-				had := slices.Concat(before.granted(id, app), before.granted(head, app), before.granted(actor, app))
-				if !subset(after.granted(id, app), had) {
-					return true
-				}
+		return slugs
+	}
+	// "What a key does is also the act of each of its makers."
+	actors := append([]string{actor}, before.Holders[actor].Creators...)
+	for _, who := range actors {
+		// "Nobody gains a slug by their own act."
+		if newTo(who, who) != nil {
+			return true
+		}
+		// "No key brings back its maker."
+		if !before.isActive(who) && after.isActive(who) {
+			return true
+		}
+		// "By your act, a key of yours gains only what you hold, or what the key that acts for you holds."
+		for key, h := range after.Holders {
+			if slices.Contains(h.Creators, who) && newTo(key, key, who, actor) != nil {
+				return true
 			}
 		}
 	}
 	return false
+}
+
+func (a *account) isActive(who string) bool {
+	return a.Holders[who] != nil && !a.Holders[who].Suspended
+}
+
+// personBehind returns a person themselves, or the one who made a key.
+func (a *account) personBehind(who string) string {
+	if h := a.Holders[who]; h != nil && h.IsKey {
+		return h.Creators[0]
+	}
+	return who
 }
 
 // allSlugs is the catalog, as the server lists it.

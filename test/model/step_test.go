@@ -198,3 +198,19 @@ func (a *account) revoke(keyID string) {
 	delete(a.Holders, keyID)
 	a.RevokedKeys[keyID] = true
 }
+
+func (a *account) remove(userID string) {
+	a.Former[userID] = a.Former[userID] || a.Holders[userID] != nil
+	delete(a.Holders, userID)
+}
+
+func (a *account) endCredentialsOf(userID string) {
+	for id, h := range a.Holders {
+		if slices.Contains(h.Creators, userID) {
+			a.revoke(id)
+		}
+	}
+	for _, hook := range a.Webhooks {
+		hook.Off = hook.Off || hook.Maker == userID
+	}
+}

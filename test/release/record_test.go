@@ -54,7 +54,7 @@ func TestRecord(t *testing.T) {
 		tables, dump = `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`, func() string { return dumpPostgres(t, data) }
 	}
 	for _, table := range column(t, db, tables) {
-		if !strings.HasPrefix(table, "river_") && !strings.HasPrefix(table, "goose_") {
+		if !strings.HasPrefix(table, "river_") && !strings.HasSuffix(table, "_db_version") {
 			r.Rows[table] = countRows(t, db, table)
 			Equal(t, table+" has rows", r.Rows[table] > 0, true)
 		}

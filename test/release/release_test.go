@@ -60,14 +60,19 @@ func countRows(t *testing.T, db *sql.DB, table string) (n int) {
 	return n
 }
 
+// restore fills a new database as a release left it.
+func restore(t *testing.T, folder string) (data store.Config, db *sql.DB, recorded record) {
+	data = NewStore(t)
+	base, db := filepath.Join(folder, dialectOf(data)), OpenSQL(t, data)
+	must(db.ExecContext(t.Context(), string(must(os.ReadFile(base+".sql")))))
+	must(0, json.Unmarshal(must(os.ReadFile(base+".json")), &recorded))
+	return data, db, recorded
+}
+
 func TestAReleasedDatabaseOpensWhole(t *testing.T) {
 	t.Parallel()
 	eachRelease(t, func(t *testing.T, folder string) {
-		data := NewStore(t)
-		base, db := filepath.Join(folder, dialectOf(data)), OpenSQL(t, data)
-		must(db.ExecContext(t.Context(), string(must(os.ReadFile(base+".sql")))))
-		var want record
-		must(0, json.Unmarshal(must(os.ReadFile(base+".json")), &want))
+		data, db, want := restore(t, folder)
 
 		migrated := must(store.Open(t.Context(), data))
 		Equal(t, "drift from the entities", must(migrated.Drift(t.Context())), []string(nil))

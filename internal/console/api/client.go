@@ -23,10 +23,11 @@ type Client struct {
 	effects *Effects
 }
 
-// Effects is what a dry run says about access.
+// Effects is what an answer says beside its data: its warnings and, for a dry run, who gains and loses access.
 type Effects struct {
-	Changes   []AccessChange `json:"accessChanges"`
-	Truncated bool           `json:"accessChangesTruncated"`
+	Changes   []AccessChange             `json:"accessChanges"`
+	Truncated bool                       `json:"accessChangesTruncated"`
+	Warnings  []struct{ Message string } `json:"warnings"`
 }
 
 // AccessChange is what one person or key would gain and lose, in one application or in the account.
@@ -35,7 +36,7 @@ type AccessChange struct {
 	Gained, Lost                    []string
 }
 
-// Reporting returns a client that stores the effects of a dry run.
+// Reporting returns a client that stores the effects of its operation.
 func (c Client) Reporting(effects *Effects) Client {
 	c.effects = effects
 	return c

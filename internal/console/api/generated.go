@@ -164,7 +164,7 @@ var AllActorKind = []ActorKind{
 // AddApplicationMemberApplicationMemberAddMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type AddApplicationMemberApplicationMemberAddMember struct {
 	// The login.
 	Email string `json:"email"`
@@ -297,7 +297,7 @@ func (v *ApplicationInput) GetApplicationId() string { return v.ApplicationId }
 // ApplicationMember includes the GraphQL fields of Member requested by the fragment ApplicationMember.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type ApplicationMember struct {
 	Person `json:"-"`
 	// The role in the application that this member was listed or changed in. Null elsewhere.
@@ -324,6 +324,9 @@ func (v *ApplicationMember) GetStatus() MemberStatus { return v.Person.Status }
 
 // GetVerified returns ApplicationMember.Verified, and is useful for accessing the field via an interface.
 func (v *ApplicationMember) GetVerified() bool { return v.Person.Verified }
+
+// GetInvitationBounced returns ApplicationMember.InvitationBounced, and is useful for accessing the field via an interface.
+func (v *ApplicationMember) GetInvitationBounced() bool { return v.Person.InvitationBounced }
 
 // GetActions returns ApplicationMember.Actions, and is useful for accessing the field via an interface.
 func (v *ApplicationMember) GetActions() []MemberAction { return v.Person.Actions }
@@ -368,6 +371,8 @@ type __premarshalApplicationMember struct {
 
 	Verified bool `json:"verified"`
 
+	InvitationBounced bool `json:"invitationBounced"`
+
 	Actions []MemberAction `json:"actions"`
 }
 
@@ -389,6 +394,7 @@ func (v *ApplicationMember) __premarshalJSON() (*__premarshalApplicationMember, 
 	retval.LastName = v.Person.LastName
 	retval.Status = v.Person.Status
 	retval.Verified = v.Person.Verified
+	retval.InvitationBounced = v.Person.InvitationBounced
 	retval.Actions = v.Person.Actions
 	return &retval, nil
 }
@@ -399,7 +405,7 @@ type ApplicationMemberAddInput struct {
 	AccountId string `json:"accountId"`
 	// The application.
 	ApplicationId string `json:"applicationId"`
-	// The person's address. A new one needs `firstName` and `lastName`.
+	// The person's address, or `Name <address>`. A new one needs a name: that one, `firstName` or `lastName`.
 	Email string `json:"email"`
 	// Their application role. When omitted, the one that began as Operator.
 	RoleId string `json:"roleId,omitempty"`
@@ -1217,6 +1223,23 @@ type CreateWebhookWebhookCreateCreatedWebhookWebhook struct {
 // GetUrl returns CreateWebhookWebhookCreateCreatedWebhookWebhook.Url, and is useful for accessing the field via an interface.
 func (v *CreateWebhookWebhookCreateCreatedWebhookWebhook) GetUrl() string { return v.Url }
 
+// Creator includes the GraphQL fields of Creator requested by the fragment Creator.
+// The GraphQL type's documentation follows.
+//
+// The person who made a key or a webhook, by themselves or through a key. They may have left since.
+type Creator struct {
+	// Their user id.
+	UserId string `json:"userId"`
+	// Their login.
+	Email string `json:"email"`
+}
+
+// GetUserId returns Creator.UserId, and is useful for accessing the field via an interface.
+func (v *Creator) GetUserId() string { return v.UserId }
+
+// GetEmail returns Creator.Email, and is useful for accessing the field via an interface.
+func (v *Creator) GetEmail() string { return v.Email }
+
 // Decision includes the requested fields of the GraphQL type Decision.
 // The GraphQL type's documentation follows.
 //
@@ -1417,7 +1440,7 @@ func (v *DuplicateRoleRoleDuplicateRole) GetScope() Scope { return v.Scope }
 //
 // What an invitation form needs to know about an address.
 type EmailLookup struct {
-	// Whether the address has signed up or been invited anywhere. If not, an invitation needs a first and
+	// Whether the address has signed up or been invited anywhere. If not, an invitation needs a first or
 	// last name.
 	Known bool `json:"known"`
 	// Whether it is already a member of the account or application asked.
@@ -1758,7 +1781,7 @@ func (v *ImportRow) GetOutcome() ImportOutcome { return v.Outcome }
 // InviteMemberMemberInviteMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type InviteMemberMemberInviteMember struct {
 	// The login.
 	Email string `json:"email"`
@@ -1795,6 +1818,8 @@ type Key struct {
 	LastUsedAt time.Time `json:"lastUsedAt"`
 	// When it was revoked.
 	RevokedAt time.Time `json:"revokedAt"`
+	// Who made it. Null unless the caller is that person or holds `account:read:settings`.
+	CreatedBy Creator `json:"createdBy"`
 	// Its account role.
 	Role KeyRole `json:"role"`
 	// Its application roles.
@@ -1818,6 +1843,9 @@ func (v *Key) GetLastUsedAt() time.Time { return v.LastUsedAt }
 
 // GetRevokedAt returns Key.RevokedAt, and is useful for accessing the field via an interface.
 func (v *Key) GetRevokedAt() time.Time { return v.RevokedAt }
+
+// GetCreatedBy returns Key.CreatedBy, and is useful for accessing the field via an interface.
+func (v *Key) GetCreatedBy() Creator { return v.CreatedBy }
 
 // GetRole returns Key.Role, and is useful for accessing the field via an interface.
 func (v *Key) GetRole() KeyRole { return v.Role }
@@ -2173,6 +2201,9 @@ func (v *ListDeliveriesAccountWebhook) GetEvents() []string { return v.Webhook.E
 // GetEnabled returns ListDeliveriesAccountWebhook.Enabled, and is useful for accessing the field via an interface.
 func (v *ListDeliveriesAccountWebhook) GetEnabled() bool { return v.Webhook.Enabled }
 
+// GetCreatedBy returns ListDeliveriesAccountWebhook.CreatedBy, and is useful for accessing the field via an interface.
+func (v *ListDeliveriesAccountWebhook) GetCreatedBy() Creator { return v.Webhook.CreatedBy }
+
 func (v *ListDeliveriesAccountWebhook) UnmarshalJSON(b []byte) error {
 
 	if string(b) == "null" {
@@ -2210,6 +2241,8 @@ type __premarshalListDeliveriesAccountWebhook struct {
 	Events []string `json:"events"`
 
 	Enabled bool `json:"enabled"`
+
+	CreatedBy Creator `json:"createdBy"`
 }
 
 func (v *ListDeliveriesAccountWebhook) MarshalJSON() ([]byte, error) {
@@ -2229,6 +2262,7 @@ func (v *ListDeliveriesAccountWebhook) __premarshalJSON() (*__premarshalListDeli
 	retval.Description = v.Webhook.Description
 	retval.Events = v.Webhook.Events
 	retval.Enabled = v.Webhook.Enabled
+	retval.CreatedBy = v.Webhook.CreatedBy
 	return &retval, nil
 }
 
@@ -2404,13 +2438,13 @@ func (v *LookUpEmailResponse) GetAccount() LookUpEmailAccount { return v.Account
 // Member includes the GraphQL fields of Member requested by the fragment Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type Member struct {
 	Person `json:"-"`
 	// The phone that this account entered.
 	Phone string `json:"phone"`
-	// The account role. Null when there is none, and unless the caller is this person, has just invited
-	// them, or holds `account:read:users` or `account:update:users`.
+	// The account role. Null when there is none, and unless the caller is this person, has just sent
+	// it, or can list this member and holds `account:read:users` or `account:update:users`.
 	Role RoleName `json:"role"`
 	// This person's memberships in the account tree, wherever the caller holds `account:read:users`.
 	Memberships []Membership `json:"memberships"`
@@ -2448,6 +2482,9 @@ func (v *Member) GetStatus() MemberStatus { return v.Person.Status }
 
 // GetVerified returns Member.Verified, and is useful for accessing the field via an interface.
 func (v *Member) GetVerified() bool { return v.Person.Verified }
+
+// GetInvitationBounced returns Member.InvitationBounced, and is useful for accessing the field via an interface.
+func (v *Member) GetInvitationBounced() bool { return v.Person.InvitationBounced }
 
 // GetActions returns Member.Actions, and is useful for accessing the field via an interface.
 func (v *Member) GetActions() []MemberAction { return v.Person.Actions }
@@ -2498,6 +2535,8 @@ type __premarshalMember struct {
 
 	Verified bool `json:"verified"`
 
+	InvitationBounced bool `json:"invitationBounced"`
+
 	Actions []MemberAction `json:"actions"`
 }
 
@@ -2522,6 +2561,7 @@ func (v *Member) __premarshalJSON() (*__premarshalMember, error) {
 	retval.LastName = v.Person.LastName
 	retval.Status = v.Person.Status
 	retval.Verified = v.Person.Verified
+	retval.InvitationBounced = v.Person.InvitationBounced
 	retval.Actions = v.Person.Actions
 	return &retval, nil
 }
@@ -2574,7 +2614,7 @@ func (v *MemberInput) GetUserId() string { return v.UserId }
 type MemberInviteInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
-	// The person's address. A new one needs `firstName` and `lastName`.
+	// The person's address, or `Name <address>`. A new one needs a name: that one, `firstName` or `lastName`.
 	Email string `json:"email"`
 	// The first name.
 	FirstName string `json:"firstName"`
@@ -2637,8 +2677,8 @@ type MemberRemoveInput struct {
 	AccountId string `json:"accountId"`
 	// The person.
 	UserId string `json:"userId"`
-	// Also removes them from the sub-accounts where the caller may, and revokes the API keys they made in
-	// all of these accounts.
+	// Also removes them from the sub-accounts where the caller may, and in all of these accounts revokes
+	// their API keys and turns off their webhooks. `extensions.warnings` says if they keep something in another.
 	Everywhere bool `json:"everywhere"`
 }
 
@@ -2703,13 +2743,13 @@ func (v *MemberUpdateInput) GetRoleId() string { return v.RoleId }
 // Membership includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type Membership struct {
 	Person `json:"-"`
 	// The account. Null unless the caller is an active member of it.
 	Account MembershipAccount `json:"account"`
-	// The account role. Null when there is none, and unless the caller is this person, has just invited
-	// them, or holds `account:read:users` or `account:update:users`.
+	// The account role. Null when there is none, and unless the caller is this person, has just sent
+	// it, or can list this member and holds `account:read:users` or `account:update:users`.
 	Role RoleName `json:"role"`
 }
 
@@ -2736,6 +2776,9 @@ func (v *Membership) GetStatus() MemberStatus { return v.Person.Status }
 
 // GetVerified returns Membership.Verified, and is useful for accessing the field via an interface.
 func (v *Membership) GetVerified() bool { return v.Person.Verified }
+
+// GetInvitationBounced returns Membership.InvitationBounced, and is useful for accessing the field via an interface.
+func (v *Membership) GetInvitationBounced() bool { return v.Person.InvitationBounced }
 
 // GetActions returns Membership.Actions, and is useful for accessing the field via an interface.
 func (v *Membership) GetActions() []MemberAction { return v.Person.Actions }
@@ -2782,6 +2825,8 @@ type __premarshalMembership struct {
 
 	Verified bool `json:"verified"`
 
+	InvitationBounced bool `json:"invitationBounced"`
+
 	Actions []MemberAction `json:"actions"`
 }
 
@@ -2804,6 +2849,7 @@ func (v *Membership) __premarshalJSON() (*__premarshalMembership, error) {
 	retval.LastName = v.Person.LastName
 	retval.Status = v.Person.Status
 	retval.Verified = v.Person.Verified
+	retval.InvitationBounced = v.Person.InvitationBounced
 	retval.Actions = v.Person.Actions
 	return &retval, nil
 }
@@ -2987,12 +3033,12 @@ func (v *OrganisationParentAccount) GetId() string { return v.Id }
 // OwnMembership includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type OwnMembership struct {
 	// Whether the membership is in force.
 	Status MemberStatus `json:"status"`
-	// The account role. Null when there is none, and unless the caller is this person, has just invited
-	// them, or holds `account:read:users` or `account:update:users`.
+	// The account role. Null when there is none, and unless the caller is this person, has just sent
+	// it, or can list this member and holds `account:read:users` or `account:update:users`.
 	Role OwnMembershipRole `json:"role"`
 	// The account. Null unless the caller is an active member of it.
 	Account Organisation `json:"account"`
@@ -3051,7 +3097,7 @@ const (
 	PageActionLeaveAccount PageAction = "LEAVE_ACCOUNT"
 	// `apiKeyCreate`.
 	PageActionCreateApiKey PageAction = "CREATE_API_KEY"
-	// `apiKeyRevoke`.
+	// `apiKeyRevoke` and `memberCredentialsRevoke`, and turning off or deleting a webhook.
 	PageActionRevokeApiKey PageAction = "REVOKE_API_KEY"
 	// The webhook mutations.
 	PageActionManageWebhooks PageAction = "MANAGE_WEBHOOKS"
@@ -3144,7 +3190,7 @@ func (v *Permission) GetHidden() bool { return v.Hidden }
 // Person includes the GraphQL fields of Member requested by the fragment Person.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type Person struct {
 	// The person's user id.
 	UserId string `json:"userId"`
@@ -3158,6 +3204,8 @@ type Person struct {
 	Status MemberStatus `json:"status"`
 	// Whether the person has ever signed in.
 	Verified bool `json:"verified"`
+	// Whether their latest invitation was refused because the address takes no mail.
+	InvitationBounced bool `json:"invitationBounced"`
 	// The row-menu items that the caller may use on this member.
 	Actions []MemberAction `json:"actions"`
 }
@@ -3179,6 +3227,9 @@ func (v *Person) GetStatus() MemberStatus { return v.Status }
 
 // GetVerified returns Person.Verified, and is useful for accessing the field via an interface.
 func (v *Person) GetVerified() bool { return v.Verified }
+
+// GetInvitationBounced returns Person.InvitationBounced, and is useful for accessing the field via an interface.
+func (v *Person) GetInvitationBounced() bool { return v.InvitationBounced }
 
 // GetActions returns Person.Actions, and is useful for accessing the field via an interface.
 func (v *Person) GetActions() []MemberAction { return v.Actions }
@@ -3441,7 +3492,7 @@ func (v *RequestSignInResponse) GetSignInRequest() bool { return v.SignInRequest
 // ResendInvitationMemberResendInvitationMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type ResendInvitationMemberResendInvitationMember struct {
 	// The login.
 	Email string `json:"email"`
@@ -3525,7 +3576,7 @@ func (v *ResourcePage) GetTotalCount() int { return v.TotalCount }
 // RestoreMemberMemberRestoreMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type RestoreMemberMemberRestoreMember struct {
 	// The login.
 	Email string `json:"email"`
@@ -3586,6 +3637,18 @@ func (v *ResumeSubscriptionResponse) GetBillingResume() ResumeSubscriptionBillin
 	return v.BillingResume
 }
 
+// RevokeCredentialsResponse is returned by RevokeCredentials on success.
+type RevokeCredentialsResponse struct {
+	// Revokes the API keys and turns off the webhooks that a present or former member made in this account, and
+	// returns their user id. Needs `account:update:settings`.
+	MemberCredentialsRevoke string `json:"memberCredentialsRevoke"`
+}
+
+// GetMemberCredentialsRevoke returns RevokeCredentialsResponse.MemberCredentialsRevoke, and is useful for accessing the field via an interface.
+func (v *RevokeCredentialsResponse) GetMemberCredentialsRevoke() string {
+	return v.MemberCredentialsRevoke
+}
+
 // RevokeKeyApiKeyRevokeApiKey includes the requested fields of the GraphQL type ApiKey.
 // The GraphQL type's documentation follows.
 //
@@ -3627,7 +3690,7 @@ type Role struct {
 	// Whether `applicationMemberAdd` gives this role when none is named.
 	IsDefault bool `json:"isDefault"`
 	// Its slugs. Needs `account:read:roles` or `account:update:roles`, unless the caller holds the role,
-	// may assign it or has just saved it.
+	// may assign it or has just sent them.
 	Permissions []string `json:"permissions"`
 	// How many people hold it. Needs `account:read:roles`, `account:update:roles` or `account:read:users`,
 	// unless the caller has just saved it.
@@ -3875,7 +3938,7 @@ var AllScope = []Scope{
 // SetAccountRoleMemberUpdateMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type SetAccountRoleMemberUpdateMember struct {
 	// The person's user id.
 	UserId string `json:"userId"`
@@ -3974,7 +4037,7 @@ func (v *SubAccountPage) GetTotalCount() int { return v.TotalCount }
 // SuspendMemberMemberSuspendMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type SuspendMemberMemberSuspendMember struct {
 	// The login.
 	Email string `json:"email"`
@@ -3994,10 +4057,33 @@ func (v *SuspendMemberResponse) GetMemberSuspend() SuspendMemberMemberSuspendMem
 	return v.MemberSuspend
 }
 
+// TurnOffWebhookResponse is returned by TurnOffWebhook on success.
+type TurnOffWebhookResponse struct {
+	// Changes a webhook. A lapsed account can only turn it off. Needs `account:update:settings`.
+	WebhookUpdate TurnOffWebhookWebhookUpdateWebhook `json:"webhookUpdate"`
+}
+
+// GetWebhookUpdate returns TurnOffWebhookResponse.WebhookUpdate, and is useful for accessing the field via an interface.
+func (v *TurnOffWebhookResponse) GetWebhookUpdate() TurnOffWebhookWebhookUpdateWebhook {
+	return v.WebhookUpdate
+}
+
+// TurnOffWebhookWebhookUpdateWebhook includes the requested fields of the GraphQL type Webhook.
+// The GraphQL type's documentation follows.
+//
+// A URL that receives an account's audit events, signed as Standard Webhooks.
+type TurnOffWebhookWebhookUpdateWebhook struct {
+	// The webhook id.
+	Id string `json:"id"`
+}
+
+// GetId returns TurnOffWebhookWebhookUpdateWebhook.Id, and is useful for accessing the field via an interface.
+func (v *TurnOffWebhookWebhookUpdateWebhook) GetId() string { return v.Id }
+
 // UpdateApplicationMemberApplicationMemberUpdateMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type UpdateApplicationMemberApplicationMemberUpdateMember struct {
 	// The login.
 	Email string `json:"email"`
@@ -4041,7 +4127,7 @@ func (v *UpdateApplicationMemberResponse) GetApplicationMemberUpdate() UpdateApp
 // UpdateMemberMemberUpdateMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
-// A person in one account.
+// A person in one account, or in one of its applications.
 type UpdateMemberMemberUpdateMember struct {
 	// The person's user id.
 	UserId string `json:"userId"`
@@ -4105,7 +4191,7 @@ func (v *UpdateViewerViewerUpdateUser) GetId() string { return v.Id }
 
 // UpdateWebhookResponse is returned by UpdateWebhook on success.
 type UpdateWebhookResponse struct {
-	// Changes a webhook. Needs `account:update:settings`.
+	// Changes a webhook. A lapsed account can only turn it off. Needs `account:update:settings`.
 	WebhookUpdate UpdateWebhookWebhookUpdateWebhook `json:"webhookUpdate"`
 }
 
@@ -4212,8 +4298,10 @@ type Webhook struct {
 	Description string `json:"description"`
 	// The audit actions sent. Empty means all.
 	Events []string `json:"events"`
-	// Whether it is sent to. An answer of 410 turns this off.
+	// Whether it is sent to. An answer of 410, or five days of nothing but failures, turns this off.
 	Enabled bool `json:"enabled"`
+	// Who made it. Null unless the caller is that person or holds `account:read:settings`.
+	CreatedBy Creator `json:"createdBy"`
 }
 
 // GetId returns Webhook.Id, and is useful for accessing the field via an interface.
@@ -4230,6 +4318,9 @@ func (v *Webhook) GetEvents() []string { return v.Events }
 
 // GetEnabled returns Webhook.Enabled, and is useful for accessing the field via an interface.
 func (v *Webhook) GetEnabled() bool { return v.Enabled }
+
+// GetCreatedBy returns Webhook.CreatedBy, and is useful for accessing the field via an interface.
+func (v *Webhook) GetCreatedBy() Creator { return v.CreatedBy }
 
 // The arguments of `webhookCreate`.
 type WebhookCreateInput struct {
@@ -4380,6 +4471,7 @@ func (v *__CheckInput) GetInputs() []CheckInput { return v.Inputs }
 type __CompleteSignInInput struct {
 	Email string `json:"email"`
 	Code  string `json:"code"`
+	Nonce string `json:"nonce,omitempty"`
 }
 
 // GetEmail returns __CompleteSignInInput.Email, and is useful for accessing the field via an interface.
@@ -4387,6 +4479,9 @@ func (v *__CompleteSignInInput) GetEmail() string { return v.Email }
 
 // GetCode returns __CompleteSignInInput.Code, and is useful for accessing the field via an interface.
 func (v *__CompleteSignInInput) GetCode() string { return v.Code }
+
+// GetNonce returns __CompleteSignInInput.Nonce, and is useful for accessing the field via an interface.
+func (v *__CompleteSignInInput) GetNonce() string { return v.Nonce }
 
 // __CreateAccountInput is used internally by genqlient
 type __CreateAccountInput struct {
@@ -5152,6 +5247,7 @@ func (v *__RenameSubAccountInput) GetName() string { return v.Name }
 type __RequestSignInInput struct {
 	Email    string `json:"email"`
 	Redirect string `json:"redirect"`
+	Nonce    string `json:"nonce"`
 }
 
 // GetEmail returns __RequestSignInInput.Email, and is useful for accessing the field via an interface.
@@ -5159,6 +5255,9 @@ func (v *__RequestSignInInput) GetEmail() string { return v.Email }
 
 // GetRedirect returns __RequestSignInInput.Redirect, and is useful for accessing the field via an interface.
 func (v *__RequestSignInInput) GetRedirect() string { return v.Redirect }
+
+// GetNonce returns __RequestSignInInput.Nonce, and is useful for accessing the field via an interface.
+func (v *__RequestSignInInput) GetNonce() string { return v.Nonce }
 
 // __ResendInvitationInput is used internally by genqlient
 type __ResendInvitationInput struct {
@@ -5183,6 +5282,14 @@ type __ResumeSubscriptionInput struct {
 
 // GetAccountId returns __ResumeSubscriptionInput.AccountId, and is useful for accessing the field via an interface.
 func (v *__ResumeSubscriptionInput) GetAccountId() string { return v.AccountId }
+
+// __RevokeCredentialsInput is used internally by genqlient
+type __RevokeCredentialsInput struct {
+	Input MemberInput `json:"input"`
+}
+
+// GetInput returns __RevokeCredentialsInput.Input, and is useful for accessing the field via an interface.
+func (v *__RevokeCredentialsInput) GetInput() MemberInput { return v.Input }
 
 // __RevokeKeyInput is used internally by genqlient
 type __RevokeKeyInput struct {
@@ -5231,6 +5338,18 @@ type __SuspendMemberInput struct {
 
 // GetInput returns __SuspendMemberInput.Input, and is useful for accessing the field via an interface.
 func (v *__SuspendMemberInput) GetInput() MemberInput { return v.Input }
+
+// __TurnOffWebhookInput is used internally by genqlient
+type __TurnOffWebhookInput struct {
+	AccountId string `json:"accountId"`
+	WebhookId string `json:"webhookId"`
+}
+
+// GetAccountId returns __TurnOffWebhookInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__TurnOffWebhookInput) GetAccountId() string { return v.AccountId }
+
+// GetWebhookId returns __TurnOffWebhookInput.WebhookId, and is useful for accessing the field via an interface.
+func (v *__TurnOffWebhookInput) GetWebhookId() string { return v.WebhookId }
 
 // __UpdateApplicationMemberInput is used internally by genqlient
 type __UpdateApplicationMemberInput struct {
@@ -5417,8 +5536,8 @@ func Check(
 
 // The mutation executed by CompleteSignIn.
 const CompleteSignIn_Operation = `
-mutation CompleteSignIn ($email: String!, $code: String!) {
-	signInComplete(input: {email:$email,code:$code}) {
+mutation CompleteSignIn ($email: String!, $code: String!, $nonce: String) {
+	signInComplete(input: {email:$email,code:$code,nonce:$nonce}) {
 		token
 		expiresAt
 	}
@@ -5430,6 +5549,7 @@ func CompleteSignIn(
 	client_ graphql.Client,
 	email string,
 	code string,
+	nonce string,
 ) (data_ *CompleteSignInResponse, err_ error) {
 	req_ := &graphql.Request{
 		OpName: "CompleteSignIn",
@@ -5437,6 +5557,7 @@ func CompleteSignIn(
 		Variables: &__CompleteSignInInput{
 			Email: email,
 			Code:  code,
+			Nonce: nonce,
 		},
 	}
 
@@ -6097,6 +6218,7 @@ fragment Person on Member {
 	lastName
 	status
 	verified
+	invitationBounced
 	actions
 }
 fragment RoleName on Role {
@@ -6246,6 +6368,7 @@ fragment Person on Member {
 	lastName
 	status
 	verified
+	invitationBounced
 	actions
 }
 fragment RoleName on Role {
@@ -6441,6 +6564,13 @@ fragment Webhook on Webhook {
 	description
 	events
 	enabled
+	createdBy {
+		... Creator
+	}
+}
+fragment Creator on Creator {
+	userId
+	email
 }
 `
 
@@ -6692,6 +6822,7 @@ fragment Person on Member {
 	lastName
 	status
 	verified
+	invitationBounced
 	actions
 }
 fragment RoleName on Role {
@@ -7127,12 +7258,19 @@ fragment Webhook on Webhook {
 	description
 	events
 	enabled
+	createdBy {
+		... Creator
+	}
 }
 fragment PageInfo on PageInfo {
 	hasNextPage
 	hasPreviousPage
 	startCursor
 	endCursor
+}
+fragment Creator on Creator {
+	userId
+	email
 }
 `
 
@@ -7183,6 +7321,9 @@ query ListKeys ($accountId: ID!, $first: Int, $after: String, $last: Int, $befor
 				expiresAt
 				lastUsedAt
 				revokedAt
+				createdBy {
+					... Creator
+				}
 				role {
 					name
 				}
@@ -7196,6 +7337,10 @@ query ListKeys ($accountId: ID!, $first: Int, $after: String, $last: Int, $befor
 			totalCount
 		}
 	}
+}
+fragment Creator on Creator {
+	userId
+	email
 }
 fragment ApplicationRole on ApplicationRole {
 	application {
@@ -7304,6 +7449,7 @@ fragment Person on Member {
 	lastName
 	status
 	verified
+	invitationBounced
 	actions
 }
 fragment RoleName on Role {
@@ -7550,12 +7696,19 @@ fragment Webhook on Webhook {
 	description
 	events
 	enabled
+	createdBy {
+		... Creator
+	}
 }
 fragment PageInfo on PageInfo {
 	hasNextPage
 	hasPreviousPage
 	startCursor
 	endCursor
+}
+fragment Creator on Creator {
+	userId
+	email
 }
 `
 
@@ -8047,8 +8200,8 @@ func RenameSubAccount(
 
 // The mutation executed by RequestSignIn.
 const RequestSignIn_Operation = `
-mutation RequestSignIn ($email: String!, $redirect: String!) {
-	signInRequest(input: {email:$email,redirect:$redirect})
+mutation RequestSignIn ($email: String!, $redirect: String!, $nonce: String!) {
+	signInRequest(input: {email:$email,redirect:$redirect,nonce:$nonce})
 }
 `
 
@@ -8057,6 +8210,7 @@ func RequestSignIn(
 	client_ graphql.Client,
 	email string,
 	redirect string,
+	nonce string,
 ) (data_ *RequestSignInResponse, err_ error) {
 	req_ := &graphql.Request{
 		OpName: "RequestSignIn",
@@ -8064,6 +8218,7 @@ func RequestSignIn(
 		Variables: &__RequestSignInInput{
 			Email:    email,
 			Redirect: redirect,
+			Nonce:    nonce,
 		},
 	}
 
@@ -8170,6 +8325,38 @@ func ResumeSubscription(
 	}
 
 	data_ = &ResumeSubscriptionResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by RevokeCredentials.
+const RevokeCredentials_Operation = `
+mutation RevokeCredentials ($input: MemberInput!) {
+	memberCredentialsRevoke(input: $input)
+}
+`
+
+func RevokeCredentials(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input MemberInput,
+) (data_ *RevokeCredentialsResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "RevokeCredentials",
+		Query:  RevokeCredentials_Operation,
+		Variables: &__RevokeCredentialsInput{
+			Input: input,
+		},
+	}
+
+	data_ = &RevokeCredentialsResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -8342,6 +8529,42 @@ func SuspendMember(
 	}
 
 	data_ = &SuspendMemberResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by TurnOffWebhook.
+const TurnOffWebhook_Operation = `
+mutation TurnOffWebhook ($accountId: ID!, $webhookId: ID!) {
+	webhookUpdate(input: {accountId:$accountId,webhookId:$webhookId,enabled:false}) {
+		id
+	}
+}
+`
+
+func TurnOffWebhook(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	webhookId string,
+) (data_ *TurnOffWebhookResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "TurnOffWebhook",
+		Query:  TurnOffWebhook_Operation,
+		Variables: &__TurnOffWebhookInput{
+			AccountId: accountId,
+			WebhookId: webhookId,
+		},
+	}
+
+	data_ = &TurnOffWebhookResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(

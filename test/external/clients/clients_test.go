@@ -13,6 +13,8 @@ func TestClients(t *testing.T) {
 	t.Parallel()
 	for name, command := range map[string][]string{
 		"Apollo's batch link": {"apollo.js"},
+		"Apollo's cache":      {"cache.js"},
+		"relay-compiler":      {"relay.js"},
 		"persisted queries":   {"persisted.js"},
 		"graphql-ws":          {"subscribe.js", "ws"},
 		"graphql-sse":         {"subscribe.js", "sse"},

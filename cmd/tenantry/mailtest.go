@@ -1,0 +1,44 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"tenantry/internal/mail"
+	"tenantry/internal/valid"
+)
+
+type mailTestCommand struct {
+	Mail      mail.Config `embed:""`
+	PublicURL string      `help:"As for serve. The relay is greeted with its host." default:"http://127.0.0.1" placeholder:"URL"`
+	Address   string      `arg:"" help:"Where to send the mail."`
+}
+
+func (c mailTestCommand) Run(ctx context.Context) error {
+	if c.Mail.SMTPURL == "" {
+		return errors.New("give --smtp-url. Without one there is no relay to test, and serve writes each mail to a file")
+	}
+	to, err := valid.PastedEmail(c.Address)
+	if err != nil {
+		return err
+	}
+	site, err := valid.NewSite(c.PublicURL, nil)
+	if err != nil {
+		return err
+	}
+	sender, err := mail.NewSender(c.Mail, site, "")
+	if err != nil {
+		return err
+	}
+	answer, err := sender.Send(ctx, mail.Message{
+		To: to.Email, Subject: "A test mail from " + mail.Product,
+		Paragraphs: []string{"Mail from " + mail.Product + " reaches this address."},
+		Footnote:   "An operator sent this to test the mail settings.",
+	})
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Println("The relay took the mail:", answer)
+	return err
+}
