@@ -31,6 +31,8 @@ type listedPerson struct {
 	stated   membercsv.Cells
 	statedOn map[membercsv.Column]int
 	role     *authz.Role
+	// arrivals holds what each row adds if they are not a member yet.
+	arrivals []membercsv.Arrival
 	// applicationRows is the first row that names a role, for each application.
 	applicationRows map[uuid.UUID]*plannedRow
 
@@ -101,6 +103,7 @@ func (p *planner) plan(row membercsv.Row) (*plannedRow, error) {
 	if planned.applicationRole, err = p.roles.find(cells, membercsv.ApplicationRole); err != nil {
 		return nil, err
 	}
+	planned.person.arrivals = append(planned.person.arrivals, row.Arrival)
 	return planned, planned.person.add(planned, cells, role)
 }
 

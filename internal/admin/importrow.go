@@ -80,6 +80,9 @@ func (r *importRun) invite(ctx context.Context, caller access.Standing, row *pla
 	if err := r.stillFull(ctx, caller, person); err != nil {
 		return err
 	}
+	if err := r.completeNewcomer(ctx, person); err != nil {
+		return err
+	}
 	var member *model.Member
 	var err error
 	if row.application != nil && person.role == nil {

@@ -2,6 +2,7 @@ package membercsv
 
 import (
 	"bytes"
+	"cmp"
 	"regexp"
 	"unicode/utf8"
 
@@ -18,11 +19,18 @@ func isCodePage(data []byte) bool { return !utf8.Valid(data) && bytes.IndexByte(
 // doubtNames makes a row faulty if its names suggest that the guess was wrong. A garbled value in any other column
 // is refused anyway.
 func doubtNames(row Row) Row {
+	if err := garbledName(row.Cells); err != nil {
+		return Row{Line: row.Line, Err: err}
+	}
+	row.Arrival.Err = cmp.Or(row.Arrival.Err, garbledName(row.Arrival.Cells))
+	return row
+}
+
+func garbledName(cells Cells) error {
 	for _, column := range []Column{FirstName, LastName} {
-		if name := row.Cells[column]; garbled.MatchString(name) {
-			return Row{Line: row.Line, Err: fault.Invalid(column.Field(),
-				"%.40q looks like text in a code page other than Windows-1252. Save the file as UTF-8.", name)}
+		if name := cells[column]; garbled.MatchString(name) {
+			return fault.Invalid(column.Field(), "%.40q looks like text in a code page other than Windows-1252. Save the file as UTF-8.", name)
 		}
 	}
-	return row
+	return nil
 }

@@ -36,12 +36,14 @@ type Cells [columnCount]string
 var (
 	headings = Cells{"email", "first name", "last name", "phone", "role", "application", "application role", "suspended"}
 	fields   = Cells{"email", "firstName", "lastName", "phone", "role", "application", "applicationRole", "suspended"}
+	// phoneKinds lists the phone's headings by kind, best first. A file may have one of each kind.
+	phoneKinds = []string{"phone phonenumber phoneno telephone telephonenumber tel", "mobile mobilenumber mobilephone cellphone", "workphone"}
 	// spellings lists the headings that are understood, as headingKey gives them.
 	spellings = Cells{
 		Email:           "email emails emailaddress emailaddresses mail mailaddress emailid useremail workemail primaryemail",
 		FirstName:       "firstname first givenname forename fname",
 		LastName:        "lastname last surname familyname lname",
-		Phone:           "phone phonenumber phoneno telephone telephonenumber tel mobile mobilenumber mobilephone cellphone workphone",
+		Phone:           strings.Join(phoneKinds, " "),
 		Role:            "role roles rolename accountrole accountrolename userrole",
 		Application:     "application applications applicationname app appname",
 		ApplicationRole: "applicationrole applicationroles applicationrolename approle approlename roleinapplication",
@@ -66,46 +68,20 @@ func headingKey(heading string) string {
 	return strings.TrimSuffix(strings.TrimSuffix(key, "required"), "optional")
 }
 
-func columnOf(heading string) Column {
-	key := headingKey(heading)
-	for column, known := range spellings {
-		if slices.Contains(strings.Fields(known), key) {
-			return Column(column)
-		}
-	}
-	return ignored
+func columnOf(heading string) Column { return Column(listing(spellings[:], headingKey(heading))) }
+
+// listing returns the index of the list of words that holds key, or -1.
+func listing(lists []string, key string) int {
+	return slices.IndexFunc(lists, func(words string) bool { return among(words, key) })
 }
 
-// header says which column each cell of a record belongs to.
-type header struct {
-	columns []Column
-	// ignored lists the headings that mean nothing here.
-	ignored []string
-}
-
-func readHeader(line int, cells []string) (header, error) {
-	var h header
-	for len(cells) > 0 && cells[len(cells)-1] == "" {
-		cells = cells[:len(cells)-1]
-	}
-	for _, heading := range cells {
-		column := columnOf(heading)
-		if earlier := slices.Index(h.columns, column); column != ignored && earlier >= 0 {
-			return h, badFile("Line %d: the columns %.80q and %.80q both give the %s. Remove or rename one.", line, cells[earlier], heading, column)
-		}
-		if h.columns = append(h.columns, column); column == ignored && heading != "" {
-			h.ignored = append(h.ignored, heading)
+func among(words, key string) bool {
+	for word := range strings.FieldsSeq(words) {
+		if word == key {
+			return true
 		}
 	}
-	// To ignore a misspelt column would drop what the person meant to import.
-	for _, heading := range h.ignored {
-		for column := range columnCount {
-			if !slices.Contains(h.columns, column) && resembles(headingKey(heading), headingKey(column.String())) {
-				return h, badFile("Line %d: the column %.80q is not known. Did you mean %q?", line, heading, column)
-			}
-		}
-	}
-	return h, nil
+	return false
 }
 
 // resembles reports whether key is one slip of the fingers from want: a wrong letter, or two letters swapped.

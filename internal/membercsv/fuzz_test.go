@@ -14,6 +14,7 @@ func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
 		"email,first name\na@example.com,Ada\n", "sep=;\r\nStaff\r\n\r\nE-mail Address;Surname\r\na@example.com;\"Ito; Jr\"\r\n",
 		"\xff\xfee\x00m\x00a\x00i\x00l\x00\n\x00", "email\tphone\na@example.com\t=\"+1\"\n", "email,role\n\"a,b\nc,Bob \"B\"\nemail,role\n,,x",
+		"User name,Name,Status,Phone 1 - Label,Phone 1 - Value\n'a@example.com,\"'Ito, Ada\",'Blocked,Fax,1 ::: +4930123456\nb,,Bot",
 	} {
 		f.Add([]byte(seed))
 	}

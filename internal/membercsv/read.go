@@ -28,7 +28,8 @@ const (
 // File is a member list as it was read.
 type File struct {
 	Rows []Row
-	// IgnoredColumns lists the headings that were not understood.
+	// IgnoredColumns lists the headings that were not read. One that was read only in part is followed by what was
+	// left out, in brackets.
 	IgnoredColumns []string
 }
 
@@ -38,6 +39,18 @@ type Row struct {
 	Line  int
 	Cells Cells
 	// Err is set, and Cells is empty, if the row could not be read.
+	Err error
+	// Arrival is for someone who is not a member yet.
+	Arrival Arrival
+}
+
+// Arrival is what other products' columns add to a row. It is partly guessed, so it never changes a member.
+type Arrival struct {
+	// Cells may hold names, a phone and "yes" for Suspended, each only where the row's own are blank.
+	Cells Cells
+	// Nameless allows a new address that has no name, as other products do.
+	Nameless bool
+	// Err is set if these columns could not be read.
 	Err error
 }
 
@@ -63,6 +76,7 @@ func Read(data []byte) (File, error) {
 
 	var file File
 	var h header
+	var count int
 	for r := range records(text, separator) {
 		switch {
 		case r.line < headerLine:
@@ -74,69 +88,30 @@ func Read(data []byte) (File, error) {
 				return File{}, err
 			}
 		case h.isRepeatedBy(r):
-		case len(file.Rows) == MaxRows:
+		case count == MaxRows:
 			return File{}, fault.New(fault.TooLarge, "The file has more than %d rows. Split it.", MaxRows).On("file")
 		default:
-			file.Rows = append(file.Rows, h.row(r))
+			count++
+			if row, isPerson := h.row(r); isPerson {
+				file.Rows = append(file.Rows, row)
+			}
 		}
+	}
+	if count > 0 && len(file.Rows) == 0 {
+		return File{}, badFile("No row of the file has a person's email address.")
 	}
 	if isCodePage(data) {
 		for i, row := range file.Rows {
 			file.Rows[i] = doubtNames(row)
 		}
 	}
-	file.IgnoredColumns = h.ignored
+	file.IgnoredColumns = h.unread()
 	return file, nil
 }
 
 func isEmail(cell string) bool {
 	_, err := valid.Email(cell)
 	return err == nil
-}
-
-// findHeader returns the separator and the line under which the most columns are understood, email among them.
-// The line is 0 if there is none.
-func findHeader(text string) (separator rune, line int) {
-	most := 0
-	for _, candidate := range separators {
-		seen := 0
-		for r := range records(text[:min(len(text), maxHeaderBytes)], candidate) {
-			if seen++; seen > maxTitleRows+1 || (most > 0 && slices.ContainsFunc(r.cells, isEmail)) {
-				break
-			}
-			known := map[Column]bool{ignored: true}
-			for _, cell := range r.cells {
-				known[columnOf(cell)] = true
-			}
-			if known[Email] && len(known) > most {
-				most, separator, line = len(known), candidate, r.line
-			}
-		}
-	}
-	return separator, line
-}
-
-// isRepeatedBy reports whether a record is the header again, as in files that were joined.
-func (h header) isRepeatedBy(r record) bool {
-	at := slices.Index(h.columns, Email)
-	if at < 0 || len(r.cells) < len(h.columns) || strings.Contains(r.cells[at], "@") {
-		return false
-	}
-	return slices.EqualFunc(h.columns, r.cells[:len(h.columns)], func(c Column, cell string) bool { return c == columnOf(cell) })
-}
-
-func (h header) row(r record) Row {
-	row := Row{Line: r.line, Err: r.err}
-	for i, cell := range r.cells {
-		switch {
-		case i >= len(h.columns) && cell != "":
-			return Row{Line: r.line, Err: fault.New(fault.BadInput,
-				"%.40q lies beyond the header's %d columns. Put quotes round a cell that holds the separator.", cell, len(h.columns))}
-		case i < len(h.columns) && h.columns[i] != ignored:
-			row.Cells[h.columns[i]] = unescape(cell)
-		}
-	}
-	return row
 }
 
 // record is one line of cells, or more lines where a quoted cell spans them.

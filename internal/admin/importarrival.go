@@ -1,0 +1,38 @@
+package admin
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"tenantry/internal/membercsv"
+)
+
+// completeNewcomer fills in, from other products' columns, what the file leaves blank about someone who is about to join.
+func (r *importRun) completeNewcomer(ctx context.Context, person *listedPerson) error {
+	var nameless bool
+	for _, arrival := range person.arrivals {
+		if arrival.Err != nil {
+			return arrival.Err
+		}
+		if !person.states(membercsv.FirstName, membercsv.LastName) {
+			person.stated[membercsv.FirstName] = norm.NFC.String(arrival.Cells[membercsv.FirstName])
+			person.stated[membercsv.LastName] = norm.NFC.String(arrival.Cells[membercsv.LastName])
+		}
+		for _, column := range []membercsv.Column{membercsv.Phone, membercsv.Suspended} {
+			person.stated[column] = cmp.Or(person.stated[column], arrival.Cells[column])
+		}
+		nameless = nameless || arrival.Nameless
+	}
+	if !nameless || person.states(membercsv.FirstName, membercsv.LastName) {
+		return nil
+	}
+	// A new address needs a name, while a known one goes on showing its own.
+	who, err := r.identify(ctx, person.email)
+	if err == nil && who.user == nil {
+		person.stated[membercsv.FirstName], _, _ = strings.Cut(person.email, "@")
+	}
+	return err
+}

@@ -1,0 +1,41 @@
+package membercsv
+
+import (
+	"regexp"
+	"strings"
+)
+
+const (
+	particles = "al bin da das de del della den der di do dos du el la le ten ter van von zu"
+	suffixes  = "jr sr ii iii iv phd md mba cpa esq"
+)
+
+var (
+	// remark matches what directories put after a name, as in "Ada Ito (Sales)".
+	remark = regexp.MustCompile(`\s+\([^()]*\)$`)
+	// familyFirst matches a name in the scripts that put the family name first.
+	familyFirst = regexp.MustCompile(`^[\p{Han}\p{Hangul}]+[\s\pZ]+[\p{Han}\p{Hangul}\p{Hiragana}\p{Katakana}]+$`)
+)
+
+// splitName divides "Ada Ito" or "Ito, Ada". One word is a first name. Particles and suffixes go with the last name.
+func splitName(name string) (first, last string) {
+	name = remark.ReplaceAllString(name, "")
+	if before, after, found := strings.Cut(name, ","); found && !among(suffixes, headingKey(after)) {
+		return strings.TrimSpace(after), strings.TrimSpace(before)
+	}
+	words := strings.Fields(name)
+	at := len(words) - 1
+	if at < 1 {
+		return name, ""
+	}
+	if familyFirst.MatchString(name) {
+		return words[1], words[0]
+	}
+	if at > 1 && among(suffixes, headingKey(words[at])) {
+		at--
+	}
+	for at > 1 && among(particles, strings.ToLower(words[at-1])) {
+		at--
+	}
+	return strings.Join(words[:at], " "), strings.Join(words[at:], " ")
+}
