@@ -1,13 +1,14 @@
 package console
 
 import (
+	"net/url"
 	"slices"
 
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/ui"
 )
 
-// userEditor is what the Edit User page shows. Each of its lines is a form of its own, and so one change in the API.
+// userEditor is what the Edit User page shows, all in one form.
 type userEditor struct {
 	user          api.Member
 	organisations []assignment
@@ -23,18 +24,22 @@ type assignment struct {
 	role     api.RoleName
 	// options is empty when the visitor cannot change the role.
 	options []ui.Option
-	// change is the value of the line's button, which editUser tells apart.
-	change string
+	// prefix is organisationInput or applicationInput.
+	prefix string
 }
 
-// The forms of the page.
+func (a assignment) input() string { return a.prefix + a.id }
+
+// The names of the page's inputs. The first two are followed by an id.
 const (
-	changeDetails          = "details"
-	changeAccountRole      = "account-role"
-	changeJoinOrganisation = "join-organisation"
-	changeApplicationRole  = "application-role"
-	changeJoinApplication  = "join-application"
+	organisationInput = "organisation-"
+	applicationInput  = "application-"
+	joinInput         = "join"
+	joinRoleInput     = "joinRole"
 )
+
+// notAMember stands in for a role in an organisation that the person is not in.
+var notAMember = api.RoleName{Id: "outside", Name: "Not a member"}
 
 func showEditUser(v *visit) error {
 	user, err := v.userOffering(api.MemberActionEdit)
@@ -48,13 +53,16 @@ func showEditUser(v *visit) error {
 	if err := v.addApplicationAssignments(&editor); err != nil {
 		return err
 	}
+	if v.posted() {
+		editor.keepEdits(&v.form)
+	}
 	return v.render("Edit User", editUserPage(v, editor))
 }
 
 func (v *visit) organisationAssignments(user api.Member) ([]assignment, error) {
 	var lines []assignment
 	for _, m := range user.Memberships {
-		line := assignment{id: m.Account.Id, name: m.Account.Name, role: m.Role, change: changeAccountRole}
+		line := assignment{id: m.Account.Id, name: m.Account.Name, role: m.Role, prefix: organisationInput}
 		if m.Offers(api.MemberActionEdit) {
 			roles, err := v.assignableRoles(m.Account.Id)
 			if err != nil {
@@ -69,8 +77,8 @@ func (v *visit) organisationAssignments(user api.Member) ([]assignment, error) {
 		// Where the visitor cannot list members, a membership would be missing from the list above.
 		joined := slices.ContainsFunc(user.Memberships, func(m api.Membership) bool { return m.Account.Id == o.Id })
 		if !joined && o.access.Shows(api.NavigationItemUserManagement) {
-			options := roleOptions("No account role", api.RoleName{}, o.roles)
-			lines = append(lines, assignment{id: o.Id, name: o.Name, options: options, change: changeJoinOrganisation})
+			options := append([]ui.Option{{Value: notAMember.Id, Label: notAMember.Name}}, roleOptions("No account role", api.RoleName{}, o.roles)...)
+			lines = append(lines, assignment{o.Id, o.Name, notAMember, options, organisationInput})
 		}
 	}
 	return lines, err
@@ -84,7 +92,7 @@ func (v *visit) addApplicationAssignments(editor *userEditor) error {
 			return err
 		}
 		editor.applications = append(editor.applications, assignment{
-			h.Application.Id, h.Application.Name, h.Role, roleOptions("No access", h.Role, roles), changeApplicationRole,
+			h.Application.Id, h.Application.Name, h.Role, roleOptions("No access", h.Role, roles), applicationInput,
 		})
 	}
 	applications, err := v.knownApplications(nil)
@@ -100,67 +108,32 @@ func (v *visit) addApplicationAssignments(editor *userEditor) error {
 	return err
 }
 
-func editUser(v *visit) error {
-	user, err := v.userOffering(api.MemberActionEdit)
-	if err != nil {
-		return err
+// joinRoleOptions starts empty, rather than on the strongest role, if the default one is not among them.
+func (e userEditor) joinRoleOptions() []ui.Option {
+	if defaultRole(e.applicationRoles) == "" {
+		return roleOptions("Choose a role", api.RoleName{}, e.applicationRoles)
 	}
-	if v.form.Get("change") == changeDetails {
-		if err := v.saveDetails(user); err != nil {
-			return v.refused(err, showEditUser)
-		}
-		return v.done(v.here(), "The details are saved.")
-	}
-	input := roleInput(v.form.Get("id"))
-	if v.form.Get("change") == changeJoinApplication {
-		input = "roleId"
-	}
-	if err := v.saveRole(user, v.form.Get("id"), v.form.Get(input)); err != nil {
-		return v.refusedOn(input, err, showEditUser)
-	}
-	return v.done(v.here(), "The roles of %s are saved.", user.Email)
+	return roleOptions("", api.RoleName{}, e.applicationRoles)
 }
 
-// saveDetails sends only what differs, so that a name which is the person's own goes on following their profile.
-func (v *visit) saveDetails(user api.Member) error {
-	changed := func(input, shown string) *string {
-		if typed := v.form.Value(input, shown); typed != shown {
-			return &typed
+// keepEdits leaves in a refused form only the edits that the page still has a place for. Every other input shows the
+// present, and a problem whose input has gone moves to the top.
+func (e userEditor) keepEdits(form *ui.Form) {
+	kept := url.Values{}
+	for _, input := range detailInputs {
+		if form.Edited(input) {
+			kept.Set(input, form.Get(input))
 		}
-		return nil
 	}
-	_, err := api.UpdateMember(v.ctx, v.api, api.MemberUpdateInput{
-		AccountId: v.account.Id, UserId: user.UserId,
-		FirstName: changed("firstName", user.FirstName), LastName: changed("lastName", user.LastName), Phone: changed("phone", user.Phone),
-	})
-	return err
-}
-
-// saveRole gives the person a role, or none for "", in the organisation or application with this id.
-func (v *visit) saveRole(user api.Member, id, roleID string) (err error) {
-	switch change := v.form.Get("change"); {
-	case change == changeAccountRole && roleID == "":
-		_, err = api.SetAccountRole(v.ctx, v.api, id, user.UserId, nil)
-	case change == changeAccountRole:
-		_, err = api.SetAccountRole(v.ctx, v.api, id, user.UserId, &roleID)
-	case change == changeJoinOrganisation:
-		_, err = api.InviteMember(v.ctx, v.api, api.MemberInviteInput{
-			AccountId: id, Email: user.Email, FirstName: user.FirstName, LastName: user.LastName, RoleId: roleID,
-		})
-	case change == changeApplicationRole && roleID == "":
-		_, err = api.RemoveApplicationMember(v.ctx, v.api, api.ApplicationMemberRemoveInput{
-			AccountId: v.account.Id, ApplicationId: id, UserId: user.UserId,
-		})
-	case change == changeApplicationRole:
-		_, err = api.UpdateApplicationMember(v.ctx, v.api, api.ApplicationMemberUpdateInput{
-			AccountId: v.account.Id, ApplicationId: id, UserId: user.UserId, RoleId: roleID,
-		})
-	case change == changeJoinApplication:
-		_, err = api.AddApplicationMember(v.ctx, v.api, api.ApplicationMemberAddInput{
-			AccountId: v.account.Id, ApplicationId: id, Email: user.Email, RoleId: roleID,
-		})
-	default:
-		err = errUnknownForm
+	for _, line := range slices.Concat(e.organisations, e.applications) {
+		chosen := form.Get(line.input())
+		if form.Edited(line.input()) && slices.ContainsFunc(line.options, func(o ui.Option) bool { return o.Value == chosen }) {
+			kept.Set(line.input(), chosen)
+		}
 	}
-	return err
+	if len(e.otherApplications) > 0 && (form.Get(joinInput) != "" || form.Edited(joinRoleInput)) {
+		kept.Set(joinInput, form.Get(joinInput))
+		kept.Set(joinRoleInput, form.Get(joinRoleInput))
+	}
+	form.Values = kept
 }

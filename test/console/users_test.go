@@ -89,27 +89,26 @@ func TestEditingAUserAndTheirRoles(t *testing.T) {
 	sub, lab, person := a.SubAccount("Branch"), a.Application("Lab"), a.Member()
 	page := open(a.Owner, a, "users").In("tr", person.Email).Follow("Edit")
 
-	page = page.Fill("First Name", "Grace").Press("Save details").Says("The details are saved.")
-	page = page.Fill("Role in Acme", "Admin").Press("Save the role in Acme")
+	page = page.Fill("First Name", "Grace").Press("Save changes").Says("are saved.")
+	page = page.Fill("Role in Acme", "Admin").Press("Save changes")
 	a.Get(a.Owner, `member(userId: %q) { firstName lastName role { name } }`, person.ID).OK().
 		Is("member", Vars{"firstName": "Grace", "lastName": "Person", "role": Vars{"name": "Admin"}})
-	page = page.Fill("Role in Acme", "No account role").Press("Save the role in Acme")
+	page = page.Fill("Role in Acme", "No account role").Press("Save changes")
 	Equal(t, "without a role", person.Check(a.ID, "", "account:read:users"), "NOT_GRANTED")
-	page = page.Fill("Role in Branch", "Admin").Press("Invite to Branch")
+	page = page.Fill("Role in Branch", "Admin").Press("Save changes")
 	Equal(t, "in the sub-account", person.Check(sub.ID, "", "account:read:users"), "ACCOUNT_ROLE")
 
 	Equal(t, "the preselected role", page.Value("Role there"), "Operator")
-	page = page.Fill("Application to add", "Lab").Press("Add to the application")
+	page = page.Fill("Application to add", "Lab").Press("Save changes")
 	Equal(t, "as Operator", person.Check(a.ID, lab, "app:create:devices"), "APPLICATION_ROLE")
-	page = page.Fill("Role in Lab", "Viewer").Press("Save the role in Lab")
+	page = page.Fill("Role in Lab", "Viewer").Press("Save changes")
 	Equal(t, "as Viewer", person.Check(a.ID, lab, "app:create:devices"), "NOT_GRANTED")
-	page.Fill("Role in Lab", "No access").Press("Save the role in Lab")
+	page.Fill("Role in Lab", "No access").Press("Save changes")
 	Equal(t, "with no access", person.Check(a.ID, lab, "app:read:devices"), "NOT_GRANTED")
 
 	editor := a.Member("account:read:users", "account:update:users")
 	page = open(editor, a, "users", editor.ID).Lacks("Branch")
-	page = page.In("section", "Applications")
-	page = page.Fill("Application to add", page.Texts("option")[1]).Press("Add to the application").Is(http.StatusForbidden)
+	page = page.Fill("Application to add", page.In("section", "Applications").Texts("option")[1]).Press("Save changes").Is(http.StatusForbidden)
 	Equal(t, "an escalation is named beside the role", strings.Contains(page.Problem("Role there"), "app:read:devices"), true)
 }
 

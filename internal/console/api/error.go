@@ -48,6 +48,8 @@ type Error struct {
 	Message string
 	// Field is the input field at fault, if there is one.
 	Field string
+	// Step is the alias of the step at fault in an atomic operation.
+	Step string
 	// Rows are the faulty rows of an imported file.
 	Rows []FaultyRow
 }

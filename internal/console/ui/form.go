@@ -24,6 +24,15 @@ func (f Form) Value(name, initial string) string {
 	return initial
 }
 
+// initialPrefix starts the name under which Initial sends a value.
+const initialPrefix = "initial-"
+
+// Initial returns what an input held when its page was drawn. The page must send that with the Initial component.
+func (f Form) Initial(name string) string { return f.Get(initialPrefix + name) }
+
+// Edited reports whether an input was sent with another value than its initial one.
+func (f Form) Edited(name string) bool { return f.Values.Has(name) && f.Get(name) != f.Initial(name) }
+
 // Ticked reports whether a checkbox was sent.
 func (f Form) Ticked(name, value string) bool { return slices.Contains(f.Values[name], value) }
 

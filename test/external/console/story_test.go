@@ -55,10 +55,10 @@ func TestFromTheMailedLinkToAWorkingTeam(t *testing.T) {
 	b.click("Actions for ada@example.com")
 	b.click("Edit")
 	b.sees("Edit User")
-	b.choose("Application to add them to", b.texts("[name=id] option")[1])
+	b.choose("Application to add them to", b.texts("[name=join] option")[1])
 	b.choose("Role there", "Admin")
-	b.click("Add to the application")
-	b.sees("The roles of ada@example.com are saved.")
+	b.click("Save changes")
+	b.sees("The changes to ada@example.com are saved.")
 
 	b.click("Administrator")
 	b.click("Roles Management")
