@@ -93,6 +93,11 @@ func showInvite(v *visit) error {
 
 func invite(v *visit) error {
 	organisation := cmp.Or(v.form.Get("organisation"), v.account.Id)
+	for _, o := range v.organisations() {
+		if o.Id != organisation && v.form.Get(roleInput(o.Id)) != "" {
+			return v.refused(invalid(roleInput(o.Id), "The invitation is not to this organisation. Choose it, or take the role off."), showInvite)
+		}
+	}
 	answer, err := api.InviteMember(v.ctx, v.api, api.MemberInviteInput{
 		AccountId: organisation, Email: v.form.Get("email"), RoleId: v.form.Get(roleInput(organisation)),
 		FirstName: v.form.Get("firstName"), LastName: v.form.Get("lastName"), Phone: v.form.Get("phone"),

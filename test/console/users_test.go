@@ -151,3 +151,13 @@ func TestAnApplicationAdminManagesMembers(t *testing.T) {
 	Equal(t, "a new address", page.Problem("Email"), "Nobody is registered with this address, and you can only add people who are.")
 	page.Fill("Email", email).Press("Continue").Lacks("First Name").Press("Add member").Says(email + " is added to Lab.")
 }
+
+func TestAnInvitationDropsNoChosenRole(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	a.SubAccount("Branch")
+	page := open(a.Owner, a, "users", "invite").Fill("Email", NewEmail()).Press("Continue").In("main", "").
+		Fill("First Name", "Ada").Fill("Last Name", "King").Fill("Role in Branch", "Admin").Press("Send invitation").Is(http.StatusBadRequest).In("main", "")
+	Equal(t, "the role is at fault", page.Problem("Role in Branch") != "", true)
+	page.Tick("Branch", true).Press("Send invitation").Says("An invitation to Branch")
+}
