@@ -136,6 +136,12 @@ func (s *Server) openStore(ctx context.Context) (err error) {
 		return err
 	}
 	s.onClose(s.DB.Close)
+	if roles, err := s.DB.OtherRoles(ctx); err != nil {
+		s.log.Warn("could not tell which database roles can reach the credentials table", "error", err)
+	} else if len(roles) > 0 {
+		s.log.Warn("other database roles can reach the credentials table, and one that can write to it can sign in as anyone. "+
+			"Revoke their privileges, or give a new database a schema of its own with ?search_path= in --database-url", "roles", roles)
+	}
 	return nil
 }
 

@@ -51,7 +51,7 @@ func Open(ctx context.Context, cfg Config) (*DB, error) {
 	if cfg.DatabaseURL == "" {
 		err = db.openSQLite(cfg.DataDir)
 	} else {
-		err = db.openPostgres(cfg.DatabaseURL, cfg.DatabaseConns)
+		err = db.openPostgres(ctx, cfg.DatabaseURL, cfg.DatabaseConns)
 	}
 	if err != nil {
 		return nil, err
