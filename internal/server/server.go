@@ -153,6 +153,11 @@ func (s *Server) wireCore(ctx context.Context) (err error) {
 		return err
 	}
 	s.MailDir = filepath.Join(s.cfg.Store.DataDir, "mail")
+	if s.cfg.Mail.SMTPURL == "" {
+		if err := store.PrepareFolder(s.MailDir); err != nil {
+			return fmt.Errorf("the mail folder, which is used without --smtp-url: %w", err)
+		}
+	}
 	if s.mail, err = mail.NewSender(s.cfg.Mail, s.Site, s.MailDir); err != nil {
 		return err
 	}

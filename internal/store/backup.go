@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,11 +32,12 @@ func Backup(ctx context.Context, cfg Config, file string) error {
 	// The copy takes its name only once it is whole and on the disk. Like the original, it is for its owner alone.
 	part, err := os.CreateTemp(filepath.Dir(file), filepath.Base(file)+".*.part")
 	if err != nil {
-		return err
+		return cannotWrite(file, err)
 	}
 	defer os.Remove(part.Name())
 	if err := errors.Join(copySQLite(ctx, source, part.Name()), part.Sync(), part.Close()); err != nil {
-		return fmt.Errorf("copy the database: %w", err)
+		// Even to read, SQLite writes beside the database.
+		return fmt.Errorf("copy %s to %s: %w", source, file, cmp.Or(PrepareFolder(cfg.DataDir), checkSQLiteFiles(source), err))
 	}
 	return os.Rename(part.Name(), file)
 }

@@ -59,6 +59,9 @@ func Open(ctx context.Context, cfg Config) (*DB, error) {
 	db.Client = ent.NewClient(ent.Driver(router{db}))
 	filterByTenant(db.Client)
 	if err := db.migrate(ctx); err != nil {
+		if db.dialect == dialect.SQLite {
+			err = fmt.Errorf("%s: %w", db.sqlitePath, err)
+		}
 		return nil, errors.Join(err, db.Close())
 	}
 	if db.watch != nil {
@@ -68,12 +71,15 @@ func Open(ctx context.Context, cfg Config) (*DB, error) {
 }
 
 func (db *DB) openSQLite(dir string) (err error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return fmt.Errorf("create the data folder: %w", err)
+	if err := PrepareFolder(dir); err != nil {
+		return fmt.Errorf("the data folder: %w", err)
 	}
 	db.dialect = dialect.SQLite
 	if db.sqlitePath, err = filepath.Abs(filepath.Join(dir, SQLiteFile)); err != nil {
 		return err
+	}
+	if err := checkSQLiteFiles(db.sqlitePath); err != nil {
+		return fmt.Errorf("the database: %w", err)
 	}
 	// SQLite would let everyone read a new file, and gives its log the file's mode. Any other failure shows below.
 	if file, err := os.OpenFile(db.sqlitePath, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
