@@ -16,10 +16,8 @@ func (s *Server) allowOrigins(next http.Handler) http.Handler {
 	open := cors.New(cors.Options{
 		AllowedOrigins: s.Site.Origins[1:],
 		AllowedMethods: []string{http.MethodGet, http.MethodPost},
-		AllowedHeaders: []string{
-			"Accept", "Authorization", "Content-Type", "Idempotency-Key", requestIDHeader,
-			"Apollo-Require-Preflight", "Apollographql-Client-Name", "Apollographql-Client-Version", "Traceparent", "Tracestate",
-		},
+		// Every tracing library adds headers of its own, and none can give a trusted page more than it has.
+		AllowedHeaders:   []string{"*"},
 		ExposedHeaders:   []string{requestIDHeader, "Retry-After", transport.ReplayedHeader},
 		AllowCredentials: true,
 		MaxAge:           600,

@@ -23,7 +23,7 @@ func NewSite(publicURL string, allowed []string) (Site, error) {
 	var site Site
 	for i, raw := range append([]string{publicURL}, allowed...) {
 		u, err := url.Parse(strings.TrimSpace(raw))
-		if err != nil || origin(u) == "" || strings.Trim(u.Path, "/") != "" || u.RawQuery != "" || strings.Contains(u.Host, "*") {
+		if err != nil || !isOrigin(u) || (i == 0 && defaultPorts[u.Scheme] == "") {
 			flag := "--cors-origins"
 			if i == 0 {
 				flag = "--public-url"
@@ -36,13 +36,23 @@ func NewSite(publicURL string, allowed []string) (Site, error) {
 	return site, nil
 }
 
-// origin spells a URL's origin as a browser does, or returns "" if it is not a plain web URL.
+// isOrigin refuses a wildcard, and what would end a source in a Content-Security-Policy.
+func isOrigin(u *url.URL) bool {
+	return origin(u) != "" && strings.Trim(u.Path, "/") == "" && u.RawQuery == "" && !strings.ContainsAny(u.Host, "*;,")
+}
+
+var (
+	defaultPorts = map[string]string{"http": ":80", "https": ":443"}
+	// No page has its origin in these schemes. Any other may be an app's own, as in capacitor://localhost.
+	originless = []string{"", "about", "blob", "data", "file", "ftp", "javascript", "vbscript", "ws", "wss"}
+)
+
+// origin spells a URL's origin as a browser does, or returns "" if it has none.
 func origin(u *url.URL) string {
-	defaultPort, ok := map[string]string{"http": ":80", "https": ":443"}[u.Scheme]
-	if !ok || u.Host == "" || u.User != nil {
+	if slices.Contains(originless, u.Scheme) || u.Host == "" || u.User != nil {
 		return ""
 	}
-	return u.Scheme + "://" + strings.TrimSuffix(strings.ToLower(u.Host), defaultPort)
+	return u.Scheme + "://" + strings.TrimSuffix(strings.ToLower(u.Host), defaultPorts[u.Scheme])
 }
 
 // Host returns the public URL's host, without its port.
