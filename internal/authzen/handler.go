@@ -27,6 +27,9 @@ const (
 	metadataPath    = "/.well-known/authzen-configuration"
 	evaluationPath  = "/access/v1/evaluation"
 	evaluationsPath = "/access/v1/evaluations"
+
+	requestIDHeader = "X-Request-Id"
+	maxEchoedID     = 1024
 )
 
 // Handler serves the routes.
@@ -66,6 +69,10 @@ func (h *Handler) serve(endpoint func(http.ResponseWriter, *http.Request) error)
 	return func(w http.ResponseWriter, r *http.Request) {
 		ctx := h.access.WithCaller(r.Context(), request.BearerToken(r.Header.Get("Authorization")))
 		w.Header().Set("Cache-Control", "no-store")
+		// The standard asks for the caller's id back, even one that is not fit for the log.
+		if id := r.Header.Get(requestIDHeader); id != "" && len(id) <= maxEchoedID {
+			w.Header().Set(requestIDHeader, id)
+		}
 		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(h.clientTimeout)) // every real connection has deadlines
 		err := endpoint(w, r.WithContext(ctx))
 		if err == nil {

@@ -2,9 +2,11 @@ package authzen
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 
 	"tenantry/internal/authz"
 	"tenantry/internal/fault"
@@ -48,7 +50,7 @@ func (e evaluation) complete() error {
 // batch is the request of `evaluations`. Its own subject, action and resource are the items' defaults.
 type batch struct {
 	evaluation
-	Evaluations []json.RawMessage `json:"evaluations"`
+	Evaluations []jsontext.Value `json:"evaluations"`
 	Options     struct {
 		Semantic string `json:"evaluations_semantic"`
 	} `json:"options"`
@@ -87,10 +89,17 @@ func (b batch) items() []item {
 	return items
 }
 
+var kindNames = map[jsontext.Kind]string{'"': "string", '0': "number", 't': "bool", 'f': "bool", '[': "array", '{': "object"}
+
+// decode matches keys exactly and takes none twice, so that a gateway and we cannot read one request differently.
 func decode[T any](data []byte, into *T) error {
-	err := json.Unmarshal(data, into)
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
-		return fault.New(fault.BadInput, "%s cannot be a JSON %s.", strings.TrimPrefix(wrong.Field, "evaluation."), wrong.Value)
+	err := json.Unmarshal(data, into, jsontext.AllowInvalidUTF8(true))
+	if errors.Is(err, jsontext.ErrDuplicateName) {
+		return fault.New(fault.BadInput, "A JSON object has the same key twice.")
+	}
+	if wrong, ok := errors.AsType[*json.SemanticError](err); ok && wrong.JSONPointer != "" {
+		field := strings.ReplaceAll(string(wrong.JSONPointer[1:]), "/", ".")
+		return fault.New(fault.BadInput, "%s cannot be a JSON %s.", field, kindNames[wrong.JSONKind])
 	}
 	if err != nil {
 		return fault.New(fault.BadInput, "A JSON object is needed.")

@@ -55,10 +55,10 @@ func routeOf(r *http.Request) string {
 	return noRoute
 }
 
-// requestID keeps the caller's id if it is short, printable text, and otherwise makes one.
+// requestID keeps the caller's id if it is short, printable ASCII, and otherwise makes one.
 func requestID(r *http.Request) string {
 	given := r.Header.Get(requestIDHeader)
-	if given != "" && len(given) <= 128 && !strings.ContainsFunc(given, func(c rune) bool { return c <= ' ' || c > '~' }) {
+	if given != "" && len(given) <= 128 && !strings.ContainsFunc(given, func(c rune) bool { return c < ' ' || c > '~' }) {
 		return given
 	}
 	return strconv.FormatUint(rand.Uint64()|1<<63, 16)
