@@ -30,7 +30,7 @@ type Services struct {
 
 // NewSchema returns the executable schema. It fails if a field's access rule is missing or cannot work.
 func NewSchema(services *Services) (graphql.ExecutableSchema, error) {
-	schema := generated.NewExecutableSchema(generated.Config{Resolvers: root{services}, Directives: directives(services.Catalog)})
+	schema := generated.NewExecutableSchema(generated.Config{Schema: servedSchema(), Resolvers: root{services}, Directives: directives(services.Catalog)})
 	return schema, CheckRules(schema.Schema(), services.Catalog)
 }
 

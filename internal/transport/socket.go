@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -199,15 +200,15 @@ func (s *socket) read(ctx context.Context, limit int) (m message, why *closure) 
 
 // initialise takes the credential from connection_init, if it has one, and counts the socket against its caller.
 func (s *socket) initialise(ctx context.Context, payload json.RawMessage) (release func(), why *closure) {
-	var params struct{ Authorization string } // matched in any letter case
-	if len(payload) > 0 && json.Unmarshal(payload, &params) != nil {
-		return nil, &closure{closeBadMessage, "BAD_INPUT: the payload must be an object, and its Authorization a string."}
+	authorization, ok := authorizationOf(payload)
+	if !ok {
+		return nil, &closure{closeBadMessage, "BAD_INPUT: the payload must be an object, and its Authorization one string."}
 	}
-	if params.Authorization != "" {
-		s.token = request.BearerToken(params.Authorization)
+	if authorization != "" {
+		s.token = request.BearerToken(authorization)
 	}
 	caller := uuid.Nil
-	if s.token != "" || params.Authorization != "" {
+	if s.token != "" || authorization != "" {
 		person, err := access.PersonCalling(s.Access.WithCaller(ctx, s.token))
 		if fault.Is(err, fault.Unauthenticated) {
 			return nil, &closure{closeForbidden, "UNAUTHENTICATED: send a valid token as \"Authorization\": \"Bearer …\"."}
@@ -222,6 +223,25 @@ func (s *socket) initialise(ctx context.Context, payload json.RawMessage) (relea
 		return nil, &closure{websocket.StatusTryAgainLater, "RATE_LIMITED: " + err.Error()}
 	}
 	return release, nil
+}
+
+// authorizationOf finds Authorization in any letter case, as in a header. Two spellings must not disagree.
+func authorizationOf(payload json.RawMessage) (authorization string, ok bool) {
+	var params map[string]json.RawMessage
+	if len(payload) > 0 && json.Unmarshal(payload, &params) != nil {
+		return "", false
+	}
+	for name, raw := range params {
+		if !strings.EqualFold(name, "Authorization") {
+			continue
+		}
+		var value string
+		if json.Unmarshal(raw, &value) != nil || (ok && value != authorization) {
+			return "", false
+		}
+		authorization, ok = value, true
+	}
+	return authorization, true
 }
 
 // send writes a message. A peer that does not take it in time loses the socket.
