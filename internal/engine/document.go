@@ -102,6 +102,7 @@ func validate(schema *ast.Schema, document *ast.QueryDocument) (errs gqlerror.Li
 	standard := rules.NewDefaultRules()
 	// Suggesting an enum value takes time in proportion to the text given, which may be a megabyte.
 	standard.ReplaceRule(rules.ValuesOfCorrectTypeRule.Name, rules.ValuesOfCorrectTypeRuleWithoutSuggestions.RuleFunc)
+	standard.AddRule("IntegerLiterals", integerLiterals)
 	for _, rule := range standard.GetInner() {
 		rule(observers, func(options ...core.ErrorOption) {
 			err := &gqlerror.Error{}

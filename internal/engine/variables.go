@@ -18,7 +18,7 @@ func variableValues(schema *ast.Schema, op *ast.OperationDefinition, given map[s
 		value, isGiven := given[v.Variable]
 		switch {
 		case isGiven:
-			values[v.Variable], problem = value, checkValue(schema, v.Type, value)
+			values[v.Variable], problem = checkValue(schema, v.Type, value)
 		case v.DefaultValue != nil:
 			var err error
 			values[v.Variable], err = v.DefaultValue.Value(nil)
@@ -39,12 +39,13 @@ func within(step ast.PathElement, problem *gqlerror.Error) *gqlerror.Error {
 	return problem
 }
 
-func checkValue(schema *ast.Schema, t *ast.Type, value any) *gqlerror.Error {
+// checkValue returns the value with its integers in digits. It changes lists and objects in place.
+func checkValue(schema *ast.Schema, t *ast.Type, value any) (_ any, problem *gqlerror.Error) {
 	if value == nil {
 		if t.NonNull {
-			return gqlerror.Errorf("cannot be null")
+			return nil, gqlerror.Errorf("cannot be null")
 		}
-		return nil
+		return nil, nil
 	}
 	if t.Elem != nil {
 		items, isList := value.([]any)
@@ -52,11 +53,14 @@ func checkValue(schema *ast.Schema, t *ast.Type, value any) *gqlerror.Error {
 			items = []any{value} // a lone item stands for a list of one
 		}
 		for i, item := range items {
-			if problem := checkValue(schema, t.Elem, item); problem != nil {
-				return within(ast.PathIndex(i), problem)
+			if items[i], problem = checkValue(schema, t.Elem, item); problem != nil {
+				return nil, within(ast.PathIndex(i), problem)
 			}
 		}
-		return nil
+		if !isList {
+			return items[0], nil
+		}
+		return value, nil
 	}
 
 	var fits bool
@@ -66,14 +70,18 @@ func checkValue(schema *ast.Schema, t *ast.Type, value any) *gqlerror.Error {
 		fits = isText
 	case "ID":
 		fits = isText || isInteger(value)
-	case "Int":
-		fits = isInteger(value)
+	case "Int", "Int64":
+		if number, isNumber := value.(json.Number); !isNumber {
+			fits = t.NamedType == "Int64" // which may come as text, and is then checked when its field reads it
+		} else if number, fits = integer(t.NamedType, number); fits {
+			return number, nil
+		}
 	case "Boolean":
 		_, fits = value.(bool)
 	default:
 		switch definition := schema.Types[t.NamedType]; definition.Kind {
 		case ast.InputObject:
-			return checkObject(schema, definition, value)
+			return value, checkObject(schema, definition, value)
 		case ast.Enum:
 			fits = definition.EnumValues.ForName(text) != nil
 		default:
@@ -81,9 +89,9 @@ func checkValue(schema *ast.Schema, t *ast.Type, value any) *gqlerror.Error {
 		}
 	}
 	if !fits {
-		return gqlerror.Errorf("%s is not a valid %s", describe(value), t.NamedType)
+		return nil, gqlerror.Errorf("%s is not a valid %s", describe(value), t.NamedType)
 	}
-	return nil
+	return value, nil
 }
 
 func checkObject(schema *ast.Schema, definition *ast.Definition, value any) *gqlerror.Error {
@@ -96,7 +104,8 @@ func checkObject(schema *ast.Schema, definition *ast.Definition, value any) *gql
 	for _, field := range definition.Fields {
 		value, isGiven := object[field.Name]
 		if isGiven {
-			known, problem = known+1, checkValue(schema, field.Type, value)
+			known++
+			object[field.Name], problem = checkValue(schema, field.Type, value)
 		} else if field.Type.NonNull && field.DefaultValue == nil {
 			problem = gqlerror.Errorf("must be defined")
 		}
