@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +12,7 @@ import (
 
 type mailTestCommand struct {
 	Mail      mail.Config `embed:""`
-	PublicURL string      `help:"As for serve. The relay is greeted with its host." default:"http://127.0.0.1" placeholder:"URL"`
+	PublicURL string      `help:"As for serve. The relay is greeted with its host." placeholder:"URL"`
 	Address   string      `arg:"" help:"Where to send the mail."`
 }
 
@@ -23,7 +24,7 @@ func (c mailTestCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	site, err := valid.NewSite(c.PublicURL, nil)
+	site, err := valid.NewSite(cmp.Or(c.PublicURL, "http://127.0.0.1"), nil)
 	if err != nil {
 		return err
 	}

@@ -382,7 +382,7 @@ var sources = []*ast.Source{
 # introspection does not show directives.
 #
 # - A refusal is a GraphQL error with ` + "`" + `extensions.code` + "`" + `; the rest of the answer stands.
-# - Beyond its non-null fields, a mutation's result shows only what the caller could query or has just sent.
+# - Beyond its non-null fields, a mutation's result shows only what the caller could query, has just sent or brought about.
 # - In an update, an omitted field is unchanged and ` + "`" + `null` + "`" + ` clears it.
 # - A create or invite input takes a ` + "`" + `ref` + "`" + `. Later steps of the same request may
 #   pass "ref:NAME" wherever that object's id goes.
@@ -918,7 +918,10 @@ type ImportReport {
   unchanged: Int!
   "What each row did."
   rows: [ImportRow!]!
-  "The headings of the columns that were not understood, and so not read."
+  """
+  The headings of the columns that were not understood, and so not read. For another product's export, then any
+  heading under which something was left out, with the lines and the reason in brackets.
+  """
   ignoredColumns: [String!]!
 }
 

@@ -15,6 +15,8 @@ import (
 	"tenantry/internal/fault"
 	"tenantry/internal/membercsv"
 	"tenantry/internal/model"
+	"tenantry/internal/signin"
+	"tenantry/internal/valid"
 	"tenantry/internal/write"
 )
 
@@ -38,6 +40,9 @@ func (s *Service) ImportMembers(ctx context.Context, in model.MemberImportInput)
 		if err != nil {
 			return nil, err
 		}
+		if planner.logins, err = s.loginsOf(ctx, file.Rows); err != nil {
+			return nil, err
+		}
 		var faults rowFaults
 		var rows []*plannedRow
 		for _, row := range file.Rows {
@@ -56,6 +61,8 @@ func (s *Service) ImportMembers(ctx context.Context, in model.MemberImportInput)
 		for _, row := range rows {
 			if outcome, err := run.apply(ctx, row); err == nil {
 				report.Rows = append(report.Rows, &model.ImportRow{Line: row.line, Email: row.person.email, Outcome: outcome})
+			} else if fault.Is(err, fault.RateLimited) && len(faults) > 0 {
+				break // faulty rows may be what used the limit up, and are what there is to mend
 			} else if !faults.note(row.line, err) {
 				return nil, err
 			}
@@ -75,6 +82,26 @@ func readUpload(upload io.ReadSeeker) (membercsv.File, error) {
 		return membercsv.File{}, err
 	}
 	return membercsv.Read(data)
+}
+
+// loginsOf finds the login of each address whose domain has two spellings, so that both count as one person.
+func (s *Service) loginsOf(ctx context.Context, rows []membercsv.Row) (map[string]string, error) {
+	logins := map[string]string{}
+	for _, row := range rows {
+		if to, err := valid.PastedEmail(row.Cells[membercsv.Email]); err == nil && len(valid.Spellings(to.Email)) > 1 {
+			logins[to.Email] = valid.ReadableEmail(to.Email)
+		}
+	}
+	for emails := range slices.Chunk(slices.Collect(maps.Keys(logins)), chunkSize) {
+		known, err := signin.FindUsers(ctx, s.DB, emails...)
+		if err != nil {
+			return nil, err
+		}
+		for email, person := range known {
+			logins[email] = person.Email
+		}
+	}
+	return logins, nil
 }
 
 // findListed loads those who are members already, so that a row that changes nothing costs no statement.

@@ -2,7 +2,6 @@ package admin
 
 import (
 	"cmp"
-	"context"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -11,7 +10,7 @@ import (
 )
 
 // completeNewcomer fills in, from other products' columns, what the file leaves blank about someone who is about to join.
-func (r *importRun) completeNewcomer(ctx context.Context, person *listedPerson) error {
+func completeNewcomer(person *listedPerson) error {
 	var nameless bool
 	for _, arrival := range person.arrivals {
 		if arrival.Err != nil {
@@ -26,13 +25,9 @@ func (r *importRun) completeNewcomer(ctx context.Context, person *listedPerson) 
 		}
 		nameless = nameless || arrival.Nameless
 	}
-	if !nameless || person.states(membercsv.FirstName, membercsv.LastName) {
-		return nil
-	}
-	// A new address needs a name, while a known one goes on showing its own.
-	who, err := r.identify(ctx, person.email)
-	if err == nil && who.user == nil {
+	// A known address gets this too, or the outcome would tell which addresses are known.
+	if nameless && !person.states(membercsv.FirstName, membercsv.LastName) {
 		person.stated[membercsv.FirstName], _, _ = strings.Cut(person.email, "@")
 	}
-	return err
+	return nil
 }

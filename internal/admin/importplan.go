@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -63,6 +64,8 @@ type planner struct {
 	// hidden is the answer for an application that is not in the index, if the caller may not know them all.
 	hidden error
 	people map[string]*listedPerson
+	// logins holds the login for each address that has several spellings.
+	logins map[string]string
 }
 
 // newPlanner refuses a caller who could not use any row.
@@ -96,12 +99,15 @@ func (p *planner) plan(row membercsv.Row) (*plannedRow, error) {
 	if err != nil {
 		return nil, err
 	}
-	planned := &plannedRow{line: row.Line, person: p.person(cells[membercsv.Email])}
+	planned := &plannedRow{line: row.Line, person: p.person(cmp.Or(p.logins[cells[membercsv.Email]], cells[membercsv.Email]))}
 	if planned.application, err = p.application(cells); err != nil {
 		return nil, err
 	}
 	if planned.applicationRole, err = p.roles.find(cells, membercsv.ApplicationRole); err != nil {
 		return nil, err
+	}
+	if to, _ := valid.PastedEmail(row.Cells[membercsv.Email]); row.Arrival.Cells[membercsv.FirstName]+row.Arrival.Cells[membercsv.LastName] == "" {
+		row.Arrival.Cells[membercsv.FirstName], row.Arrival.Cells[membercsv.LastName] = valid.SplitName(to.Name)
 	}
 	planned.person.arrivals = append(planned.person.arrivals, row.Arrival)
 	return planned, planned.person.add(planned, cells, role)
@@ -167,9 +173,11 @@ func normalised(cells membercsv.Cells) (_ membercsv.Cells, err error) {
 	if cells[membercsv.Email] == "" {
 		return cells, fault.Invalid(membercsv.Email.Field(), "The email is blank.")
 	}
-	if cells[membercsv.Email], err = valid.Email(cells[membercsv.Email]); err != nil {
+	to, err := valid.PastedEmail(cells[membercsv.Email])
+	if err != nil {
 		return cells, err
 	}
+	cells[membercsv.Email] = to.Email
 	profile, err := profileOf(cells).Normalised()
 	if err != nil {
 		return cells, err

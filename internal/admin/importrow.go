@@ -80,7 +80,7 @@ func (r *importRun) invite(ctx context.Context, caller access.Standing, row *pla
 	if err := r.stillFull(ctx, caller, person); err != nil {
 		return err
 	}
-	if err := r.completeNewcomer(ctx, person); err != nil {
+	if err := completeNewcomer(person); err != nil {
 		return err
 	}
 	var member *model.Member

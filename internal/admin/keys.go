@@ -143,12 +143,9 @@ func madeOthers(account *access.Snapshot, maker, callerID uuid.UUID, caller *acc
 func (s *Service) RevokeAPIKey(ctx context.Context, in model.APIKeyRevokeInput) (*ent.APIKey, error) {
 	rule := access.Needs(in.AccountID, authz.UpdateSettings).TakingAway()
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*ent.APIKey, error) {
-		_, wasLive := c.Account.Key(in.APIKeyID)
 		row, err := s.revoke(ctx, c, in.APIKeyID)
 		if err == nil && !c.Unrestricted().Allows(authz.ReadSettings) { // they could not query these
-			if row.ExpiresAt, row.LastUsedAt = nil, nil; !wasLive {
-				row.RevokedAt = nil
-			}
+			row.ExpiresAt, row.LastUsedAt = nil, nil
 		}
 		return row, err
 	})

@@ -80,9 +80,9 @@ func (r *Result) Get(path string) any {
 func (r *Result) find(path string) (value any, found bool) {
 	value, found = r.Data, true
 	for step := range strings.FieldsFuncSeq(r.root+"."+path, func(c rune) bool { return c == '.' }) {
-		if value, found = pick(value, step); !found {
-			break
-		}
+		var has bool
+		value, has = pick(value, step)
+		found = found && has
 	}
 	return value, found
 }

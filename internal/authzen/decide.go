@@ -10,11 +10,11 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent/application"
-	"tenantry/ent/user"
 	"tenantry/internal/access"
 	"tenantry/internal/authz"
 	"tenantry/internal/fault"
 	"tenantry/internal/model"
+	"tenantry/internal/signin"
 	"tenantry/internal/store"
 	"tenantry/internal/valid"
 )
@@ -158,22 +158,19 @@ func (h *Handler) findAccounts(ctx context.Context, questions []question) error 
 
 // findUsers fills in each subject that was named by email. A cache would let timing tell which addresses are known.
 func (h *Handler) findUsers(ctx context.Context, questions []question) error {
-	ids := map[string]uuid.UUID{}
+	var emails []string
 	for _, q := range questions {
 		if q.email != "" {
-			ids[q.email] = uuid.Nil
+			emails = append(emails, q.email)
 		}
 	}
-	if len(ids) == 0 {
+	if len(emails) == 0 {
 		return nil
 	}
-	rows, err := h.db.User.Query().Where(user.EmailIn(slices.Collect(maps.Keys(ids))...)).Select(user.FieldEmail).All(ctx)
-	for _, row := range rows {
-		ids[row.Email] = row.ID
-	}
+	people, err := signin.FindUsers(ctx, h.db, slices.Compact(emails)...)
 	for i, q := range questions {
-		if q.email != "" {
-			questions[i].subjectID = ids[q.email]
+		if person := people[q.email]; person != nil {
+			questions[i].subjectID = person.ID
 		}
 	}
 	return err

@@ -75,7 +75,9 @@ func (s *Service) Screen(ctx context.Context, rule access.Rule) (*model.Billing,
 		screen.GraceEndsAt = new(term.LapsesAt.Add(term.Grace))
 	}
 	if !caller.Allows(authz.ReadBilling) { // the result of a mutation, for someone who could not query it
-		screen.EndsAt, screen.GraceEndsAt, screen.RenewsAt = nil, nil, nil
+		if screen.GraceEndsAt, screen.RenewsAt = nil, nil; !state.Cancelling { // whoever cancels learns when it ends
+			screen.EndsAt = nil
+		}
 	}
 	if screen.Plan, err = describePlan(plan); err != nil {
 		return nil, err

@@ -33,6 +33,18 @@ func (v *visit) openWebhookForm(title, button string, hook api.Webhook) error {
 	return v.ask(ui.Action{Title: title, Button: button, Back: v.webhooksURL()}, webhookFields(v, hook, actions))
 }
 
+// initialSwitch is what the switch would have sent when its page was first drawn.
+func initialSwitch(v *visit, hook api.Webhook) string {
+	switch {
+	case v.posted():
+		return v.form.Initial("enabled")
+	case hook.Enabled:
+		return "on"
+	default:
+		return ""
+	}
+}
+
 func showNewWebhook(v *visit) error {
 	return v.openWebhookForm("New webhook", "Create webhook", api.Webhook{})
 }
@@ -56,9 +68,14 @@ func showEditWebhook(v *visit) error {
 }
 
 func updateWebhook(v *visit) error {
+	// Sent only if it was switched, so that an old page does not undo a turning off.
+	var enabled *bool
+	if v.form.Get("enabled") != v.form.Initial("enabled") {
+		enabled = new(v.form.Values.Has("enabled"))
+	}
 	_, err := api.UpdateWebhook(v.ctx, v.api, api.WebhookUpdateInput{
 		AccountId: v.account.Id, WebhookId: v.r.PathValue("id"), Url: v.form.Get("url"), Description: v.form.Get("description"),
-		Events: v.form.Values["events"], Enabled: v.form.Values.Has("enabled"),
+		Events: v.form.Values["events"], Enabled: enabled,
 	})
 	if err != nil {
 		return v.refused(err, showEditWebhook)

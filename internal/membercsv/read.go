@@ -110,7 +110,7 @@ func Read(data []byte) (File, error) {
 }
 
 func isEmail(cell string) bool {
-	_, err := valid.Email(cell)
+	_, err := valid.PastedEmail(cell)
 	return err == nil
 }
 

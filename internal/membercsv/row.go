@@ -157,7 +157,7 @@ func (r rowReader) names() (first, last string) {
 	if first, last = r.name(givenName), r.name(familyName); first != "" || last != "" {
 		return first, last
 	}
-	return splitName(r.name(fullName))
+	return valid.SplitName(r.name(fullName))
 }
 
 // name passes over an address, which some products show for someone who gave no name.

@@ -300,7 +300,8 @@ type ImportReport struct {
 	Unchanged int `json:"unchanged"`
 	// What each row did.
 	Rows []*ImportRow `json:"rows"`
-	// The headings of the columns that were not understood, and so not read.
+	// The headings of the columns that were not understood, and so not read. For another product's export, then any
+	// heading under which something was left out, with the lines and the reason in brackets.
 	IgnoredColumns []string `json:"ignoredColumns"`
 }
 

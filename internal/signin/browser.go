@@ -38,6 +38,10 @@ func (b *Browser) ShowLink(w http.ResponseWriter, r *http.Request) {
 // UseLink answers the page's button. Guard it against cross-site requests.
 func (b *Browser) UseLink(w http.ResponseWriter, r *http.Request) {
 	r.Body = http.MaxBytesReader(w, r.Body, 4096)
+	if err := r.ParseForm(); err != nil {
+		b.fail(w, r, fault.New(fault.BadInput, "The form did not arrive whole. Open the link again."))
+		return
+	}
 	session, redirect, err := b.Service.CompleteLink(r.Context(), r.FormValue("token"))
 	if err != nil {
 		b.fail(w, r, err)

@@ -81,15 +81,6 @@ func OptionalName(field string, raw *string) (*string, error) {
 	return text(field, raw, MaxName, "")
 }
 
-// SplitName reads "Ada Ito" and "Ito, Ada". A single word is a first name.
-func SplitName(full string) (first, last string) {
-	if last, first, inverted := strings.Cut(full, ","); inverted {
-		return strings.TrimSpace(first), strings.TrimSpace(last)
-	}
-	first, last, _ = strings.Cut(strings.Join(strings.Fields(full), " "), " ")
-	return first, last
-}
-
 // Description returns text that may have several lines, trimmed, or nil if it is blank.
 func Description(raw *string) (*string, error) {
 	return text("description", raw, MaxDescription, "\t\r\n")

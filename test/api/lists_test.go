@@ -46,7 +46,7 @@ func TestMembersAreOrderedSearchedAndPaged(t *testing.T) {
 		}
 		return list
 	}
-	for field, letters := range map[string]string{"EMAIL": "abcdefg", "FIRST_NAME": "beagcdf", "LAST_NAME": "edcbfag", "CREATED_AT": "dbfaecg"} {
+	for field, letters := range map[string]string{"EMAIL": "abcdefg", "FIRST_NAME": "beagcfd", "LAST_NAME": "edcbfag", "CREATED_AT": "dbfaecg"} {
 		want := emails(letters)
 		for _, direction := range []string{"ASC", "DESC"} {
 			arguments := fmt.Sprintf(`search: "list.test", orderBy: {field: %s, direction: %s}`, field, direction)

@@ -303,7 +303,7 @@ var guardedLists = map[bool]map[string]string{
 	true: {
 		"members": "account:read:users", "applications": "account:read:applications", "subAccounts": "account:read:sub_accounts",
 		"devices": "account:read:devices", "deviceEndpoints": "account:read:device_endpoints", "tags": "account:read:tags",
-		"attributes": "account:read:attributes", "apiKeys": "account:read:settings",
+		"attributes": "account:read:attributes", "auditEvents": "account:read:settings",
 	},
 	false: {
 		"devices": "app:read:devices", "deviceEndpoints": "app:read:device_endpoints", "dashboards": "app:read:dashboards",

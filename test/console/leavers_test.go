@@ -62,3 +62,14 @@ func TestAVisitorsGuessesDoNotSpoilTheConsolesCode(t *testing.T) {
 	}
 	page.Fill("Code", code).Press("Sign in").Says("Acme")
 }
+
+func TestAnOldPageDoesNotTurnALeaversWebhookOnAgain(t *testing.T) {
+	t.Parallel()
+	a := Start(t, "--webhook-allow-internal=127.0.0.1/32").NewAccount()
+	leaver, keeper := a.Member("account:update:settings"), a.Member("account:read:settings", "account:update:settings")
+	id := a.Do(leaver, "webhookCreate { webhook { id } }", Vars{"url": "http://127.0.0.1:1/", "events": []string{"account.deleted"}}).OK().String("webhook.id")
+	old := open(keeper, a, "webhooks", id, "edit")
+	a.Do(a.Owner, "memberRemove", Vars{"userId": leaver.ID, "everywhere": true}).OK()
+	old.Fill("Description", "Renamed").Press("Save webhook").Says("Renamed", "Disabled").
+		Follow("Edit").Tick("Send events", true).Press("Save webhook").Says("Enabled")
+}

@@ -3,6 +3,7 @@ package integrations
 import (
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -23,7 +24,16 @@ func (tr *trail) expect(as *Client, mutation string, input Vars, action, field s
 	tr.Do(as, mutation, input).OK()
 	const event = "auditEvents.nodes.0."
 	log := tr.Get(tr.reader, `auditEvents(first: 1) { totalCount nodes { action actorId targetId before after } }`).OK().
-		Is("auditEvents.totalCount", tr.count+1).Is(event+"action", action).Is(event+"before."+field, before).Is(event+"after."+field, after)
+		Is("auditEvents.totalCount", tr.count+1).Is(event+"action", action)
+	for side, want := range map[string]any{"before": before, "after": after} {
+		path := event + side
+		for name := range strings.SplitSeq(field, ".") {
+			if want != nil || log.Get(path) != nil {
+				path += "." + name
+			}
+		}
+		log.Is(path, want)
+	}
 	if as.ID != "" {
 		log.Is(event+"actorId", as.ID)
 	}

@@ -121,10 +121,11 @@ func TestAuthZENBatches(t *testing.T) {
 	batch("deny_on_first_deny", yes, no, yes).Is("evaluations.decision", []bool{true, false})
 	batch("permit_on_first_permit", no, yes, no).Is("evaluations.decision", []bool{false, true})
 	batch("execute_all").Is("decision", true)
-	batch("", Vars{"subject": Vars{"id": member.ID}}, Vars{"action": Vars{"name": "read"}}, Vars{"resource": entity("record", "1")},
+	mixed := batch("", Vars{"subject": Vars{"id": member.ID}}, Vars{"action": Vars{"name": "read"}}, Vars{"resource": entity("record", "1")},
 		Vars{"subject": entity("group", member.ID)}, Vars{"subject": entity("user", "alice")}, Vars{"action": 7}, nil, yes).
 		Is("evaluations.decision", []bool{false, false, false, false, false, false, false, true}).
-		Is("evaluations.context.error.status", []any{400, 400, 400, 400, 400, 400, 400, nil})
+		Is("evaluations.7.context", Vars{"reason": "ACCOUNT_ROLE"})
+	Equal(t, "statuses", mixed.Get("evaluations.context.error.status"), []any{400, 400, 400, 400, 400, 400, 400, nil})
 
 	// Background jobs run statements too, so the least of a few tries counts.
 	least := int64(1000)

@@ -98,7 +98,7 @@ func TestImportIsAllOrNoneAndNamesEveryFaultyRow(t *testing.T) {
 		"good@example.com,Good,Row,,,Default,Viewer",
 		"not an address,A,B",
 		"",
-		"b@example.com,,B",
+		"b@example.com,,",
 		"c@example.com,A,B,4155550123",
 		"d@example.com,A,B,,Viewer",
 		"e@example.com,A,B,,,Nowhere",

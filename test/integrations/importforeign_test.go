@@ -146,7 +146,7 @@ func TestOneNameOrNoneInAnExportIsEnough(t *testing.T) {
 	s.SignIn("known@firm.example").Mutate("viewerUpdate { id }", Vars{"firstName": "Own"}).OK()
 	upload(a, a.Member(createUsers), "", "email,name,email_verified\nknown@firm.example,,true\n"+
 		"mia@firm.example,Mimi,true\nr.nair@firm.example,r.nair@firm.example,true").OK()
-	Equal(t, "members", others(a), []string{"known@firm.example,Own,,,,,,", "mia@firm.example,Mimi,,,,,,", "r.nair@firm.example,r.nair,,,,,,"})
+	Equal(t, "members", others(a), []string{"known@firm.example,known,,,,,,", "mia@firm.example,Mimi,,,,,,", "r.nair@firm.example,r.nair,,,,,,"})
 }
 
 func TestWhatAnExportLeavesOutIsReported(t *testing.T) {

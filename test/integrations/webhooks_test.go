@@ -223,7 +223,8 @@ func TestManagingWebhooks(t *testing.T) {
 		return a.Do(manager, "webhookUpdate "+field, input)
 	}
 	update(fields, Vars{"events": []string{"role.deleted", "member.left", "role.deleted"}}).OK().
-		Is("", Vars{"url": r.URL + "/in", "description": "CRM", "events": []string{"member.left", "role.deleted"}, "enabled": true})
+		Is("", Vars{"url": r.URL + "/in", "description": nil, "events": []string{"member.left", "role.deleted"}, "enabled": true})
+	a.Get(reader, `webhook(id: %q) { description }`, id).OK().Is("webhook.description", "CRM") // kept, and not the manager's to read
 	update(fields, Vars{"description": nil, "events": nil, "enabled": false}).OK().
 		Is("", Vars{"url": r.URL + "/in", "description": nil, "events": []string{}, "enabled": false})
 	update(fields, Vars{}).OK().Is("enabled", false)

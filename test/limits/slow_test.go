@@ -46,13 +46,13 @@ func post(path, contentType string, length int) string {
 func TestAClientThatSendsSlowlyIsDropped(t *testing.T) {
 	t.Parallel()
 	s := Start(t, "--client-timeout=300ms")
-	// Half a head gets no answer at all, and half a form is taken as one that has no token.
+	// Half a head gets no answer at all.
 	for _, c := range []struct {
 		conn   net.Conn
 		status string
 	}{
 		{dial(t, s, "POST /graphql HTTP/1.1\r\n"), ""},
-		{dial(t, s, post("/auth/link", "application/x-www-form-urlencoded", 100)+"\r\ntoken="), "HTTP/1.1 401 Unauthorized"},
+		{dial(t, s, post("/auth/link", "application/x-www-form-urlencoded", 100)+"\r\ntoken="), "HTTP/1.1 400 Bad Request"},
 		{dial(t, s, post("/graphql", "application/json", 100)+"\r\n{"), "HTTP/1.1 408 Request Timeout"},
 		{
 			dial(t, s, post("/graphql", "multipart/form-data; boundary=b", 1000)+"\r\n--b\r\nContent-Disposition: form-data; name=\"operations\"\r\n\r\n{"),

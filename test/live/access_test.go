@@ -88,7 +88,7 @@ func TestAStreamEndsWithItsReason(t *testing.T) {
 		a.Do(a.Owner, "memberSuspend { status }", Vars{"userId": suspended.ID}).OK()
 		a.Do(a.Owner, "applicationDelete", Vars{"applicationId": applicationID}).OK()
 		for stream, code := range ends {
-			stream.Next().Fails(code).Is("access", nil)
+			stream.Next().Fails(code).Is("", nil)
 			stream.Completes()
 		}
 	})

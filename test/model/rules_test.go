@@ -168,7 +168,7 @@ var rules = map[string]func(*step){
 		s.a.Webhooks[s.created] = &webhook{Maker: s.a.personBehind(s.actor)}
 	},
 	"webhookUpdate": func(s *step) {
-		if s.in["enabled"] == true {
+		if s.takesAway("account:update:settings"); s.in["enabled"] == true {
 			s.needs("account:update:settings")
 		}
 		findWebhook(s).Off = s.in["enabled"] == false

@@ -176,7 +176,7 @@ func TestANetworkHasRoomForAnOfficeAndNoMore(t *testing.T) {
 	}
 }
 
-func TestLookUpsAreLimitedByCallerAndByNetwork(t *testing.T) {
+func TestLookUpsAreLimitedByPersonAndByNetwork(t *testing.T) {
 	t.Parallel()
 	s := startLimited(t, "--trusted-proxies=127.0.0.1")
 	a := s.NewAccount()
@@ -188,7 +188,7 @@ func TestLookUpsAreLimitedByCallerAndByNetwork(t *testing.T) {
 	a.Get(s.SignIn(inviter.Email), "%s", aliases(1, lookUp)).Fails("RATE_LIMITED", "retryAfter", 900)
 
 	for range 9 {
-		a.Get(a.Key("account:create:users"), "%s", aliases(300, lookUp)).OK()
+		a.Get(a.Member("account:create:users"), "%s", aliases(300, lookUp)).OK()
 	}
 	query := fmt.Sprintf(`{ account(id: %q) { %s } }`, a.ID, aliases(1, lookUp))
 	a.Owner.Do(query, nil).Fails("RATE_LIMITED")
@@ -207,11 +207,11 @@ func TestAnAccountCannotFloodAMailboxWithInvitations(t *testing.T) {
 
 	a.Owner.Query("mutation { %s }", aliases(5, resend)).OK()
 	Equal(t, "another caller on another replica", codes(key.Query("mutation { %s }", aliases(10, resend))), map[string]int{"RATE_LIMITED": 6})
+	Equal(t, "mails", len(s.UnreadMail(target.Email)), 10)
 	a.Do(a.Owner, "memberRemove", Vars{"userId": target.ID}).OK()
 	a.Do(a.Owner, "memberInvite { userId }", Vars{"email": target.Email}).Fails("RATE_LIMITED", "retryAfter", 3600)
 	a.Do(a.Owner, "applicationMemberAdd { userId }", Vars{"applicationId": a.Default, "email": target.Email}).Fails("RATE_LIMITED")
 	a.Get(a.Owner, "members { totalCount }").OK().Is("members.totalCount", 1)
-	Equal(t, "mails", len(s.UnreadMail(target.Email)), 10)
 
 	s.Clock.Advance(time.Hour)
 	a.Do(a.Owner, "memberInvite { userId }", Vars{"email": target.Email}).OK()

@@ -58,9 +58,10 @@ func TestTheSweepTakesWhatHasExpiredAndNothingElse(t *testing.T) {
 			Equal(t, fmt.Sprint(table, " after another ", wait), count(t, db, table), rows)
 		}
 	}
+	// The windows that last a day are those of the 300 addresses, and the tree's for its invitations.
 	const sessions = "credentials WHERE kind = 'session'"
 	sweepAfter(2*time.Hour, map[string]int{
-		"challenges": 2, sessions: 2, "idempotency_records": 1, "rate_windows": 300, "access_changes": changes, "webhook_deliveries": 2,
+		"challenges": 2, sessions: 2, "idempotency_records": 1, "rate_windows": 301, "access_changes": changes, "webhook_deliveries": 2,
 	})
 	s.Accept(invitation)
 	sweepAfter(8*24*time.Hour, map[string]int{

@@ -1735,7 +1735,8 @@ type ImportReport struct {
 	Updated int `json:"updated"`
 	// How many members already matched the file.
 	Unchanged int `json:"unchanged"`
-	// The headings of the columns that were not understood, and so not read.
+	// The headings of the columns that were not understood, and so not read. For another product's export, then any
+	// heading under which something was left out, with the lines and the reason in brackets.
 	IgnoredColumns []string `json:"ignoredColumns"`
 	// What each row did.
 	Rows []ImportRow `json:"rows"`
@@ -4414,7 +4415,7 @@ type WebhookUpdateInput struct {
 	// The audit actions to send. All when null or empty.
 	Events []string `json:"events"`
 	// Whether it is sent to.
-	Enabled bool `json:"enabled"`
+	Enabled *bool `json:"enabled,omitempty"`
 }
 
 // GetAccountId returns WebhookUpdateInput.AccountId, and is useful for accessing the field via an interface.
@@ -4433,7 +4434,7 @@ func (v *WebhookUpdateInput) GetDescription() string { return v.Description }
 func (v *WebhookUpdateInput) GetEvents() []string { return v.Events }
 
 // GetEnabled returns WebhookUpdateInput.Enabled, and is useful for accessing the field via an interface.
-func (v *WebhookUpdateInput) GetEnabled() bool { return v.Enabled }
+func (v *WebhookUpdateInput) GetEnabled() *bool { return v.Enabled }
 
 // __AddApplicationMemberInput is used internally by genqlient
 type __AddApplicationMemberInput struct {

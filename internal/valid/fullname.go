@@ -1,7 +1,8 @@
-package membercsv
+package valid
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -17,10 +18,10 @@ var (
 	familyFirst = regexp.MustCompile(`^[\p{Han}\p{Hangul}]+[\s\pZ]+[\p{Han}\p{Hangul}\p{Hiragana}\p{Katakana}]+$`)
 )
 
-// splitName divides "Ada Ito" or "Ito, Ada". One word is a first name. Particles and suffixes go with the last name.
-func splitName(name string) (first, last string) {
+// SplitName divides "Ada Ito" or "Ito, Ada". One word is a first name. Particles and suffixes go with the last name.
+func SplitName(name string) (first, last string) {
 	name = remark.ReplaceAllString(name, "")
-	if before, after, found := strings.Cut(name, ","); found && !among(suffixes, headingKey(after)) {
+	if before, after, found := strings.Cut(name, ","); found && !isAmong(suffixes, after) {
 		return strings.TrimSpace(after), strings.TrimSpace(before)
 	}
 	words := strings.Fields(name)
@@ -31,11 +32,15 @@ func splitName(name string) (first, last string) {
 	if familyFirst.MatchString(name) {
 		return words[1], words[0]
 	}
-	if at > 1 && among(suffixes, headingKey(words[at])) {
+	if at > 1 && isAmong(suffixes, words[at]) {
 		at--
 	}
-	for at > 1 && among(particles, strings.ToLower(words[at-1])) {
+	for at > 1 && isAmong(particles, words[at-1]) {
 		at--
 	}
 	return strings.Join(words[:at], " "), strings.Join(words[at:], " ")
+}
+
+func isAmong(list, word string) bool {
+	return slices.Contains(strings.Fields(list), strings.ToLower(strings.NewReplacer(".", "", " ", "").Replace(word)))
 }
