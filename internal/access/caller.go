@@ -14,7 +14,8 @@ import (
 // Caller is one operation's view of who is calling and of the accounts it looks at. It proves each account once
 // and then answers from memory, so make a new one for every operation and for every event of a subscription.
 type Caller struct {
-	svc *Service
+	svc     *Service
+	grounds *Grounds // nil unless the answer will be stored
 
 	mu        sync.Mutex
 	token     string
@@ -30,7 +31,7 @@ type callerKey struct{}
 // WithCaller returns a context for one operation by the holder of a bearer token, or by a visitor for "".
 // It does no I/O: the token is proved on first use, together with the first account asked about.
 func (svc *Service) WithCaller(ctx context.Context, token string) context.Context {
-	return context.WithValue(ctx, callerKey{}, &Caller{svc: svc, token: token})
+	return context.WithValue(ctx, callerKey{}, &Caller{svc: svc, grounds: groundsOf(ctx), token: token})
 }
 
 // AsSystem returns a context in which Tenantry itself acts, with an operator's reach. The name goes in audit events.

@@ -58,14 +58,21 @@ type Standing struct {
 	Application *ent.Application
 	Subject     authz.Subject
 
-	svc *Service
+	svc     *Service
+	grounds *Grounds
 }
 
 // Allows reports whether the caller holds any of the slugs here.
 func (s Standing) Allows(slugs ...string) bool { return s.svc.Catalog.Allows(s.Subject, slugs...) }
 
 // Require returns the refusal unless the caller holds any of the slugs here.
-func (s Standing) Require(slugs ...string) error { return s.svc.Catalog.Require(s.Subject, slugs...) }
+func (s Standing) Require(slugs ...string) error {
+	err := s.svc.Catalog.Require(s.Subject, slugs...)
+	if err == nil && s.grounds != nil {
+		s.grounds.note(ground{Rule: s.here(SlugHolder, slugs...)})
+	}
+	return err
+}
 
 // In returns the caller's standing in another application of the account.
 func (s Standing) In(application *ent.Application) Standing {
@@ -139,7 +146,7 @@ func (s Standing) IsActive() bool { return s.Subject.Operator || authz.RequireMe
 func StandingIn(ctx context.Context, accountID uuid.UUID) (Standing, error) {
 	c := CallerFrom(ctx)
 	principal, snapshot, err := c.load(ctx, accountID)
-	standing := Standing{Principal: principal, Account: snapshot, svc: c.svc}
+	standing := Standing{Principal: principal, Account: snapshot, svc: c.svc, grounds: c.grounds}
 	if err != nil || snapshot == nil {
 		return standing, err
 	}
@@ -170,7 +177,7 @@ func Authorize(ctx context.Context, rule Rule) (context.Context, Standing, error
 	if err := s.meets(rule); err != nil {
 		return nil, Standing{}, err
 	}
-	groundsOf(ctx).note(rule)
+	s.grounds.note(ground{Rule: rule})
 	return store.InAccounts(ctx, rule.AccountID), s, nil
 }
 
@@ -180,7 +187,7 @@ func (s Standing) meets(rule Rule) error {
 		if rule.TakesAway {
 			s = s.Unrestricted()
 		}
-		return s.Require(rule.AnyOf...)
+		return s.svc.Catalog.Require(s.Subject, rule.AnyOf...)
 	case OwnerOnly:
 		return authz.RequireOwner(s.Subject)
 	case MemberOrOperator, OperatorOnly:

@@ -75,6 +75,9 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID
 
 // countAttempt counts an invitation whatever becomes of it.
 func (s *Service) countAttempt(ctx context.Context, c *write.Change) error {
+	if err := s.Limits.CheckLocal(ratelimit.UnsentInvitationsByPerson, c.Person().String()); err != nil {
+		return err
+	}
 	if err := s.Limits.UseLocal(ratelimit.InvitationsByPerson, c.Person().String()); err != nil {
 		return err
 	}

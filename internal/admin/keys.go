@@ -54,6 +54,7 @@ func (s *Service) CreateAPIKey(ctx context.Context, in model.APIKeyCreateInput) 
 		if err := s.checkAccountRole(c, in.RoleID); err != nil {
 			return nil, err
 		}
+		c.NotePassedOn(c.Account.Role(orZero(in.RoleID)))
 		held, err := s.keyApplicationRoles(c, in.ApplicationRoles)
 		if err != nil {
 			return nil, err
@@ -106,6 +107,7 @@ func (s *Service) keyApplicationRoles(c *write.Change, given []*model.Applicatio
 		if err := s.Access.Catalog.MayPassOn(c.In(application).Subject, role); err != nil {
 			return nil, err
 		}
+		c.In(application).NotePassedOn(role)
 		held = append(held, access.ApplicationRole{Application: application, Role: role})
 	}
 	return held, nil

@@ -12,6 +12,7 @@ import (
 	"tenantry/ent/applicationmembership"
 	"tenantry/ent/membership"
 	"tenantry/ent/predicate"
+	"tenantry/ent/user"
 	"tenantry/internal/access"
 	"tenantry/internal/authz"
 	"tenantry/internal/model"
@@ -83,8 +84,11 @@ func (f MemberFilter) conditions() ([]predicate.Membership, error) {
 		if to, err := valid.PastedEmail(word); err == nil {
 			word = valid.EmailSortKey(to.Email)
 		}
-		conditions = append(conditions, membership.Or(
-			membership.SortEmailContains(word), membership.SortFirstNameContains(word), membership.SortLastNameContains(word)))
+		matches := membership.Or(membership.SortEmailContains(word), membership.SortFirstNameContains(word), membership.SortLastNameContains(word))
+		if strings.Contains(word, "xn--") { // the key has the domain in its own letters, and a stored login may not
+			matches = membership.Or(matches, membership.HasUserWith(user.EmailContains(word)))
+		}
+		conditions = append(conditions, matches)
 	}
 	if f.Status != nil {
 		conditions = append(conditions, membership.Suspended(*f.Status == model.MemberStatusSuspended))

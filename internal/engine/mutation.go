@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/google/uuid"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
@@ -28,6 +29,22 @@ func (op *Operation) Writes() bool { return op.Kind() == ast.Mutation && !op.pla
 // Indivisible reports whether a mutation's changes can all commit in one transaction.
 func (op *Operation) Indivisible() bool {
 	return op.plan.atomic || (op.plan.steps == 1 && !op.plan.standalone)
+}
+
+// NamedAccounts lists the accounts that a mutation's inputs name by id, and which of them it leaves or deletes.
+func (op *Operation) NamedAccounts() (named, givenUp []uuid.UUID) {
+	for _, step := range op.rootFields() {
+		input, _ := step.ArgumentMap(op.variables)["input"].(map[string]any)
+		text, _ := input["accountId"].(string)
+		switch id, err := uuid.Parse(text); {
+		case err != nil || op.Kind() != ast.Mutation:
+		case step.Name == "accountLeave" || step.Name == "accountDelete":
+			givenUp = append(givenUp, id)
+		default:
+			named = append(named, id)
+		}
+	}
+	return named, givenUp
 }
 
 func isStandalone(step graphql.CollectedField) bool {

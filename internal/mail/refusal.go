@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/textproto"
 	"regexp"
+	"slices"
 )
 
 var (
@@ -22,16 +23,18 @@ const (
 )
 
 var (
-	enhancedCode = regexp.MustCompile(`^#?[245]\.\d{1,3}\.\d{1,3}\b`)
-	// badMailbox is RFC 3463's unknown mailbox or domain, bad syntax, moved and disabled, RFC 7505's null MX, and
-	// RFC 6531's address that is not ASCII.
-	badMailbox = regexp.MustCompile(`^#?5\.(?:1\.(?:1|2|3|6|10)|2\.1|6\.7)\b`)
-	// vagueCode says no more than the reply's own number does.
-	vagueCode = regexp.MustCompile(`^#?5\.[015]\.0\b`)
-	// ourFault is how relays word a refusal that the operator, or time, can mend.
-	ourFault = regexp.MustCompile(`(?i)\b(?:relay|auth|log ?in|sender|from\b|helo|quota|limit|rate\b|too many|full\b|spam|block|denied)`)
-	// aboutUs marks the few that relays send with a code meant for a bad mailbox.
-	aboutUs = regexp.MustCompile(`(?i)\b(?:sender|rate\b|quota)`)
+	// enhancedCode is RFC 3463's, which most relays put first and qmail last.
+	enhancedCode = regexp.MustCompile(`(?:^|#)(5\.\d{1,3}\.\d{1,3})\b`)
+	// badMailboxCodes are an unknown mailbox or domain, bad syntax, moved, a null MX, disabled, and not ASCII.
+	badMailboxCodes = []string{"5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1", "5.6.7"}
+	// vagueCodes say no more than the reply's own number does. Microsoft 365 gives the last for an unknown mailbox.
+	vagueCodes = []string{"", "5.0.0", "5.1.0", "5.5.0", "5.4.1"}
+	// badMailbox is how relays say it in words.
+	badMailbox = regexp.MustCompile(`(?i)no such|no mailbox|unroute?able|recipient address rejected|` +
+		`(?:unknown|invalid|bad) (?:user|recipient|mailbox|address)|` +
+		`(?:user|recipient|mailbox|address) (?:is )?(?:unknown|unavailable|disabled|not found|not local|does ?n.t exist)`)
+	// aboutUs marks what relays send in the same form about the sender, or about too much mail.
+	aboutUs = regexp.MustCompile(`(?i)\b(?:sender|rate\b|quota|relay(?:ing| access| not)|auth)`)
 	address = regexp.MustCompile(`\S+@\S+`)
 	// secret is a link's token, which a spam filter may quote.
 	secret = regexp.MustCompile(`tnt_\w+`)
@@ -59,13 +62,16 @@ func failedAt(stage string, err error) error {
 // isBounce tells a refusal of the address from one of our login, sender or quota, which relays often put off until
 // the recipient is named. In doubt the mail is tried again.
 func isBounce(stage string, reply *textproto.Error) bool {
-	switch text := address.ReplaceAllString(reply.Msg, ""); {
-	case reply.Code/100 != 5 || (stage != recipient && stage != endOfMail):
+	text, code := address.ReplaceAllString(reply.Msg, ""), ""
+	if found := enhancedCode.FindStringSubmatch(text); found != nil {
+		code = found[1]
+	}
+	switch {
+	case reply.Code/100 != 5 || (stage != recipient && stage != endOfMail) || aboutUs.MatchString(text):
 		return false
-	case enhancedCode.MatchString(text) && !vagueCode.MatchString(text):
-		return badMailbox.MatchString(text) && !aboutUs.MatchString(text)
+	case slices.Contains(vagueCodes, code):
+		return stage == recipient && badMailbox.MatchString(text)
 	default:
-		refusesAddress := reply.Code == 550 || reply.Code == 551 || reply.Code == 553
-		return stage == recipient && refusesAddress && !ourFault.MatchString(text)
+		return slices.Contains(badMailboxCodes, code)
 	}
 }

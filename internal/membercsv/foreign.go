@@ -31,7 +31,7 @@ var foreignSpellings = [meaningCount]string{
 		"email2address email2value secondaryemail email3address email3value",
 	givenName:  "firstnamegivenname userfirstname profilefirstname",
 	familyName: "lastnamesurname userlastname profilelastname",
-	fullName:   "fullname userfullname name namedisplayname displayname",
+	fullName:   "fullname userfullname name namedisplayname displayname person",
 	number: "primaryphone primaryphonenumber userprimaryphone profileprimaryphone " +
 		"mobilephonemobile usermobilephone profilemobilephone " +
 		"officephone officephonetelephonenumber businessphone businessphones businessphone2 " +

@@ -86,7 +86,8 @@ func (r rowReader) unescape() {
 func isMarked(cell string) bool { return strings.HasPrefix(cell, "'") }
 
 // isAllMarked reports whether the record has an apostrophe before every text, as Auth0 writes. An address or a name
-// may really start with one, so it takes the address, every name and two cells at least. We never write a row so.
+// may really start with one, so it takes the address and every name, and two cells at least unless the header shows an
+// export. We never write a row so.
 func (r rowReader) isAllMarked() bool {
 	if r.isOurs || !isMarked(r.cell(r.addressAt)) {
 		return false
@@ -100,7 +101,7 @@ func (r rowReader) isAllMarked() bool {
 			return false
 		}
 	}
-	return marked > 1
+	return marked > 1 || r.isExport
 }
 
 // skip reports whether a row of an export is to be left out, and notes why.

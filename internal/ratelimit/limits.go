@@ -24,8 +24,11 @@ var (
 
 // Email look-ups. A person's keys count as the person, here and below.
 var (
-	LookUpsByPerson  = Local{"look-up-by", "email look-ups", 300, quarterHour}
-	LookUpsByNetwork = Local{"look-up-from", "email look-ups from your network", 3000, quarterHour}
+	LookUpsByPerson = Local{"look-up-by", "email look-ups", 300, quarterHour}
+	// UnsentInvitationsByPerson counts those withdrawn before their mail left, which tell what a look-up does and
+	// leave the invitee unaware. Past it, the person's further invitations are refused.
+	UnsentInvitationsByPerson = Local{"unsent-by", "invitations withdrawn at once", 300, quarterHour}
+	LookUpsByNetwork          = Local{"look-up-from", "email look-ups from your network", 3000, quarterHour}
 )
 
 // Invitations. The limits on volume count dry runs and failures too, and leave room to rehearse the largest import.

@@ -29,19 +29,24 @@ import (
 func (s *Service) Invite(ctx context.Context, c *write.Change, to *ent.Membership) error {
 	return s.Queue.Enqueue(ctx, linkMail{
 		Email: to.Edges.User.Email, Account: c.Account.Account.Name, MembershipID: &to.ID, InviterID: c.Person(),
+		WhileSuspended: to.Suspended,
 	})
 }
 
-// sendInvitation describes the membership as it is now, and sends nothing if it has ended or is suspended.
+// sendInvitation describes the membership as it is now, and sends nothing if it has since ended or been suspended.
 func (s *Service) sendInvitation(ctx context.Context, job *river.Job[linkMail]) error {
 	args, anywhere := job.Args, store.AcrossAccounts(ctx, "an invitation's job follows ids that were stored under a decision")
 	which := membership.And(membership.HasUserWith(user.Email(args.Email)), membership.HasAccountWith(account.Name(args.Account)))
 	if args.MembershipID != nil {
 		which = membership.ID(*args.MembershipID)
 	}
-	invited, err := s.DB.Membership.Query().Where(which, membership.Suspended(false)).WithAccount().First(anywhere)
-	if err != nil {
-		return ent.MaskNotFound(err)
+	invited, err := s.DB.Membership.Query().Where(which).WithAccount().First(anywhere)
+	if ent.IsNotFound(err) {
+		_ = s.Limits.UseLocal(ratelimit.UnsentInvitationsByPerson, args.InviterID.String()) // it is their next one that is refused
+		return nil
+	}
+	if err != nil || (invited.Suspended && !args.WhileSuspended) {
+		return err
 	}
 	opening, err := s.describeInvitation(anywhere, invited.Edges.Account, args)
 	if err != nil {

@@ -28,6 +28,8 @@ type linkMail struct {
 	Inviter      string     `json:"inviter,omitempty"`
 	MembershipID *uuid.UUID `json:"membershipId,omitempty"`
 	InviterID    uuid.UUID  `json:"inviterId,omitzero"`
+	// WhileSuspended marks one that was sent again to someone who was suspended already.
+	WhileSuspended bool `json:"whileSuspended,omitempty"`
 }
 
 func (linkMail) Kind() string { return "link_mail" }

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"tenantry/internal/access"
 	"tenantry/internal/engine"
 	"tenantry/internal/fault"
@@ -33,6 +35,18 @@ func (in incoming) digest() []byte {
 
 func (b *batch) writes() bool {
 	return slices.ContainsFunc(b.items, func(item prepared) bool { return item.operation != nil && item.operation.Writes() })
+}
+
+// accountsKept lists the accounts that the batch names and does not leave or delete.
+func (b *batch) accountsKept() (kept []uuid.UUID) {
+	var gone []uuid.UUID
+	for _, item := range b.items {
+		if item.operation != nil {
+			named, givenUp := item.operation.NamedAccounts()
+			kept, gone = append(kept, named...), append(gone, givenUp...)
+		}
+	}
+	return slices.DeleteFunc(kept, func(id uuid.UUID) bool { return slices.Contains(gone, id) })
 }
 
 // serveOnce answers a request that has an Idempotency-Key.
@@ -88,6 +102,9 @@ func (h *Handler) once(ctx context.Context, b *batch, key string) (answer []byte
 // replay returns the first answer. A caller who has lost the right to it gets their refusal for every step instead.
 func (h *Handler) replay(ctx context.Context, b *batch, first *idempotency.Answer) (answer []byte, replayed bool) {
 	ctx = h.Access.WithCaller(ctx, b.token)
+	if first.Grounds == nil {
+		first.Grounds = access.MembershipGrounds(b.accountsKept())
+	}
 	refusal := access.CheckGrounds(ctx, first.Grounds)
 	if refusal == nil {
 		return first.Body, true

@@ -21,8 +21,14 @@ const (
 
 var (
 	emailPattern = regexp.MustCompile(`^` + atom + `(?:\.` + atom + `)*@` + label + `(?:\.` + label + `)+$`)
-	// nameAndAddress is how mail programs copy one recipient.
-	nameAndAddress = regexp.MustCompile(`^([^<>\r\n]*)<([^<>]*)>$`)
+	// pastedForms are how mail programs copy one recipient.
+	pastedForms = []*regexp.Regexp{
+		regexp.MustCompile(`^(?P<name>[^<>\r\n]*)<(?P<address>[^<>]*)>$`),
+		regexp.MustCompile(`^(?P<name>[^\[\r\n]*)\[(?P<address>mailto:[^\]]*)\]$`),
+		regexp.MustCompile(`^(?P<address>\S+) \((?P<name>[^()\r\n]*)\)$`),
+		regexp.MustCompile(`^(?P<name>)['"](?P<address>\S+)['"]$`),
+	}
+	mailto = regexp.MustCompile(`^mailto:([^?]*)(?:\?[^@]*)?$`)
 )
 
 // Email returns the address in the normal form of a login. It takes a bare address only: see PastedEmail.
@@ -52,10 +58,13 @@ func PastedEmail(raw string) (Addressee, error) {
 		return Addressee{}, errNotEmail(raw)
 	}
 	name, address := "", strings.TrimSpace(strings.TrimRight(strings.TrimSpace(Visible(raw)), ",;"))
-	if parts := nameAndAddress.FindStringSubmatch(address); parts != nil {
-		name, address = strings.Trim(parts[1], "\t \u00a0\"'“”"), parts[2]
+	for _, form := range pastedForms {
+		if parts := form.FindStringSubmatch(address); parts != nil {
+			name, address = strings.Trim(parts[form.SubexpIndex("name")], "\t \u00a0\"'“”"), parts[form.SubexpIndex("address")]
+			break
+		}
 	}
-	email, err := Email(strings.TrimPrefix(normalise(address), "mailto:"))
+	email, err := Email(mailto.ReplaceAllString(normalise(address), "$1"))
 	if normalise(name) == email {
 		name = ""
 	}

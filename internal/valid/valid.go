@@ -36,14 +36,14 @@ func Visible(text string) string {
 	}, text)
 }
 
-// Digits returns a number as people write and paste it, without its spaces, dashes, dots and brackets.
+// Digits returns a number as people write and paste it, without its spaces, dashes, dots, slashes and brackets.
 func Digits(raw string) string {
 	const maxBytes = 1000 // normalising is slow
 	if len(raw) > maxBytes {
 		return raw
 	}
 	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Pd, r) || strings.ContainsRune(".()[]−", r) {
+		if unicode.IsSpace(r) || unicode.Is(unicode.Pd, r) || strings.ContainsRune("./()[]−", r) {
 			return -1
 		}
 		return r

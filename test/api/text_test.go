@@ -48,11 +48,16 @@ func TestTextIsUnderstoodAsPeoplePasteIt(t *testing.T) {
 		"Erin Bar <erin@example.com>":           {"erin@example.com", "Erin", "Bar"},
 		`"Bar, Erin" <Erin2@example.com>;`:      {"erin2@example.com", "Erin", "Bar"},
 		"\u202aErin <erin3@example.com>\u202c,": {"erin3@example.com", "Erin", nil},
+		"Erin Bar [mailto:erin5@example.com]":   {"erin5@example.com", "Erin", "Bar"},
+		"erin6@example.com (Erin van Bar)":      {"erin6@example.com", "Erin", "van Bar"},
 		"Erin<mailto:erin4@example.com>":        {"erin4@example.com", "Erin", nil},
 	} {
 		a.Do(a.Owner, invite, Vars{"email": pasted}).OK().Is("", Vars{"email": want[0], "firstName": want[1], "lastName": want[2]})
 	}
-	for i, pasted := range []string{"<p0@example.com>", "mailto:p1@example.com", "\u200bp2@example.com\ufeff", "p3@example.com <p3@example.com>", "Other <p4@example.com>"} {
+	for i, pasted := range []string{
+		"<p0@example.com>", "mailto:p1@example.com", "\u200bp2@example.com\ufeff", "p3@example.com <p3@example.com>", "Other <p4@example.com>",
+		"'p5@example.com'", "mailto:p6@example.com?subject=Hi",
+	} {
 		a.Do(a.Owner, invite, Vars{"email": pasted, "lastName": "Given"}).OK().Is("", Vars{"email": fmt.Sprintf("p%d@example.com", i), "firstName": nil, "lastName": "Given"})
 	}
 	for _, several := range []string{"a@example.com, b@example.com", "a@example.com, B <b@example.com>", "A <a@example.com>, B <b@example.com>", "a@example.com <b@example.com>"} {
@@ -60,6 +65,7 @@ func TestTextIsUnderstoodAsPeoplePasteIt(t *testing.T) {
 	}
 	for pasted, want := range map[string]string{
 		"\u202d+1 (415) 555\u20110123\u202c": "+14155550123", "tel:+14155550123": "+14155550123", "＋８１ ３ １２３４ ５６７８": "+81312345678", "+44 (0)20 7946 0958": "+442079460958",
+		"+49 30/1234567": "+49301234567",
 	} {
 		a.Owner.Mutate("viewerUpdate { phone }", Vars{"phone": pasted}).OK().Is("phone", want)
 	}

@@ -124,7 +124,7 @@ func TestAuthZENBatches(t *testing.T) {
 	mixed := batch("", Vars{"subject": Vars{"id": member.ID}}, Vars{"action": Vars{"name": "read"}}, Vars{"resource": entity("record", "1")},
 		Vars{"subject": entity("group", member.ID)}, Vars{"subject": entity("user", "alice")}, Vars{"action": 7}, nil, yes).
 		Is("evaluations.decision", []bool{false, false, false, false, false, false, false, true}).
-		Is("evaluations.7.context", Vars{"reason": "ACCOUNT_ROLE"})
+		Is("evaluations.7.context", Vars{"reason": "APPLICATION_ROLE"})
 	Equal(t, "statuses", mixed.Get("evaluations.context.error.status"), []any{400, 400, 400, 400, 400, 400, 400, nil})
 
 	// Background jobs run statements too, so the least of a few tries counts.

@@ -198,3 +198,9 @@ two@firm.example,'Aho,'t Hart,`).OK()
 	})
 	upload(a, a.Member(readUsers), "", export(a)).OK().Is("report.unchanged", 7)
 }
+
+func TestAnExportOfAddressesAloneLosesItsApostrophesToo(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	upload(a, a.Member(createUsers), "", "email,email_verified\n\"'mia@firm.example\",true\n").OK().Is("report.rows.email", []string{"mia@firm.example"})
+}

@@ -60,3 +60,42 @@ func TestWhatOneGaveUpOneselfIsStillRepeated(t *testing.T) {
 	})
 	twice(a.Owner, "accountDelete", Vars{"confirmName": "Acme"}, nothing)
 }
+
+func TestEveryPermissionThatAStoredAnswerRestsOnCounts(t *testing.T) {
+	t.Parallel()
+	a := start(t)
+	adminRole := a.RoleNamed("ACCOUNT", "Admin")
+	admin, other := a.MemberWithRole(adminRole), a.Get(a.Owner, `member(userId: %q) { id }`, a.Owner.ID).OK().String("member.id")
+	key := func() *Result {
+		return admin.Mutate("apiKeyCreate { secret }", Vars{"accountId": a.ID, "name": "Key", "roleId": adminRole}, keyHeader, "key")
+	}
+	read := func() string {
+		return admin.Send("POST", "/graphql", JSON([]Vars{
+			{"query": `mutation { viewerUpdate(input: {}) { id } }`}, {"query": fmt.Sprintf(`{ node(id: %q) { ... on Member { email } } }`, other)},
+		}), keyHeader, "read").Body
+	}
+	key().OK()
+	Equal(t, "the first answer has the address", strings.Contains(read(), a.Owner.Email), true)
+	a.Do(a.Owner, "memberUpdate { email }", Vars{"userId": admin.ID, "roleId": a.Role("ACCOUNT", "account:update:settings")}).OK()
+	key().Fails("ESCALATION")
+	Equal(t, "the repeat has it", strings.Contains(read(), a.Owner.Email), false)
+}
+
+func TestAnAnswerAsReleaseOneStoredItIsRefusedToALeaverToo(t *testing.T) {
+	t.Parallel()
+	a := start(t)
+	maker, leaving := a.Member("account:update:settings"), a.Member()
+	key := func() *Result {
+		return maker.Mutate("apiKeyCreate { secret }", Vars{"accountId": a.ID, "name": "Key"}, keyHeader, "k")
+	}
+	leave := func() *Result { return leaving.Mutate("accountLeave", Vars{"accountId": a.ID}, keyHeader, "k") }
+	secret := key().OK().String("secret")
+	leave().OK()
+	if _, err := OpenSQL(t, maker.Server.Store).ExecContext(t.Context(), `UPDATE idempotency_records SET grounds = NULL`); err != nil {
+		t.Fatal(err)
+	}
+	key().OK().Is("secret", secret)
+	leave().OK()
+	a.Do(a.Owner, "memberSuspend { email }", Vars{"userId": maker.ID}).OK()
+	key().Fails("FORBIDDEN")
+}

@@ -18,6 +18,8 @@ func TestNoInvitationLeavesForAMembershipThatHasEnded(t *testing.T) {
 		a.Owner.Query(`mutation @atomic { memberInvite(input: {accountId: %[1]q, email: %[2]q, firstName: "A", lastName: "B", ref: "p"}) { email } `+then+` }`, a.ID, email).OK()
 		Equal(t, "mails after "+then, len(s.UnreadMail(email)), 0)
 	}
+	suspended := a.Get(a.Owner, `members(status: SUSPENDED) { nodes { userId } }`).OK().String("members.nodes.0.userId")
+	s.NextMail(a.Do(a.Owner, "memberResendInvitation { email }", Vars{"userId": suspended}).OK().String("email"), "invited")
 }
 
 func TestAnInvitationNamesTheProductAndAPersonAndCannotBeTurnedRound(t *testing.T) {

@@ -55,22 +55,27 @@ func TestMailTestPrintsTheRelaysAnswer(t *testing.T) {
 	Equal(t, "with a wrong one", []any{status, strings.Contains(printed, "535 5.7.8"), strings.Contains(printed, "hunter2")}, []any{1, true, false})
 }
 
-// The replies are worded as the relays named word them.
 func TestOnlyARefusalOfTheAddressIsGivenUp(t *testing.T) {
 	t.Parallel()
 	replies := map[string]bool{
-		"550 5.1.1 <x>: Recipient address rejected: User unknown in local recipient table": true, // Postfix
-		"550 5.1.1 The email account that you tried to reach does not exist.":              true, // Gmail
-		"550 5.1.10 RESOLVER.ADR.RecipientNotFound; Recipient not found":                   true, // Exchange
-		"550 Unrouteable address":                                       true,  // Exim
-		"550 relay not permitted":                                       false, // Exim
-		"554 5.7.1 <x>: Relay access denied":                            false, // Postfix
-		"550 5.1.0 <x>: Sender address rejected: User unknown":          false, // Postfix
-		"530 5.7.0 Authentication required":                             false,
-		"552 5.2.2 Mailbox full":                                        false,
-		"550 5.4.5 Daily user sending limit exceeded":                   false, // Gmail
-		"450 4.1.1 <x>: Recipient address rejected: unverified address": false,
+		"550 5.1.1 <x>: Recipient address rejected: User unknown in local recipient table": true,
+		"550 5.1.1 The email account that you tried to reach does not exist.":              true,
+		"550 5.1.10 RESOLVER.ADR.RecipientNotFound; Recipient not found":                   true,
+		"550 Unrouteable address":                                                          true,
+		"550 5.4.1 Recipient address rejected: Access denied":                              true,
+		"550 Requested action not taken: mailbox unavailable":                              true,
+		"550 5.1.1 <x>: Recipient address rejected: User unknown in relay recipient table": true,
+		"550 Daily sending allowance exceeded":                                             false,
+		"553 sorry, that domain isn't in my list of allowed rcpthosts (#5.7.1)":            false,
+		"550 relay not permitted":                                                          false,
+		"554 5.7.1 <x>: Relay access denied":                                               false,
+		"550 5.1.0 <x>: Sender address rejected: User unknown":                             false,
+		"530 5.7.0 Authentication required":                                                false,
+		"552 5.2.2 Mailbox full":                                                           false,
+		"550 5.4.5 Daily user sending limit exceeded":                                      false,
+		"450 4.1.1 <x>: Recipient address rejected: unverified address":                    false,
 	}
+	const givenUp = 7
 	byAddress := map[string]string{}
 	for reply := range replies {
 		byAddress[NewEmail()] = reply
@@ -84,7 +89,7 @@ func TestOnlyARefusalOfTheAddressIsGivenUp(t *testing.T) {
 	for email := range byAddress {
 		ids[email] = a.Do(a.Owner, "memberInvite { userId }", Vars{"email": email, "firstName": "A", "lastName": "B"}).OK().String("userId")
 	}
-	Eventually(t, "a third attempt at the others", func() bool { return len(r.heard("RCPT")) >= 4+2*7+1 })
+	Eventually(t, "a third attempt at the others", func() bool { return len(r.heard("RCPT")) >= givenUp+2*(len(replies)-givenUp)+1 })
 	var bounced string
 	for email, reply := range byAddress {
 		Equal(t, "given up after "+reply, len(r.heard("RCPT TO:<"+email)) == 1, replies[reply])
@@ -93,8 +98,8 @@ func TestOnlyARefusalOfTheAddressIsGivenUp(t *testing.T) {
 			bounced = ids[email]
 		}
 	}
-	Equal(t, "lines", len(logged(a.Owner.Server, "given up")), 4)
-	a.Get(a.Owner, `auditEvents(action: "member.invitation_bounced") { totalCount }`).OK().Is("auditEvents.totalCount", 4)
+	Equal(t, "lines", len(logged(a.Owner.Server, "given up")), givenUp)
+	a.Get(a.Owner, `auditEvents(action: "member.invitation_bounced") { totalCount }`).OK().Is("auditEvents.totalCount", givenUp)
 	scriptless.As(a.Owner).Get("/console/accounts/" + a.ID + "/users").Says("Invitation bounced")
 
 	mended.Store(true)

@@ -141,3 +141,16 @@ func TestACodeWithANonceIsSafeFromOtherPeoplesGuesses(t *testing.T) {
 	visitor.Mutate("signInRequest", Vars{"email": email, "nonce": ""}).Fails("BAD_INPUT", "field", "nonce")
 	visitor.Mutate("signInRequest", Vars{"email": email, "nonce": strings.Repeat("n", 256)}).Fails("TOO_LARGE", "field", "nonce")
 }
+
+func TestInvitationsThatNeverGoOutAreLimitedLikeLookUps(t *testing.T) {
+	t.Parallel()
+	s := Start(t, "--rate-limits")
+	a := s.NewAccount()
+	a.Owner.Query(`mutation @atomic { %s }`, aliases(300, fmt.Sprintf(`memberInvite(input: {accountId: %[1]q, email: "p#@example.com", firstName: "A", ref: "p#"}) { verified }
+		r#: memberRemove(input: {accountId: %[1]q, userId: "ref:p#"})`, a.ID))).OK()
+	s.UnreadMail("") // waits for the queue
+	another := a.Owner.CreateAccount("Another")
+	another.Do(a.Owner, "memberInvite { email }", Vars{"email": NewEmail(), "firstName": "A"}).Fails("RATE_LIMITED")
+	s.Clock.Advance(15 * time.Minute)
+	a.Invite("")
+}

@@ -87,6 +87,7 @@ func TestReleaseOnesSortKeysAndCursorsAreBroughtOver(t *testing.T) {
 	a.Get(a.Owner, `own: members(search: "zoe") { totalCount } members(search: "o'brien bücher") { totalCount }
 		roles(search: "editeur") { totalCount } applications(search: "defaut") { totalCount }`).OK().
 		Is("own.totalCount", 1).Is("members.totalCount", 1).Is("roles.totalCount", 1).Is("applications.totalCount", 1)
+	a.Get(a.Owner, `members(search: "@xn--bcher") { totalCount }`).OK().Is("members.totalCount", 1)
 	a.Do(a.Owner, "roleCreate { id }", Vars{"scope": "APPLICATION", "name": "ÉDITEUR"}).Fails("CONFLICT")
 }
 

@@ -41,7 +41,7 @@ smtpd_tls_security_level = encrypt
 smtpd_tls_chain_files = DIR/server.pem
 smtpd_sasl_auth_enable = yes
 smtpd_sasl_local_domain = relay.test
-cyrus_sasl_config_path = DIR/sasl
+cyrus_sasl_config_path = DIR/etc/sasl
 smtpd_helo_required = yes
 smtpd_helo_restrictions = reject_non_fqdn_helo_hostname
 smtpd_relay_restrictions = permit_sasl_authenticated, reject
@@ -94,8 +94,8 @@ func startPostfix(t *testing.T) postfix {
 	certificate := string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: withCertificate.Certificate().Raw}))
 	for name, text := range map[string]string{
 		"etc/main.cf": mainCF, "etc/master.cf": masterCF, "queue/.keep": "", "mail/.keep": "", "ca.pem": certificate,
-		"server.pem":      string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})) + certificate,
-		"sasl/smtpd.conf": "pwcheck_method: auxprop\nauxprop_plugin: sasldb\nsasldb_path: DIR/sasl/users\nmech_list: CRAM-MD5 LOGIN PLAIN\n",
+		"server.pem":          string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})) + certificate,
+		"etc/sasl/smtpd.conf": "pwcheck_method: auxprop\nauxprop_plugin: sasldb\nsasldb_path: DIR/etc/sasl/users\nmech_list: CRAM-MD5 LOGIN PLAIN\n",
 	} {
 		if !strings.HasSuffix(name, ".pem") {
 			text = strings.NewReplacer("DIR", dir, "ADDRESS", p.address).Replace(text)
@@ -104,10 +104,15 @@ func startPostfix(t *testing.T) postfix {
 		check(errors.Join(os.MkdirAll(filepath.Dir(file), 0o755), os.WriteFile(file, []byte(text), 0o644)))
 		check(os.Chtimes(file, time.Time{}, time.Now().Add(-time.Minute))) // Postfix waits for a fresh file to settle
 	}
-	p.run("secret", "saslpasswd2", "-p", "-c", "-f", dir+"/sasl/users", "-u", "relay.test", "mailer")
-	check(errors.Join(os.Chmod(dir, 0o755), os.Chmod(dir+"/sasl/users", 0o644), os.Chown(dir+"/mail", 65534, 65534)))
+	p.run("secret", "saslpasswd2", "-p", "-c", "-f", dir+"/etc/sasl/users", "-u", "relay.test", "mailer")
+	check(errors.Join(os.Chmod(dir, 0o755), os.Chmod(dir+"/etc/sasl/users", 0o644), os.Chown(dir+"/mail", 65534, 65534)))
 	p.run("", "postfix", "-c", dir+"/etc", "start")
-	t.Cleanup(func() { p.run("", "postfix", "-c", dir+"/etc", "stop") })
+	t.Cleanup(func() {
+		if p.run("", "postfix", "-c", dir+"/etc", "stop"); t.Failed() {
+			log, _ := os.ReadFile(dir + "/log")
+			t.Logf("Postfix logged:\n%.3000s", log)
+		}
+	})
 	return p
 }
 
