@@ -21,7 +21,7 @@ linters:
       require-explanation: true
       require-specific: true
     staticcheck:
-      dot-import-whitelist: [tenantry/internal/apitest]
+      dot-import-whitelist: [tenantry/test/harness]
     forbidigo:
       analyze-types: true
       forbid:
@@ -33,32 +33,32 @@ linters:
     depguard:
       rules:
         authz-is-pure:
-          files: ["**/internal/authz/*.go", "!$test"]
+          files: ["**/internal/core/authz/*.go", "!$test"]
           list-mode: strict
-          allow: [fmt, math/bits, regexp, slices, strings, time, github.com/google/uuid, tenantry/internal/fault]
+          allow: [fmt, math/bits, regexp, slices, strings, time, github.com/google/uuid, tenantry/internal/base/fault]
         only-commands-import-the-server:
-          files: ["**/internal/**", "**/graph/**", "!**/internal/apitest/**", "!$test"]
+          files: ["**/internal/**", "**/graph/**", "!**/test/harness/**", "!$test"]
           deny: [{pkg: tenantry/internal/server, desc: only cmd and tests start a server}]
         only-the-server-imports-graph:
           files: ["**/internal/**", "!**/internal/server/**", "!$test"]
           deny: [{pkg: tenantry/graph, desc: services do not know the resolvers}]
         resolvers-do-not-query:
           files: ["**/graph/**"]
-          deny: [{pkg: tenantry/internal/store, desc: resolvers delegate to services}]
+          deny: [{pkg: tenantry/internal/base/store, desc: resolvers delegate to services}]
         store-imports-no-service:
-          files: ["**/internal/store/**", "!$test"]
+          files: ["**/internal/base/store/**", "!$test"]
           list-mode: lax
-          allow: [tenantry/internal/fault, tenantry/internal/store, tenantry/internal/valid]
+          allow: [tenantry/internal/base/fault, tenantry/internal/base/store, tenantry/internal/base/valid]
           deny: [{pkg: tenantry/internal, desc: store lies beneath the services}]
         only-store-knows-the-dialect:
-          files: ["**/internal/**", "**/graph/**", "!**/internal/store/**", "!$test"]
+          files: ["**/internal/**", "**/graph/**", "!**/internal/base/store/**", "!$test"]
           deny:
             - {pkg: github.com/lib/pq, desc: only store knows the dialect}
             - {pkg: modernc.org/sqlite, desc: only store knows the dialect}
         console-is-a-client:
           files: ["**/internal/console/**", "!$test"]
           list-mode: lax
-          allow: [tenantry/internal/console, tenantry/internal/request]
+          allow: [tenantry/internal/console, tenantry/internal/base/request]
           deny: [{pkg: tenantry/, desc: the console uses the GraphQL API and nothing else}]
   exclusions:
     generated: strict

@@ -7,11 +7,11 @@ exec:
 
 model:
   package: model
-  filename: internal/model/generated.go
+  filename: internal/core/model/generated.go
 
 # There is no resolver section: the resolvers in graph/ are written by hand, and the compiler finds a missing one.
 
-omit_complexity: true # internal/engine has its own cost walk
+omit_complexity: true # internal/api/engine has its own cost walk
 omit_root_models: true
 omit_enum_json_marshalers: true
 omit_gqlgen_version_in_file_notice: true
@@ -19,7 +19,7 @@ skip_mod_tidy: true
 skip_validation: true
 
 autobind:
-  - tenantry/internal/model
+  - tenantry/internal/core/model
 
 directives:
   public: {skip_runtime: true}
@@ -28,25 +28,25 @@ directives:
   dryRun: {skip_runtime: true}
 
 models:
-  ID: {model: [tenantry/internal/model.ID, github.com/99designs/gqlgen/graphql.ID]}
-  String: {model: tenantry/internal/model.Text}
-  Time: {model: tenantry/internal/model.Time}
-  JSON: {model: tenantry/internal/model.RawJSON}
+  ID: {model: [tenantry/internal/core/model.ID, github.com/99designs/gqlgen/graphql.ID]}
+  String: {model: tenantry/internal/core/model.Text}
+  Time: {model: tenantry/internal/core/model.Time}
+  JSON: {model: tenantry/internal/core/model.RawJSON}
   Int: {model: github.com/99designs/gqlgen/graphql.Int}
   Int64: {model: github.com/99designs/gqlgen/graphql.Int64}
-  PageInfo: {model: tenantry/internal/page.Info}
+  PageInfo: {model: tenantry/internal/base/page.Info}
 
-  Scope: {model: tenantry/internal/model.Scope}
-  AccountStatus: {model: tenantry/internal/model.AccountStatus}
-  Restriction: {model: tenantry/internal/authz.Restriction}
-  Reason: {model: tenantry/internal/authz.Reason}
-  RoleType: {model: tenantry/internal/authz.RoleType}
-  RoleAction: {model: tenantry/internal/authz.RoleAction}
-  MemberAction: {model: tenantry/internal/authz.MemberAction}
-  PageAction: {model: tenantry/internal/authz.PageAction}
-  NavigationItem: {model: tenantry/internal/authz.NavigationItem}
-  Permission: {model: tenantry/internal/authz.Permission}
-  Decision: {model: tenantry/internal/authz.Decision, fields: {role: {resolver: true}}}
+  Scope: {model: tenantry/internal/core/model.Scope}
+  AccountStatus: {model: tenantry/internal/core/model.AccountStatus}
+  Restriction: {model: tenantry/internal/core/authz.Restriction}
+  Reason: {model: tenantry/internal/core/authz.Reason}
+  RoleType: {model: tenantry/internal/core/authz.RoleType}
+  RoleAction: {model: tenantry/internal/core/authz.RoleAction}
+  MemberAction: {model: tenantry/internal/core/authz.MemberAction}
+  PageAction: {model: tenantry/internal/core/authz.PageAction}
+  NavigationItem: {model: tenantry/internal/core/authz.NavigationItem}
+  Permission: {model: tenantry/internal/core/authz.Permission}
+  Decision: {model: tenantry/internal/core/authz.Decision, fields: {role: {resolver: true}}}
 
   User: {model: tenantry/ent.User}
   Application: {model: tenantry/ent.Application}
@@ -55,8 +55,8 @@ models:
   AuditEvent: {model: tenantry/ent.AuditEvent, fields: {actorKind: {resolver: true}}}
   Webhook: {model: tenantry/ent.Webhook, fields: {createdBy: {resolver: true}}}
   WebhookDelivery: {model: tenantry/ent.WebhookDelivery, fields: {status: {resolver: true}}}
-  ApiKeyConnection: {model: tenantry/internal/model.APIKeyConnection}
-  ApiKeyEdge: {model: tenantry/internal/model.APIKeyEdge}
+  ApiKeyConnection: {model: tenantry/internal/core/model.APIKeyConnection}
+  ApiKeyEdge: {model: tenantry/internal/core/model.APIKeyEdge}
   Viewer: {fields: {user: {resolver: true}, memberships: {resolver: true}}}
 
   # In updates an omitted field is unchanged and null clears it.

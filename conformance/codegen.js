@@ -26,7 +26,7 @@ try {
     config: { enumsAsTypes: true, strictScalars: true, scalars: { Time: "string", Int64: "number", JSON: "unknown", Upload: "Blob" } },
     generates: {
       [join(folder, "schema.ts")]: { plugins: ["typescript"] },
-      [join(folder, "operations.ts")]: { documents: "../internal/playground/examples/*.graphql", plugins: ["typescript-operations"] },
+      [join(folder, "operations.ts")]: { documents: "../internal/api/playground/examples/*.graphql", plugins: ["typescript-operations"] },
     },
   };
   writeFileSync(join(folder, "codegen.json"), JSON.stringify(settings));

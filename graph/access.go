@@ -6,10 +6,10 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/internal/access"
-	"tenantry/internal/authz"
-	"tenantry/internal/model"
-	"tenantry/internal/page"
+	"tenantry/internal/base/page"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
 )
 
 func (r accountResolver) Access(ctx context.Context, _ *model.Account) (*model.Access, error) {

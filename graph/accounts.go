@@ -7,8 +7,8 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/internal/admin"
-	"tenantry/internal/model"
+	"tenantry/internal/core/model"
+	"tenantry/internal/service/admin"
 )
 
 func (r queryResolver) Account(ctx context.Context, id uuid.UUID) (*model.Account, error) {

@@ -6,7 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/internal/model"
+	"tenantry/internal/core/model"
 )
 
 func (queryResolver) Application(ctx context.Context, _ uuid.UUID, id *uuid.UUID) (*ent.Application, error) {

@@ -3,7 +3,7 @@ package graph
 import (
 	"context"
 
-	"tenantry/internal/audit"
+	"tenantry/internal/core/audit"
 )
 
 func (queryResolver) AuditActions(context.Context) ([]string, error) {

@@ -3,11 +3,11 @@ package graph
 import (
 	"context"
 
-	"tenantry/internal/access"
-	"tenantry/internal/authz"
-	"tenantry/internal/billing"
-	"tenantry/internal/model"
-	"tenantry/internal/page"
+	"tenantry/internal/base/page"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/service/billing"
 )
 
 // BillingServices is what the resolvers of plans and billing delegate to.

@@ -6,9 +6,9 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/google/uuid"
 
-	"tenantry/internal/access"
-	"tenantry/internal/authz"
-	"tenantry/internal/model"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
 )
 
 func (r queryResolver) Permissions(_ context.Context, scope *authz.Scope, includeHidden *bool) ([]*authz.Permission, error) {

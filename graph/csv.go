@@ -3,7 +3,7 @@ package graph
 import (
 	"context"
 
-	"tenantry/internal/model"
+	"tenantry/internal/core/model"
 )
 
 func (r accountResolver) MemberExport(ctx context.Context, _ *model.Account) (*string, error) {

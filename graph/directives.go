@@ -11,10 +11,10 @@ import (
 
 	"tenantry/ent"
 	"tenantry/graph/generated"
-	"tenantry/internal/access"
-	"tenantry/internal/admin"
-	"tenantry/internal/authz"
-	"tenantry/internal/model"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/service/admin"
 )
 
 func directives(catalog *authz.Catalog) generated.DirectiveRoot {

@@ -6,9 +6,9 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/internal/access"
-	"tenantry/internal/admin"
-	"tenantry/internal/model"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/model"
+	"tenantry/internal/service/admin"
 )
 
 func (r accountResolver) APIKeys(ctx context.Context, _ *model.Account,

@@ -3,9 +3,9 @@ package graph
 import (
 	"context"
 
-	"tenantry/internal/access"
-	"tenantry/internal/authz"
-	"tenantry/internal/model"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
 )
 
 // A Member is reached by many paths, so each of its edges asks for itself what the caller may see, and leaves out

@@ -6,8 +6,8 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/internal/admin"
-	"tenantry/internal/model"
+	"tenantry/internal/core/model"
+	"tenantry/internal/service/admin"
 )
 
 func (r accountResolver) Members(ctx context.Context, _ *model.Account, search *string, status *model.MemberStatus,

@@ -9,11 +9,11 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/graph/generated"
-	"tenantry/internal/access"
-	"tenantry/internal/admin"
-	"tenantry/internal/authz"
-	"tenantry/internal/model"
-	"tenantry/internal/signin"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/service/admin"
+	"tenantry/internal/service/signin"
 )
 
 //go:generate sh -c "cd .. && go tool gqlgen generate"

@@ -6,8 +6,8 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/internal/access"
-	"tenantry/internal/model"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/model"
 )
 
 func (resourceResolver) Kind(_ context.Context, resource *ent.Resource) (model.ResourceKind, error) {

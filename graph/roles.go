@@ -6,10 +6,10 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/internal/access"
-	"tenantry/internal/authz"
-	"tenantry/internal/fault"
-	"tenantry/internal/model"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
 )
 
 func (r accountResolver) Roles(ctx context.Context, _ *model.Account, scope *authz.Scope, search *string,

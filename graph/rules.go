@@ -7,7 +7,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"tenantry/internal/authz"
+	"tenantry/internal/core/authz"
 )
 
 // accessRules are the directives that say who may use a field.

@@ -5,10 +5,10 @@ import (
 
 	"github.com/google/uuid"
 
-	"tenantry/internal/access"
-	"tenantry/internal/authz"
-	"tenantry/internal/engine"
-	"tenantry/internal/model"
+	"tenantry/internal/api/engine"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
 )
 
 func (r subscriptionResolver) AccessChanged(ctx context.Context, accountID uuid.UUID, applicationID *uuid.UUID) (<-chan *model.Access, error) {

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"tenantry/ent"
-	"tenantry/internal/access"
-	"tenantry/internal/fault"
-	"tenantry/internal/model"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/model"
 )
 
 func (queryResolver) Viewer(ctx context.Context) (*model.Viewer, error) {

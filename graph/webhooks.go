@@ -6,13 +6,13 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/internal/model"
-	"tenantry/internal/webhook"
+	"tenantry/internal/core/model"
+	"tenantry/internal/service/webhooks"
 )
 
 // IntegrationServices is what the resolvers of webhooks delegate to.
 type IntegrationServices struct {
-	Webhooks *webhook.Service
+	Webhooks *webhooks.Service
 }
 
 func (r accountResolver) Webhooks(ctx context.Context, _ *model.Account,
@@ -26,7 +26,7 @@ func (r accountResolver) Webhook(ctx context.Context, _ *model.Account, id uuid.
 }
 
 func (webhookResolver) Events(_ context.Context, hook *ent.Webhook) ([]string, error) {
-	return webhook.Events(hook), nil
+	return webhooks.Events(hook), nil
 }
 
 func (r webhookResolver) CreatedBy(ctx context.Context, hook *ent.Webhook) (*model.Creator, error) {

@@ -6,12 +6,12 @@ import (
 	"strings"
 	"testing"
 
-	"tenantry/internal/apitest"
+	"tenantry/test/harness"
 )
 
 func TestASmallRunPrintsEveryRow(t *testing.T) {
 	args := []string{"--accounts=3", "--users=20", "--large-account=200", "--connections=4", "--rounds=1", "--round=40ms"}
-	if postgres := os.Getenv(apitest.PostgresVariable); postgres != "" {
+	if postgres := os.Getenv(harness.PostgresVariable); postgres != "" {
 		args = append(args, "--no-sqlite", "--postgres="+postgres)
 	}
 	var o options

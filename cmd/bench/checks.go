@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"tenantry/internal/authz"
+	"tenantry/internal/core/authz"
 )
 
 const (

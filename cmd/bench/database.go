@@ -10,7 +10,7 @@ import (
 	"os"
 	"strings"
 
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
 )
 
 // describe names the database, with the settings that bear on the figures.

@@ -11,11 +11,11 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/sync/errgroup"
 
-	"tenantry/internal/access"
-	"tenantry/internal/authz"
-	"tenantry/internal/signin"
-	"tenantry/internal/store"
-	"tenantry/internal/valid"
+	"tenantry/internal/base/store"
+	"tenantry/internal/base/valid"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/service/signin"
 )
 
 // auditorSlug is all that the Auditor account role holds. Giving and taking that role changes no seeded answer.

@@ -3,7 +3,7 @@ package main
 import (
 	"context"
 
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
 )
 
 type backupCommand struct {

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
-	"tenantry/internal/mail"
-	"tenantry/internal/valid"
+	"tenantry/internal/base/mail"
+	"tenantry/internal/base/valid"
 )
 
 type mailTestCommand struct {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"tenantry/internal/base/store"
 	"tenantry/internal/server"
-	"tenantry/internal/store"
 )
 
 type commands struct {

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"tenantry/ent/credential"
-	"tenantry/internal/signin"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	"tenantry/internal/service/signin"
 )
 
 type operatorKeyCommand struct {

@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"sync/atomic"
 	"tenantry/ent"
-	"tenantry/internal/authz"
-	"tenantry/internal/model"
-	"tenantry/internal/page"
+	"tenantry/internal/base/page"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -3668,7 +3668,7 @@ func (ec *executionContext) dir_signedIn_args(ctx context.Context, rawArgs map[s
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "as",
 		func(ctx context.Context, v any) (model.Credentials, error) {
-			return ec.unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx, v)
+			return ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4018,7 +4018,7 @@ func (ec *executionContext) field_Account_members_args(ctx context.Context, rawA
 	args["search"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "status",
 		func(ctx context.Context, v any) (*model.MemberStatus, error) {
-			return ec.unmarshalOMemberStatus2ᚖtenantryᚋinternalᚋmodelᚐMemberStatus(ctx, v)
+			return ec.unmarshalOMemberStatus2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberStatus(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4026,7 +4026,7 @@ func (ec *executionContext) field_Account_members_args(ctx context.Context, rawA
 	args["status"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
 		func(ctx context.Context, v any) (*model.MemberOrder, error) {
-			return ec.unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋmodelᚐMemberOrder(ctx, v)
+			return ec.unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4086,7 +4086,7 @@ func (ec *executionContext) field_Account_roles_args(ctx context.Context, rawArg
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "scope",
 		func(ctx context.Context, v any) (*authz.Scope, error) {
-			return ec.unmarshalOScope2ᚖtenantryᚋinternalᚋauthzᚐScope(ctx, v)
+			return ec.unmarshalOScope2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4596,7 +4596,7 @@ func (ec *executionContext) field_Application_members_args(ctx context.Context, 
 	args["search"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "status",
 		func(ctx context.Context, v any) (*model.MemberStatus, error) {
-			return ec.unmarshalOMemberStatus2ᚖtenantryᚋinternalᚋmodelᚐMemberStatus(ctx, v)
+			return ec.unmarshalOMemberStatus2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberStatus(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4604,7 +4604,7 @@ func (ec *executionContext) field_Application_members_args(ctx context.Context, 
 	args["status"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
 		func(ctx context.Context, v any) (*model.MemberOrder, error) {
-			return ec.unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋmodelᚐMemberOrder(ctx, v)
+			return ec.unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4742,7 +4742,7 @@ func (ec *executionContext) field_Mutation_accountCreate_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountCreateInput, error) {
-			return ec.unmarshalNAccountCreateInput2tenantryᚋinternalᚋmodelᚐAccountCreateInput(ctx, v)
+			return ec.unmarshalNAccountCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountCreateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4756,7 +4756,7 @@ func (ec *executionContext) field_Mutation_accountDelete_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountDeleteInput, error) {
-			return ec.unmarshalNAccountDeleteInput2tenantryᚋinternalᚋmodelᚐAccountDeleteInput(ctx, v)
+			return ec.unmarshalNAccountDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountDeleteInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4770,7 +4770,7 @@ func (ec *executionContext) field_Mutation_accountLeave_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountInput, error) {
-			return ec.unmarshalNAccountInput2tenantryᚋinternalᚋmodelᚐAccountInput(ctx, v)
+			return ec.unmarshalNAccountInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4784,7 +4784,7 @@ func (ec *executionContext) field_Mutation_accountOwnerTransfer_args(ctx context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberInput, error) {
-			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋmodelᚐMemberInput(ctx, v)
+			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4798,7 +4798,7 @@ func (ec *executionContext) field_Mutation_accountPlanSet_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountPlanSetInput, error) {
-			return ec.unmarshalNAccountPlanSetInput2tenantryᚋinternalᚋmodelᚐAccountPlanSetInput(ctx, v)
+			return ec.unmarshalNAccountPlanSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountPlanSetInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4812,7 +4812,7 @@ func (ec *executionContext) field_Mutation_accountUpdate_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountUpdateInput, error) {
-			return ec.unmarshalNAccountUpdateInput2tenantryᚋinternalᚋmodelᚐAccountUpdateInput(ctx, v)
+			return ec.unmarshalNAccountUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4826,7 +4826,7 @@ func (ec *executionContext) field_Mutation_apiKeyCreate_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.APIKeyCreateInput, error) {
-			return ec.unmarshalNApiKeyCreateInput2tenantryᚋinternalᚋmodelᚐAPIKeyCreateInput(ctx, v)
+			return ec.unmarshalNApiKeyCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐAPIKeyCreateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4840,7 +4840,7 @@ func (ec *executionContext) field_Mutation_apiKeyRevoke_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.APIKeyRevokeInput, error) {
-			return ec.unmarshalNApiKeyRevokeInput2tenantryᚋinternalᚋmodelᚐAPIKeyRevokeInput(ctx, v)
+			return ec.unmarshalNApiKeyRevokeInput2tenantryᚋinternalᚋcoreᚋmodelᚐAPIKeyRevokeInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4854,7 +4854,7 @@ func (ec *executionContext) field_Mutation_applicationCreate_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ApplicationCreateInput, error) {
-			return ec.unmarshalNApplicationCreateInput2tenantryᚋinternalᚋmodelᚐApplicationCreateInput(ctx, v)
+			return ec.unmarshalNApplicationCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationCreateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4868,7 +4868,7 @@ func (ec *executionContext) field_Mutation_applicationDelete_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ApplicationDeleteInput, error) {
-			return ec.unmarshalNApplicationDeleteInput2tenantryᚋinternalᚋmodelᚐApplicationDeleteInput(ctx, v)
+			return ec.unmarshalNApplicationDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationDeleteInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4882,7 +4882,7 @@ func (ec *executionContext) field_Mutation_applicationMemberAdd_args(ctx context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ApplicationMemberAddInput, error) {
-			return ec.unmarshalNApplicationMemberAddInput2tenantryᚋinternalᚋmodelᚐApplicationMemberAddInput(ctx, v)
+			return ec.unmarshalNApplicationMemberAddInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationMemberAddInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4896,7 +4896,7 @@ func (ec *executionContext) field_Mutation_applicationMemberRemove_args(ctx cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ApplicationMemberRemoveInput, error) {
-			return ec.unmarshalNApplicationMemberRemoveInput2tenantryᚋinternalᚋmodelᚐApplicationMemberRemoveInput(ctx, v)
+			return ec.unmarshalNApplicationMemberRemoveInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationMemberRemoveInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4910,7 +4910,7 @@ func (ec *executionContext) field_Mutation_applicationMemberUpdate_args(ctx cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ApplicationMemberUpdateInput, error) {
-			return ec.unmarshalNApplicationMemberUpdateInput2tenantryᚋinternalᚋmodelᚐApplicationMemberUpdateInput(ctx, v)
+			return ec.unmarshalNApplicationMemberUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationMemberUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4924,7 +4924,7 @@ func (ec *executionContext) field_Mutation_applicationSetDefault_args(ctx contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ApplicationInput, error) {
-			return ec.unmarshalNApplicationInput2tenantryᚋinternalᚋmodelᚐApplicationInput(ctx, v)
+			return ec.unmarshalNApplicationInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4938,7 +4938,7 @@ func (ec *executionContext) field_Mutation_applicationUpdate_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ApplicationUpdateInput, error) {
-			return ec.unmarshalNApplicationUpdateInput2tenantryᚋinternalᚋmodelᚐApplicationUpdateInput(ctx, v)
+			return ec.unmarshalNApplicationUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4952,7 +4952,7 @@ func (ec *executionContext) field_Mutation_billingCancel_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountInput, error) {
-			return ec.unmarshalNAccountInput2tenantryᚋinternalᚋmodelᚐAccountInput(ctx, v)
+			return ec.unmarshalNAccountInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4966,7 +4966,7 @@ func (ec *executionContext) field_Mutation_billingChangePlan_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.BillingChangePlanInput, error) {
-			return ec.unmarshalNBillingChangePlanInput2tenantryᚋinternalᚋmodelᚐBillingChangePlanInput(ctx, v)
+			return ec.unmarshalNBillingChangePlanInput2tenantryᚋinternalᚋcoreᚋmodelᚐBillingChangePlanInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4980,7 +4980,7 @@ func (ec *executionContext) field_Mutation_billingCheckout_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.BillingCheckoutInput, error) {
-			return ec.unmarshalNBillingCheckoutInput2tenantryᚋinternalᚋmodelᚐBillingCheckoutInput(ctx, v)
+			return ec.unmarshalNBillingCheckoutInput2tenantryᚋinternalᚋcoreᚋmodelᚐBillingCheckoutInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4994,7 +4994,7 @@ func (ec *executionContext) field_Mutation_billingPortal_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.BillingPortalInput, error) {
-			return ec.unmarshalNBillingPortalInput2tenantryᚋinternalᚋmodelᚐBillingPortalInput(ctx, v)
+			return ec.unmarshalNBillingPortalInput2tenantryᚋinternalᚋcoreᚋmodelᚐBillingPortalInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5008,7 +5008,7 @@ func (ec *executionContext) field_Mutation_billingResume_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountInput, error) {
-			return ec.unmarshalNAccountInput2tenantryᚋinternalᚋmodelᚐAccountInput(ctx, v)
+			return ec.unmarshalNAccountInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5022,7 +5022,7 @@ func (ec *executionContext) field_Mutation_memberCredentialsRevoke_args(ctx cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberInput, error) {
-			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋmodelᚐMemberInput(ctx, v)
+			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5036,7 +5036,7 @@ func (ec *executionContext) field_Mutation_memberImport_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberImportInput, error) {
-			return ec.unmarshalNMemberImportInput2tenantryᚋinternalᚋmodelᚐMemberImportInput(ctx, v)
+			return ec.unmarshalNMemberImportInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberImportInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5050,7 +5050,7 @@ func (ec *executionContext) field_Mutation_memberInvite_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberInviteInput, error) {
-			return ec.unmarshalNMemberInviteInput2tenantryᚋinternalᚋmodelᚐMemberInviteInput(ctx, v)
+			return ec.unmarshalNMemberInviteInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberInviteInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5064,7 +5064,7 @@ func (ec *executionContext) field_Mutation_memberRemove_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberRemoveInput, error) {
-			return ec.unmarshalNMemberRemoveInput2tenantryᚋinternalᚋmodelᚐMemberRemoveInput(ctx, v)
+			return ec.unmarshalNMemberRemoveInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberRemoveInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5078,7 +5078,7 @@ func (ec *executionContext) field_Mutation_memberResendInvitation_args(ctx conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberInput, error) {
-			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋmodelᚐMemberInput(ctx, v)
+			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5092,7 +5092,7 @@ func (ec *executionContext) field_Mutation_memberRestore_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberInput, error) {
-			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋmodelᚐMemberInput(ctx, v)
+			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5106,7 +5106,7 @@ func (ec *executionContext) field_Mutation_memberSuspend_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberInput, error) {
-			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋmodelᚐMemberInput(ctx, v)
+			return ec.unmarshalNMemberInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5120,7 +5120,7 @@ func (ec *executionContext) field_Mutation_memberUpdate_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberUpdateInput, error) {
-			return ec.unmarshalNMemberUpdateInput2tenantryᚋinternalᚋmodelᚐMemberUpdateInput(ctx, v)
+			return ec.unmarshalNMemberUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5134,7 +5134,7 @@ func (ec *executionContext) field_Mutation_resourceCreate_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ResourceCreateInput, error) {
-			return ec.unmarshalNResourceCreateInput2tenantryᚋinternalᚋmodelᚐResourceCreateInput(ctx, v)
+			return ec.unmarshalNResourceCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐResourceCreateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5148,7 +5148,7 @@ func (ec *executionContext) field_Mutation_resourceDelete_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ResourceDeleteInput, error) {
-			return ec.unmarshalNResourceDeleteInput2tenantryᚋinternalᚋmodelᚐResourceDeleteInput(ctx, v)
+			return ec.unmarshalNResourceDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐResourceDeleteInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5162,7 +5162,7 @@ func (ec *executionContext) field_Mutation_resourceUpdate_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ResourceUpdateInput, error) {
-			return ec.unmarshalNResourceUpdateInput2tenantryᚋinternalᚋmodelᚐResourceUpdateInput(ctx, v)
+			return ec.unmarshalNResourceUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐResourceUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5176,7 +5176,7 @@ func (ec *executionContext) field_Mutation_roleCreate_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.RoleCreateInput, error) {
-			return ec.unmarshalNRoleCreateInput2tenantryᚋinternalᚋmodelᚐRoleCreateInput(ctx, v)
+			return ec.unmarshalNRoleCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleCreateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5190,7 +5190,7 @@ func (ec *executionContext) field_Mutation_roleDelete_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.RoleDeleteInput, error) {
-			return ec.unmarshalNRoleDeleteInput2tenantryᚋinternalᚋmodelᚐRoleDeleteInput(ctx, v)
+			return ec.unmarshalNRoleDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleDeleteInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5204,7 +5204,7 @@ func (ec *executionContext) field_Mutation_roleDuplicate_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.RoleDuplicateInput, error) {
-			return ec.unmarshalNRoleDuplicateInput2tenantryᚋinternalᚋmodelᚐRoleDuplicateInput(ctx, v)
+			return ec.unmarshalNRoleDuplicateInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleDuplicateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5218,7 +5218,7 @@ func (ec *executionContext) field_Mutation_roleUpdate_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.RoleUpdateInput, error) {
-			return ec.unmarshalNRoleUpdateInput2tenantryᚋinternalᚋmodelᚐRoleUpdateInput(ctx, v)
+			return ec.unmarshalNRoleUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5232,7 +5232,7 @@ func (ec *executionContext) field_Mutation_signInComplete_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.SignInCompleteInput, error) {
-			return ec.unmarshalNSignInCompleteInput2tenantryᚋinternalᚋmodelᚐSignInCompleteInput(ctx, v)
+			return ec.unmarshalNSignInCompleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐSignInCompleteInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5246,7 +5246,7 @@ func (ec *executionContext) field_Mutation_signInRequest_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.SignInRequestInput, error) {
-			return ec.unmarshalNSignInRequestInput2tenantryᚋinternalᚋmodelᚐSignInRequestInput(ctx, v)
+			return ec.unmarshalNSignInRequestInput2tenantryᚋinternalᚋcoreᚋmodelᚐSignInRequestInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5260,7 +5260,7 @@ func (ec *executionContext) field_Mutation_signOut_args(ctx context.Context, raw
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (*model.SignOutInput, error) {
-			return ec.unmarshalOSignOutInput2ᚖtenantryᚋinternalᚋmodelᚐSignOutInput(ctx, v)
+			return ec.unmarshalOSignOutInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSignOutInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5274,7 +5274,7 @@ func (ec *executionContext) field_Mutation_subAccountCreate_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.SubAccountCreateInput, error) {
-			return ec.unmarshalNSubAccountCreateInput2tenantryᚋinternalᚋmodelᚐSubAccountCreateInput(ctx, v)
+			return ec.unmarshalNSubAccountCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐSubAccountCreateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5288,7 +5288,7 @@ func (ec *executionContext) field_Mutation_subAccountDelete_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.SubAccountDeleteInput, error) {
-			return ec.unmarshalNSubAccountDeleteInput2tenantryᚋinternalᚋmodelᚐSubAccountDeleteInput(ctx, v)
+			return ec.unmarshalNSubAccountDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐSubAccountDeleteInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5302,7 +5302,7 @@ func (ec *executionContext) field_Mutation_subAccountUpdate_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.SubAccountUpdateInput, error) {
-			return ec.unmarshalNSubAccountUpdateInput2tenantryᚋinternalᚋmodelᚐSubAccountUpdateInput(ctx, v)
+			return ec.unmarshalNSubAccountUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐSubAccountUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5316,7 +5316,7 @@ func (ec *executionContext) field_Mutation_usageRecord_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.UsageRecordInput, error) {
-			return ec.unmarshalNUsageRecordInput2tenantryᚋinternalᚋmodelᚐUsageRecordInput(ctx, v)
+			return ec.unmarshalNUsageRecordInput2tenantryᚋinternalᚋcoreᚋmodelᚐUsageRecordInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5330,7 +5330,7 @@ func (ec *executionContext) field_Mutation_viewerUpdate_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ViewerUpdateInput, error) {
-			return ec.unmarshalNViewerUpdateInput2tenantryᚋinternalᚋmodelᚐViewerUpdateInput(ctx, v)
+			return ec.unmarshalNViewerUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5344,7 +5344,7 @@ func (ec *executionContext) field_Mutation_webhookCreate_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.WebhookCreateInput, error) {
-			return ec.unmarshalNWebhookCreateInput2tenantryᚋinternalᚋmodelᚐWebhookCreateInput(ctx, v)
+			return ec.unmarshalNWebhookCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐWebhookCreateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5358,7 +5358,7 @@ func (ec *executionContext) field_Mutation_webhookDelete_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.WebhookDeleteInput, error) {
-			return ec.unmarshalNWebhookDeleteInput2tenantryᚋinternalᚋmodelᚐWebhookDeleteInput(ctx, v)
+			return ec.unmarshalNWebhookDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐWebhookDeleteInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5372,7 +5372,7 @@ func (ec *executionContext) field_Mutation_webhookRedeliver_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.WebhookRedeliverInput, error) {
-			return ec.unmarshalNWebhookRedeliverInput2tenantryᚋinternalᚋmodelᚐWebhookRedeliverInput(ctx, v)
+			return ec.unmarshalNWebhookRedeliverInput2tenantryᚋinternalᚋcoreᚋmodelᚐWebhookRedeliverInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5386,7 +5386,7 @@ func (ec *executionContext) field_Mutation_webhookUpdate_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.WebhookUpdateInput, error) {
-			return ec.unmarshalNWebhookUpdateInput2tenantryᚋinternalᚋmodelᚐWebhookUpdateInput(ctx, v)
+			return ec.unmarshalNWebhookUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐWebhookUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5436,7 +5436,7 @@ func (ec *executionContext) field_Query_accounts_args(ctx context.Context, rawAr
 	args["search"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "status",
 		func(ctx context.Context, v any) (*authz.Status, error) {
-			return ec.unmarshalOAccountStatus2ᚖtenantryᚋinternalᚋauthzᚐStatus(ctx, v)
+			return ec.unmarshalOAccountStatus2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐStatus(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5504,7 +5504,7 @@ func (ec *executionContext) field_Query_check_args(ctx context.Context, rawArgs 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.CheckInput, error) {
-			return ec.unmarshalNCheckInput2tenantryᚋinternalᚋmodelᚐCheckInput(ctx, v)
+			return ec.unmarshalNCheckInput2tenantryᚋinternalᚋcoreᚋmodelᚐCheckInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5518,7 +5518,7 @@ func (ec *executionContext) field_Query_checks_args(ctx context.Context, rawArgs
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "inputs",
 		func(ctx context.Context, v any) ([]*model.CheckInput, error) {
-			return ec.unmarshalNCheckInput2ᚕᚖtenantryᚋinternalᚋmodelᚐCheckInputᚄ(ctx, v)
+			return ec.unmarshalNCheckInput2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐCheckInputᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5546,7 +5546,7 @@ func (ec *executionContext) field_Query_permissions_args(ctx context.Context, ra
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "scope",
 		func(ctx context.Context, v any) (*authz.Scope, error) {
-			return ec.unmarshalOScope2ᚖtenantryᚋinternalᚋauthzᚐScope(ctx, v)
+			return ec.unmarshalOScope2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5710,7 +5710,7 @@ func (ec *executionContext) _Access_role(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -5765,7 +5765,7 @@ func (ec *executionContext) _Access_restriction(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Restriction) graphql.Marshaler {
-			return ec.marshalNRestriction2tenantryᚋinternalᚋauthzᚐRestriction(ctx, selections, v)
+			return ec.marshalNRestriction2tenantryᚋinternalᚋcoreᚋauthzᚐRestriction(ctx, selections, v)
 		},
 		true,
 		true,
@@ -5788,7 +5788,7 @@ func (ec *executionContext) _Access_navigation(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []authz.NavigationItem) graphql.Marshaler {
-			return ec.marshalNNavigationItem2ᚕtenantryᚋinternalᚋauthzᚐNavigationItemᚄ(ctx, selections, v)
+			return ec.marshalNNavigationItem2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐNavigationItemᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -5811,7 +5811,7 @@ func (ec *executionContext) _Access_actions(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []authz.PageAction) graphql.Marshaler {
-			return ec.marshalNPageAction2ᚕtenantryᚋinternalᚋauthzᚐPageActionᚄ(ctx, selections, v)
+			return ec.marshalNPageAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐPageActionᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -5926,7 +5926,7 @@ func (ec *executionContext) _Account_parent(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -5958,7 +5958,7 @@ func (ec *executionContext) _Account_status(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Status) graphql.Marshaler {
-			return ec.marshalNAccountStatus2tenantryᚋinternalᚋauthzᚐStatus(ctx, selections, v)
+			return ec.marshalNAccountStatus2tenantryᚋinternalᚋcoreᚋauthzᚐStatus(ctx, selections, v)
 		},
 		true,
 		true,
@@ -5981,7 +5981,7 @@ func (ec *executionContext) _Account_restriction(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Restriction) graphql.Marshaler {
-			return ec.marshalNRestriction2tenantryᚋinternalᚋauthzᚐRestriction(ctx, selections, v)
+			return ec.marshalNRestriction2tenantryᚋinternalᚋcoreᚋauthzᚐRestriction(ctx, selections, v)
 		},
 		true,
 		true,
@@ -6068,7 +6068,7 @@ func (ec *executionContext) _Account_access(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Access) graphql.Marshaler {
-			return ec.marshalOAccess2ᚖtenantryᚋinternalᚋmodelᚐAccess(ctx, selections, v)
+			return ec.marshalOAccess2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccess(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6224,7 +6224,7 @@ func (ec *executionContext) _Account_members(ctx context.Context, field graphql.
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.Member]) graphql.Marshaler {
-			return ec.marshalOMemberConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOMemberConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6291,7 +6291,7 @@ func (ec *executionContext) _Account_member(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6404,7 +6404,7 @@ func (ec *executionContext) _Account_emailLookup(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.EmailLookup) graphql.Marshaler {
-			return ec.marshalOEmailLookup2ᚖtenantryᚋinternalᚋmodelᚐEmailLookup(ctx, selections, v)
+			return ec.marshalOEmailLookup2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐEmailLookup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6471,7 +6471,7 @@ func (ec *executionContext) _Account_roles(ctx context.Context, field graphql.Co
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.Role]) graphql.Marshaler {
-			return ec.marshalORoleConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalORoleConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6538,7 +6538,7 @@ func (ec *executionContext) _Account_role(ctx context.Context, field graphql.Col
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6604,7 +6604,7 @@ func (ec *executionContext) _Account_assignableRoles(ctx context.Context, field 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚕᚖtenantryᚋinternalᚋmodelᚐRoleᚄ(ctx, selections, v)
+			return ec.marshalORole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleᚄ(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6660,7 +6660,7 @@ func (ec *executionContext) _Account_applications(ctx context.Context, field gra
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Application]) graphql.Marshaler {
-			return ec.marshalOApplicationConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOApplicationConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6727,7 +6727,7 @@ func (ec *executionContext) _Account_subAccounts(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.Account]) graphql.Marshaler {
-			return ec.marshalOAccountConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOAccountConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6793,7 +6793,7 @@ func (ec *executionContext) _Account_billing(ctx context.Context, field graphql.
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Billing) graphql.Marshaler {
-			return ec.marshalOBilling2ᚖtenantryᚋinternalᚋmodelᚐBilling(ctx, selections, v)
+			return ec.marshalOBilling2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐBilling(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6849,7 +6849,7 @@ func (ec *executionContext) _Account_devices(ctx context.Context, field graphql.
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6916,7 +6916,7 @@ func (ec *executionContext) _Account_deviceEndpoints(ctx context.Context, field 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6983,7 +6983,7 @@ func (ec *executionContext) _Account_tags(ctx context.Context, field graphql.Col
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7050,7 +7050,7 @@ func (ec *executionContext) _Account_attributes(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7117,7 +7117,7 @@ func (ec *executionContext) _Account_whoCan(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.Holder]) graphql.Marshaler {
-			return ec.marshalOHolderConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOHolderConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7184,7 +7184,7 @@ func (ec *executionContext) _Account_auditEvents(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.AuditEvent]) graphql.Marshaler {
-			return ec.marshalOAuditEventConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOAuditEventConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7251,7 +7251,7 @@ func (ec *executionContext) _Account_apiKeys(ctx context.Context, field graphql.
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.APIKey]) graphql.Marshaler {
-			return ec.marshalOApiKeyConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOApiKeyConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7318,7 +7318,7 @@ func (ec *executionContext) _Account_webhooks(ctx context.Context, field graphql
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Webhook]) graphql.Marshaler {
-			return ec.marshalOWebhookConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOWebhookConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7428,7 +7428,7 @@ func (ec *executionContext) _AccountConnection_edges(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*model.Account]) graphql.Marshaler {
-			return ec.marshalNAccountEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNAccountEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -7460,7 +7460,7 @@ func (ec *executionContext) _AccountConnection_nodes(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Account) graphql.Marshaler {
-			return ec.marshalNAccount2ᚕᚖtenantryᚋinternalᚋmodelᚐAccountᚄ(ctx, selections, v)
+			return ec.marshalNAccount2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccountᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -7492,7 +7492,7 @@ func (ec *executionContext) _AccountConnection_pageInfo(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -7570,7 +7570,7 @@ func (ec *executionContext) _AccountEdge_node(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalNAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalNAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -7671,7 +7671,7 @@ func (ec *executionContext) _ApiKey_role(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7703,7 +7703,7 @@ func (ec *executionContext) _ApiKey_applicationRoles(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.ApplicationRole) graphql.Marshaler {
-			return ec.marshalNApplicationRole2ᚕᚖtenantryᚋinternalᚋmodelᚐApplicationRoleᚄ(ctx, selections, v)
+			return ec.marshalNApplicationRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -7758,7 +7758,7 @@ func (ec *executionContext) _ApiKey_createdBy(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Creator) graphql.Marshaler {
-			return ec.marshalOCreator2ᚖtenantryᚋinternalᚋmodelᚐCreator(ctx, selections, v)
+			return ec.marshalOCreator2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreator(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7859,7 +7859,7 @@ func (ec *executionContext) _ApiKeyConnection_edges(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.APIKey]) graphql.Marshaler {
-			return ec.marshalNApiKeyEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNApiKeyEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -7923,7 +7923,7 @@ func (ec *executionContext) _ApiKeyConnection_pageInfo(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -8166,7 +8166,7 @@ func (ec *executionContext) _Application_access(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Access) graphql.Marshaler {
-			return ec.marshalOAccess2ᚖtenantryᚋinternalᚋmodelᚐAccess(ctx, selections, v)
+			return ec.marshalOAccess2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccess(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8222,7 +8222,7 @@ func (ec *executionContext) _Application_members(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.Member]) graphql.Marshaler {
-			return ec.marshalOMemberConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOMemberConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8289,7 +8289,7 @@ func (ec *executionContext) _Application_member(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8356,7 +8356,7 @@ func (ec *executionContext) _Application_emailLookup(ctx context.Context, field 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.EmailLookup) graphql.Marshaler {
-			return ec.marshalOEmailLookup2ᚖtenantryᚋinternalᚋmodelᚐEmailLookup(ctx, selections, v)
+			return ec.marshalOEmailLookup2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐEmailLookup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8422,7 +8422,7 @@ func (ec *executionContext) _Application_assignableRoles(ctx context.Context, fi
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚕᚖtenantryᚋinternalᚋmodelᚐRoleᚄ(ctx, selections, v)
+			return ec.marshalORole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleᚄ(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8478,7 +8478,7 @@ func (ec *executionContext) _Application_devices(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8545,7 +8545,7 @@ func (ec *executionContext) _Application_deviceEndpoints(ctx context.Context, fi
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8612,7 +8612,7 @@ func (ec *executionContext) _Application_dashboards(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8679,7 +8679,7 @@ func (ec *executionContext) _Application_widgets(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8746,7 +8746,7 @@ func (ec *executionContext) _Application_alerts(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8813,7 +8813,7 @@ func (ec *executionContext) _Application_tags(ctx context.Context, field graphql
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8880,7 +8880,7 @@ func (ec *executionContext) _Application_attributes(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8923,7 +8923,7 @@ func (ec *executionContext) _ApplicationConnection_edges(ctx context.Context, fi
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Application]) graphql.Marshaler {
-			return ec.marshalNApplicationEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNApplicationEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -8987,7 +8987,7 @@ func (ec *executionContext) _ApplicationConnection_pageInfo(ctx context.Context,
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9129,7 +9129,7 @@ func (ec *executionContext) _ApplicationRole_role(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalNRole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalNRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9207,7 +9207,7 @@ func (ec *executionContext) _AuditEvent_actorKind(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v model.ActorKind) graphql.Marshaler {
-			return ec.marshalNActorKind2tenantryᚋinternalᚋmodelᚐActorKind(ctx, selections, v)
+			return ec.marshalNActorKind2tenantryᚋinternalᚋcoreᚋmodelᚐActorKind(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9414,7 +9414,7 @@ func (ec *executionContext) _AuditEventConnection_edges(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.AuditEvent]) graphql.Marshaler {
-			return ec.marshalNAuditEventEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNAuditEventEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9478,7 +9478,7 @@ func (ec *executionContext) _AuditEventConnection_pageInfo(ctx context.Context, 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9588,7 +9588,7 @@ func (ec *executionContext) _Billing_plan(ctx context.Context, field graphql.Col
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Plan) graphql.Marshaler {
-			return ec.marshalNPlan2ᚖtenantryᚋinternalᚋmodelᚐPlan(ctx, selections, v)
+			return ec.marshalNPlan2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlan(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9620,7 +9620,7 @@ func (ec *executionContext) _Billing_status(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Status) graphql.Marshaler {
-			return ec.marshalNAccountStatus2tenantryᚋinternalᚋauthzᚐStatus(ctx, selections, v)
+			return ec.marshalNAccountStatus2tenantryᚋinternalᚋcoreᚋauthzᚐStatus(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9643,7 +9643,7 @@ func (ec *executionContext) _Billing_restriction(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Restriction) graphql.Marshaler {
-			return ec.marshalNRestriction2tenantryᚋinternalᚋauthzᚐRestriction(ctx, selections, v)
+			return ec.marshalNRestriction2tenantryᚋinternalᚋcoreᚋauthzᚐRestriction(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9850,7 +9850,7 @@ func (ec *executionContext) _Billing_limits(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Limits) graphql.Marshaler {
-			return ec.marshalNLimits2ᚖtenantryᚋinternalᚋmodelᚐLimits(ctx, selections, v)
+			return ec.marshalNLimits2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐLimits(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9882,7 +9882,7 @@ func (ec *executionContext) _Billing_usage(ctx context.Context, field graphql.Co
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Usage) graphql.Marshaler {
-			return ec.marshalNUsage2ᚕᚖtenantryᚋinternalᚋmodelᚐUsageᚄ(ctx, selections, v)
+			return ec.marshalNUsage2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsageᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9914,7 +9914,7 @@ func (ec *executionContext) _Billing_pricing(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.PlanOffer) graphql.Marshaler {
-			return ec.marshalNPlanOffer2ᚕᚖtenantryᚋinternalᚋmodelᚐPlanOfferᚄ(ctx, selections, v)
+			return ec.marshalNPlanOffer2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlanOfferᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -9946,7 +9946,7 @@ func (ec *executionContext) _Billing_actions(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []model.BillingAction) graphql.Marshaler {
-			return ec.marshalNBillingAction2ᚕtenantryᚋinternalᚋmodelᚐBillingActionᚄ(ctx, selections, v)
+			return ec.marshalNBillingAction2ᚕtenantryᚋinternalᚋcoreᚋmodelᚐBillingActionᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -10171,7 +10171,7 @@ func (ec *executionContext) _Decision_reason(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Reason) graphql.Marshaler {
-			return ec.marshalNReason2tenantryᚋinternalᚋauthzᚐReason(ctx, selections, v)
+			return ec.marshalNReason2tenantryᚋinternalᚋcoreᚋauthzᚐReason(ctx, selections, v)
 		},
 		true,
 		true,
@@ -10194,7 +10194,7 @@ func (ec *executionContext) _Decision_role(ctx context.Context, field graphql.Co
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -10318,7 +10318,7 @@ func (ec *executionContext) _Holder_member(ctx context.Context, field graphql.Co
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -10382,7 +10382,7 @@ func (ec *executionContext) _Holder_reason(ctx context.Context, field graphql.Co
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Reason) graphql.Marshaler {
-			return ec.marshalNReason2tenantryᚋinternalᚋauthzᚐReason(ctx, selections, v)
+			return ec.marshalNReason2tenantryᚋinternalᚋcoreᚋauthzᚐReason(ctx, selections, v)
 		},
 		true,
 		true,
@@ -10405,7 +10405,7 @@ func (ec *executionContext) _Holder_role(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -10437,7 +10437,7 @@ func (ec *executionContext) _HolderConnection_edges(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*model.Holder]) graphql.Marshaler {
-			return ec.marshalNHolderEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNHolderEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -10469,7 +10469,7 @@ func (ec *executionContext) _HolderConnection_nodes(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Holder) graphql.Marshaler {
-			return ec.marshalNHolder2ᚕᚖtenantryᚋinternalᚋmodelᚐHolderᚄ(ctx, selections, v)
+			return ec.marshalNHolder2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐHolderᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -10501,7 +10501,7 @@ func (ec *executionContext) _HolderConnection_pageInfo(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -10579,7 +10579,7 @@ func (ec *executionContext) _HolderEdge_node(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Holder) graphql.Marshaler {
-			return ec.marshalNHolder2ᚖtenantryᚋinternalᚋmodelᚐHolder(ctx, selections, v)
+			return ec.marshalNHolder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐHolder(ctx, selections, v)
 		},
 		true,
 		true,
@@ -10680,7 +10680,7 @@ func (ec *executionContext) _ImportReport_rows(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.ImportRow) graphql.Marshaler {
-			return ec.marshalNImportRow2ᚕᚖtenantryᚋinternalᚋmodelᚐImportRowᚄ(ctx, selections, v)
+			return ec.marshalNImportRow2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportRowᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -10781,7 +10781,7 @@ func (ec *executionContext) _ImportRow_outcome(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v model.ImportOutcome) graphql.Marshaler {
-			return ec.marshalNImportOutcome2tenantryᚋinternalᚋmodelᚐImportOutcome(ctx, selections, v)
+			return ec.marshalNImportOutcome2tenantryᚋinternalᚋcoreᚋmodelᚐImportOutcome(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11149,7 +11149,7 @@ func (ec *executionContext) _Member_status(ctx context.Context, field graphql.Co
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v model.MemberStatus) graphql.Marshaler {
-			return ec.marshalNMemberStatus2tenantryᚋinternalᚋmodelᚐMemberStatus(ctx, selections, v)
+			return ec.marshalNMemberStatus2tenantryᚋinternalᚋcoreᚋmodelᚐMemberStatus(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11241,7 +11241,7 @@ func (ec *executionContext) _Member_account(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -11273,7 +11273,7 @@ func (ec *executionContext) _Member_role(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -11305,7 +11305,7 @@ func (ec *executionContext) _Member_applicationRole(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -11337,7 +11337,7 @@ func (ec *executionContext) _Member_memberships(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Member) graphql.Marshaler {
-			return ec.marshalNMember2ᚕᚖtenantryᚋinternalᚋmodelᚐMemberᚄ(ctx, selections, v)
+			return ec.marshalNMember2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11369,7 +11369,7 @@ func (ec *executionContext) _Member_applicationRoles(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.ApplicationRole) graphql.Marshaler {
-			return ec.marshalNApplicationRole2ᚕᚖtenantryᚋinternalᚋmodelᚐApplicationRoleᚄ(ctx, selections, v)
+			return ec.marshalNApplicationRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11401,7 +11401,7 @@ func (ec *executionContext) _Member_actions(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []authz.MemberAction) graphql.Marshaler {
-			return ec.marshalNMemberAction2ᚕtenantryᚋinternalᚋauthzᚐMemberActionᚄ(ctx, selections, v)
+			return ec.marshalNMemberAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐMemberActionᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11424,7 +11424,7 @@ func (ec *executionContext) _MemberConnection_edges(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*model.Member]) graphql.Marshaler {
-			return ec.marshalNMemberEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNMemberEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11456,7 +11456,7 @@ func (ec *executionContext) _MemberConnection_nodes(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Member) graphql.Marshaler {
-			return ec.marshalNMember2ᚕᚖtenantryᚋinternalᚋmodelᚐMemberᚄ(ctx, selections, v)
+			return ec.marshalNMember2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11488,7 +11488,7 @@ func (ec *executionContext) _MemberConnection_pageInfo(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11566,7 +11566,7 @@ func (ec *executionContext) _MemberEdge_node(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalNMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalNMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11643,7 +11643,7 @@ func (ec *executionContext) _Mutation_signInComplete(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Session) graphql.Marshaler {
-			return ec.marshalOSession2ᚖtenantryᚋinternalᚋmodelᚐSession(ctx, selections, v)
+			return ec.marshalOSession2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSession(ctx, selections, v)
 		},
 		true,
 		false,
@@ -11689,7 +11689,7 @@ func (ec *executionContext) _Mutation_signOut(ctx context.Context, field graphql
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx, "PERSON")
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
 				if err != nil {
 					var zeroVal *bool
 					return zeroVal, err
@@ -11751,7 +11751,7 @@ func (ec *executionContext) _Mutation_viewerUpdate(ctx context.Context, field gr
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx, "PERSON")
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
 				if err != nil {
 					var zeroVal *ent.User
 					return zeroVal, err
@@ -11813,7 +11813,7 @@ func (ec *executionContext) _Mutation_accountCreate(ctx context.Context, field g
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx, "PERSON")
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
 				if err != nil {
 					var zeroVal *model.Account
 					return zeroVal, err
@@ -11829,7 +11829,7 @@ func (ec *executionContext) _Mutation_accountCreate(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -11896,7 +11896,7 @@ func (ec *executionContext) _Mutation_accountUpdate(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12082,7 +12082,7 @@ func (ec *executionContext) _Mutation_subAccountCreate(ctx context.Context, fiel
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12149,7 +12149,7 @@ func (ec *executionContext) _Mutation_subAccountUpdate(ctx context.Context, fiel
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12283,7 +12283,7 @@ func (ec *executionContext) _Mutation_memberInvite(ctx context.Context, field gr
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12350,7 +12350,7 @@ func (ec *executionContext) _Mutation_memberUpdate(ctx context.Context, field gr
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12417,7 +12417,7 @@ func (ec *executionContext) _Mutation_memberSuspend(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12484,7 +12484,7 @@ func (ec *executionContext) _Mutation_memberRestore(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12685,7 +12685,7 @@ func (ec *executionContext) _Mutation_memberResendInvitation(ctx context.Context
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12747,7 +12747,7 @@ func (ec *executionContext) _Mutation_memberImport(ctx context.Context, field gr
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.ImportReport) graphql.Marshaler {
-			return ec.marshalOImportReport2ᚖtenantryᚋinternalᚋmodelᚐImportReport(ctx, selections, v)
+			return ec.marshalOImportReport2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportReport(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12814,7 +12814,7 @@ func (ec *executionContext) _Mutation_roleCreate(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12881,7 +12881,7 @@ func (ec *executionContext) _Mutation_roleUpdate(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -12948,7 +12948,7 @@ func (ec *executionContext) _Mutation_roleDuplicate(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		false,
@@ -13350,7 +13350,7 @@ func (ec *executionContext) _Mutation_applicationMemberAdd(ctx context.Context, 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -13417,7 +13417,7 @@ func (ec *executionContext) _Mutation_applicationMemberUpdate(ctx context.Contex
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, selections, v)
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
 		},
 		true,
 		false,
@@ -13737,7 +13737,7 @@ func (ec *executionContext) _Mutation_billingCheckout(ctx context.Context, field
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.BillingRedirect) graphql.Marshaler {
-			return ec.marshalOBillingRedirect2ᚖtenantryᚋinternalᚋmodelᚐBillingRedirect(ctx, selections, v)
+			return ec.marshalOBillingRedirect2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐBillingRedirect(ctx, selections, v)
 		},
 		true,
 		false,
@@ -13804,7 +13804,7 @@ func (ec *executionContext) _Mutation_billingChangePlan(ctx context.Context, fie
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Billing) graphql.Marshaler {
-			return ec.marshalOBilling2ᚖtenantryᚋinternalᚋmodelᚐBilling(ctx, selections, v)
+			return ec.marshalOBilling2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐBilling(ctx, selections, v)
 		},
 		true,
 		false,
@@ -13871,7 +13871,7 @@ func (ec *executionContext) _Mutation_billingPortal(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.BillingRedirect) graphql.Marshaler {
-			return ec.marshalOBillingRedirect2ᚖtenantryᚋinternalᚋmodelᚐBillingRedirect(ctx, selections, v)
+			return ec.marshalOBillingRedirect2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐBillingRedirect(ctx, selections, v)
 		},
 		true,
 		false,
@@ -13938,7 +13938,7 @@ func (ec *executionContext) _Mutation_billingCancel(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Billing) graphql.Marshaler {
-			return ec.marshalOBilling2ᚖtenantryᚋinternalᚋmodelᚐBilling(ctx, selections, v)
+			return ec.marshalOBilling2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐBilling(ctx, selections, v)
 		},
 		true,
 		false,
@@ -14005,7 +14005,7 @@ func (ec *executionContext) _Mutation_billingResume(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Billing) graphql.Marshaler {
-			return ec.marshalOBilling2ᚖtenantryᚋinternalᚋmodelᚐBilling(ctx, selections, v)
+			return ec.marshalOBilling2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐBilling(ctx, selections, v)
 		},
 		true,
 		false,
@@ -14072,7 +14072,7 @@ func (ec *executionContext) _Mutation_apiKeyCreate(ctx context.Context, field gr
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.CreatedAPIKey) graphql.Marshaler {
-			return ec.marshalOCreatedApiKey2ᚖtenantryᚋinternalᚋmodelᚐCreatedAPIKey(ctx, selections, v)
+			return ec.marshalOCreatedApiKey2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreatedAPIKey(ctx, selections, v)
 		},
 		true,
 		false,
@@ -14206,7 +14206,7 @@ func (ec *executionContext) _Mutation_webhookCreate(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.CreatedWebhook) graphql.Marshaler {
-			return ec.marshalOCreatedWebhook2ᚖtenantryᚋinternalᚋmodelᚐCreatedWebhook(ctx, selections, v)
+			return ec.marshalOCreatedWebhook2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreatedWebhook(ctx, selections, v)
 		},
 		true,
 		false,
@@ -14464,7 +14464,7 @@ func (ec *executionContext) _Mutation_accountPlanSet(ctx context.Context, field 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -14521,7 +14521,7 @@ func (ec *executionContext) _Mutation_accountOwnerTransfer(ctx context.Context, 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -14578,7 +14578,7 @@ func (ec *executionContext) _Mutation_usageRecord(ctx context.Context, field gra
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Usage) graphql.Marshaler {
-			return ec.marshalOUsage2ᚖtenantryᚋinternalᚋmodelᚐUsage(ctx, selections, v)
+			return ec.marshalOUsage2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsage(ctx, selections, v)
 		},
 		true,
 		false,
@@ -14736,7 +14736,7 @@ func (ec *executionContext) _Permission_scope(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Scope) graphql.Marshaler {
-			return ec.marshalNScope2tenantryᚋinternalᚋauthzᚐScope(ctx, selections, v)
+			return ec.marshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, selections, v)
 		},
 		true,
 		true,
@@ -14966,7 +14966,7 @@ func (ec *executionContext) _Plan_limits(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Limits) graphql.Marshaler {
-			return ec.marshalNLimits2ᚖtenantryᚋinternalᚋmodelᚐLimits(ctx, selections, v)
+			return ec.marshalNLimits2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐLimits(ctx, selections, v)
 		},
 		true,
 		true,
@@ -14998,7 +14998,7 @@ func (ec *executionContext) _PlanOffer_plan(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Plan) graphql.Marshaler {
-			return ec.marshalNPlan2ᚖtenantryᚋinternalᚋmodelᚐPlan(ctx, selections, v)
+			return ec.marshalNPlan2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlan(ctx, selections, v)
 		},
 		true,
 		true,
@@ -15030,7 +15030,7 @@ func (ec *executionContext) _PlanOffer_action(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v model.PlanAction) graphql.Marshaler {
-			return ec.marshalNPlanAction2tenantryᚋinternalᚋmodelᚐPlanAction(ctx, selections, v)
+			return ec.marshalNPlanAction2tenantryᚋinternalᚋcoreᚋmodelᚐPlanAction(ctx, selections, v)
 		},
 		true,
 		true,
@@ -15076,7 +15076,7 @@ func (ec *executionContext) _Query_viewer(ctx context.Context, field graphql.Col
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Viewer) graphql.Marshaler {
-			return ec.marshalOViewer2ᚖtenantryᚋinternalᚋmodelᚐViewer(ctx, selections, v)
+			return ec.marshalOViewer2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐViewer(ctx, selections, v)
 		},
 		true,
 		false,
@@ -15108,7 +15108,7 @@ func (ec *executionContext) _Query_signInMethods(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.SignInMethods) graphql.Marshaler {
-			return ec.marshalNSignInMethods2ᚖtenantryᚋinternalᚋmodelᚐSignInMethods(ctx, selections, v)
+			return ec.marshalNSignInMethods2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSignInMethods(ctx, selections, v)
 		},
 		true,
 		true,
@@ -15141,7 +15141,7 @@ func (ec *executionContext) _Query_permissions(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*authz.Permission) graphql.Marshaler {
-			return ec.marshalNPermission2ᚕᚖtenantryᚋinternalᚋauthzᚐPermissionᚄ(ctx, selections, v)
+			return ec.marshalNPermission2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐPermissionᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -15184,7 +15184,7 @@ func (ec *executionContext) _Query_plans(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Plan) graphql.Marshaler {
-			return ec.marshalNPlan2ᚕᚖtenantryᚋinternalᚋmodelᚐPlanᚄ(ctx, selections, v)
+			return ec.marshalNPlan2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlanᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -15258,7 +15258,7 @@ func (ec *executionContext) _Query_account(ctx context.Context, field graphql.Co
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, selections, v)
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
@@ -15366,7 +15366,7 @@ func (ec *executionContext) _Query_node(ctx context.Context, field graphql.Colle
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx, "ANY")
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "ANY")
 				if err != nil {
 					var zeroVal model.Node
 					return zeroVal, err
@@ -15382,7 +15382,7 @@ func (ec *executionContext) _Query_node(ctx context.Context, field graphql.Colle
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v model.Node) graphql.Marshaler {
-			return ec.marshalONode2tenantryᚋinternalᚋmodelᚐNode(ctx, selections, v)
+			return ec.marshalONode2tenantryᚋinternalᚋcoreᚋmodelᚐNode(ctx, selections, v)
 		},
 		true,
 		false,
@@ -15428,7 +15428,7 @@ func (ec *executionContext) _Query_check(ctx context.Context, field graphql.Coll
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx, "ANY")
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "ANY")
 				if err != nil {
 					var zeroVal *authz.Decision
 					return zeroVal, err
@@ -15444,7 +15444,7 @@ func (ec *executionContext) _Query_check(ctx context.Context, field graphql.Coll
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *authz.Decision) graphql.Marshaler {
-			return ec.marshalODecision2ᚖtenantryᚋinternalᚋauthzᚐDecision(ctx, selections, v)
+			return ec.marshalODecision2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐDecision(ctx, selections, v)
 		},
 		true,
 		false,
@@ -15490,7 +15490,7 @@ func (ec *executionContext) _Query_checks(ctx context.Context, field graphql.Col
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx, "ANY")
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "ANY")
 				if err != nil {
 					var zeroVal []*authz.Decision
 					return zeroVal, err
@@ -15506,7 +15506,7 @@ func (ec *executionContext) _Query_checks(ctx context.Context, field graphql.Col
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v []*authz.Decision) graphql.Marshaler {
-			return ec.marshalODecision2ᚕᚖtenantryᚋinternalᚋauthzᚐDecision(ctx, selections, v)
+			return ec.marshalODecision2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐDecision(ctx, selections, v)
 		},
 		true,
 		false,
@@ -15563,7 +15563,7 @@ func (ec *executionContext) _Query_accounts(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.Account]) graphql.Marshaler {
-			return ec.marshalOAccountConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOAccountConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -15705,7 +15705,7 @@ func (ec *executionContext) _Resource_kind(ctx context.Context, field graphql.Co
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v model.ResourceKind) graphql.Marshaler {
-			return ec.marshalNResourceKind2tenantryᚋinternalᚋmodelᚐResourceKind(ctx, selections, v)
+			return ec.marshalNResourceKind2tenantryᚋinternalᚋcoreᚋmodelᚐResourceKind(ctx, selections, v)
 		},
 		true,
 		true,
@@ -15829,7 +15829,7 @@ func (ec *executionContext) _ResourceConnection_edges(ctx context.Context, field
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Resource]) graphql.Marshaler {
-			return ec.marshalNResourceEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNResourceEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -15893,7 +15893,7 @@ func (ec *executionContext) _ResourceConnection_pageInfo(ctx context.Context, fi
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16072,7 +16072,7 @@ func (ec *executionContext) _Role_scope(ctx context.Context, field graphql.Colle
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.Scope) graphql.Marshaler {
-			return ec.marshalNScope2tenantryᚋinternalᚋauthzᚐScope(ctx, selections, v)
+			return ec.marshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16095,7 +16095,7 @@ func (ec *executionContext) _Role_type(ctx context.Context, field graphql.Collec
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v authz.RoleType) graphql.Marshaler {
-			return ec.marshalNRoleType2tenantryᚋinternalᚋauthzᚐRoleType(ctx, selections, v)
+			return ec.marshalNRoleType2tenantryᚋinternalᚋcoreᚋauthzᚐRoleType(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16210,7 +16210,7 @@ func (ec *executionContext) _Role_actions(ctx context.Context, field graphql.Col
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []authz.RoleAction) graphql.Marshaler {
-			return ec.marshalNRoleAction2ᚕtenantryᚋinternalᚋauthzᚐRoleActionᚄ(ctx, selections, v)
+			return ec.marshalNRoleAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐRoleActionᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16233,7 +16233,7 @@ func (ec *executionContext) _RoleConnection_edges(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*model.Role]) graphql.Marshaler {
-			return ec.marshalNRoleEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNRoleEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16265,7 +16265,7 @@ func (ec *executionContext) _RoleConnection_nodes(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Role) graphql.Marshaler {
-			return ec.marshalNRole2ᚕᚖtenantryᚋinternalᚋmodelᚐRoleᚄ(ctx, selections, v)
+			return ec.marshalNRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16297,7 +16297,7 @@ func (ec *executionContext) _RoleConnection_pageInfo(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16375,7 +16375,7 @@ func (ec *executionContext) _RoleEdge_node(ctx context.Context, field graphql.Co
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
-			return ec.marshalNRole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, selections, v)
+			return ec.marshalNRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16527,7 +16527,7 @@ func (ec *executionContext) _Subscription_accessChanged(ctx context.Context, fie
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Access) graphql.Marshaler {
-			return ec.marshalOAccess2ᚖtenantryᚋinternalᚋmodelᚐAccess(ctx, selections, v)
+			return ec.marshalOAccess2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccess(ctx, selections, v)
 		},
 		true,
 		false,
@@ -16754,7 +16754,7 @@ func (ec *executionContext) _Viewer_kind(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v model.ActorKind) graphql.Marshaler {
-			return ec.marshalNActorKind2tenantryᚋinternalᚋmodelᚐActorKind(ctx, selections, v)
+			return ec.marshalNActorKind2tenantryᚋinternalᚋcoreᚋmodelᚐActorKind(ctx, selections, v)
 		},
 		true,
 		true,
@@ -16809,7 +16809,7 @@ func (ec *executionContext) _Viewer_memberships(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*model.Member) graphql.Marshaler {
-			return ec.marshalNMember2ᚕᚖtenantryᚋinternalᚋmodelᚐMemberᚄ(ctx, selections, v)
+			return ec.marshalNMember2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -17002,7 +17002,7 @@ func (ec *executionContext) _Webhook_createdBy(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.Creator) graphql.Marshaler {
-			return ec.marshalOCreator2ᚖtenantryᚋinternalᚋmodelᚐCreator(ctx, selections, v)
+			return ec.marshalOCreator2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreator(ctx, selections, v)
 		},
 		true,
 		false,
@@ -17058,7 +17058,7 @@ func (ec *executionContext) _Webhook_deliveries(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.WebhookDelivery]) graphql.Marshaler {
-			return ec.marshalOWebhookDeliveryConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalOWebhookDeliveryConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -17101,7 +17101,7 @@ func (ec *executionContext) _WebhookConnection_edges(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Webhook]) graphql.Marshaler {
-			return ec.marshalNWebhookEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNWebhookEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -17165,7 +17165,7 @@ func (ec *executionContext) _WebhookConnection_pageInfo(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -17289,7 +17289,7 @@ func (ec *executionContext) _WebhookDelivery_status(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v model.DeliveryStatus) graphql.Marshaler {
-			return ec.marshalNDeliveryStatus2tenantryᚋinternalᚋmodelᚐDeliveryStatus(ctx, selections, v)
+			return ec.marshalNDeliveryStatus2tenantryᚋinternalᚋcoreᚋmodelᚐDeliveryStatus(ctx, selections, v)
 		},
 		true,
 		true,
@@ -17427,7 +17427,7 @@ func (ec *executionContext) _WebhookDeliveryConnection_edges(ctx context.Context
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.WebhookDelivery]) graphql.Marshaler {
-			return ec.marshalNWebhookDeliveryEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx, selections, v)
+			return ec.marshalNWebhookDeliveryEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -17491,7 +17491,7 @@ func (ec *executionContext) _WebhookDeliveryConnection_pageInfo(ctx context.Cont
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -18897,7 +18897,7 @@ func (ec *executionContext) unmarshalInputAccountPlanSetInput(ctx context.Contex
 			it.EndsAt = data
 		case "limits":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("limits"))
-			data, err := ec.unmarshalOLimitsInput2ᚖtenantryᚋinternalᚋmodelᚐLimitsInput(ctx, v)
+			data, err := ec.unmarshalOLimitsInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐLimitsInput(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -19009,7 +19009,7 @@ func (ec *executionContext) unmarshalInputApiKeyCreateInput(ctx context.Context,
 			it.RoleID = data
 		case "applicationRoles":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationRoles"))
-			data, err := ec.unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋmodelᚐApplicationRoleInputᚄ(ctx, v)
+			data, err := ec.unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleInputᚄ(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -20091,14 +20091,14 @@ func (ec *executionContext) unmarshalInputMemberOrder(ctx context.Context, obj a
 		switch k {
 		case "field":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("field"))
-			data, err := ec.unmarshalNMemberOrderField2tenantryᚋinternalᚋmodelᚐMemberOrderField(ctx, v)
+			data, err := ec.unmarshalNMemberOrderField2tenantryᚋinternalᚋcoreᚋmodelᚐMemberOrderField(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.Field = data
 		case "direction":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("direction"))
-			data, err := ec.unmarshalNOrderDirection2tenantryᚋinternalᚋmodelᚐOrderDirection(ctx, v)
+			data, err := ec.unmarshalNOrderDirection2tenantryᚋinternalᚋcoreᚋmodelᚐOrderDirection(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -20291,14 +20291,14 @@ func (ec *executionContext) unmarshalInputResourceCreateInput(ctx context.Contex
 			it.ApplicationID = data
 		case "scope":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("scope"))
-			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋauthzᚐScope(ctx, v)
+			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.Scope = data
 		case "kind":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("kind"))
-			data, err := ec.unmarshalNResourceKind2tenantryᚋinternalᚋmodelᚐResourceKind(ctx, v)
+			data, err := ec.unmarshalNResourceKind2tenantryᚋinternalᚋcoreᚋmodelᚐResourceKind(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -20375,14 +20375,14 @@ func (ec *executionContext) unmarshalInputResourceDeleteInput(ctx context.Contex
 			it.ApplicationID = data
 		case "scope":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("scope"))
-			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋauthzᚐScope(ctx, v)
+			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.Scope = data
 		case "kind":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("kind"))
-			data, err := ec.unmarshalNResourceKind2tenantryᚋinternalᚋmodelᚐResourceKind(ctx, v)
+			data, err := ec.unmarshalNResourceKind2tenantryᚋinternalᚋcoreᚋmodelᚐResourceKind(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -20445,14 +20445,14 @@ func (ec *executionContext) unmarshalInputResourceUpdateInput(ctx context.Contex
 			it.ApplicationID = data
 		case "scope":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("scope"))
-			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋauthzᚐScope(ctx, v)
+			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.Scope = data
 		case "kind":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("kind"))
-			data, err := ec.unmarshalNResourceKind2tenantryᚋinternalᚋmodelᚐResourceKind(ctx, v)
+			data, err := ec.unmarshalNResourceKind2tenantryᚋinternalᚋcoreᚋmodelᚐResourceKind(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -20522,7 +20522,7 @@ func (ec *executionContext) unmarshalInputRoleCreateInput(ctx context.Context, o
 			it.AccountID = data
 		case "scope":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("scope"))
-			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋauthzᚐScope(ctx, v)
+			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -21125,7 +21125,7 @@ func (ec *executionContext) unmarshalInputUsageRecordInput(ctx context.Context, 
 			it.AccountID = data
 		case "meter":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("meter"))
-			data, err := ec.unmarshalNMeter2tenantryᚋinternalᚋmodelᚐMeter(ctx, v)
+			data, err := ec.unmarshalNMeter2tenantryᚋinternalᚋcoreᚋmodelᚐMeter(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -25210,11 +25210,11 @@ func (ec *executionContext) ___Type(ctx context.Context, sel ast.SelectionSet, o
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNAccount2ᚕᚖtenantryᚋinternalᚋmodelᚐAccountᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Account) graphql.Marshaler {
+func (ec *executionContext) marshalNAccount2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccountᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Account) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx, sel, v[i])
+		return ec.marshalNAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25226,7 +25226,7 @@ func (ec *executionContext) marshalNAccount2ᚕᚖtenantryᚋinternalᚋmodelᚐ
 	return ret
 }
 
-func (ec *executionContext) marshalNAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx context.Context, sel ast.SelectionSet, v *model.Account) graphql.Marshaler {
+func (ec *executionContext) marshalNAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx context.Context, sel ast.SelectionSet, v *model.Account) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Account!")
 		return graphql.Null
@@ -25234,21 +25234,21 @@ func (ec *executionContext) marshalNAccount2ᚖtenantryᚋinternalᚋmodelᚐAcc
 	return ec._Account(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNAccountCreateInput2tenantryᚋinternalᚋmodelᚐAccountCreateInput(ctx context.Context, v any) (model.AccountCreateInput, error) {
+func (ec *executionContext) unmarshalNAccountCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountCreateInput(ctx context.Context, v any) (model.AccountCreateInput, error) {
 	res, err := ec.unmarshalInputAccountCreateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNAccountDeleteInput2tenantryᚋinternalᚋmodelᚐAccountDeleteInput(ctx context.Context, v any) (model.AccountDeleteInput, error) {
+func (ec *executionContext) unmarshalNAccountDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountDeleteInput(ctx context.Context, v any) (model.AccountDeleteInput, error) {
 	res, err := ec.unmarshalInputAccountDeleteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNAccountEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Account]) graphql.Marshaler {
+func (ec *executionContext) marshalNAccountEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Account]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNAccountEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNAccountEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25260,7 +25260,7 @@ func (ec *executionContext) marshalNAccountEdge2ᚕᚖtenantryᚋinternalᚋpage
 	return ret
 }
 
-func (ec *executionContext) marshalNAccountEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Account]) graphql.Marshaler {
+func (ec *executionContext) marshalNAccountEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Account]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AccountEdge!")
 		return graphql.Null
@@ -25268,22 +25268,22 @@ func (ec *executionContext) marshalNAccountEdge2ᚖtenantryᚋinternalᚋpageᚐ
 	return ec._AccountEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNAccountInput2tenantryᚋinternalᚋmodelᚐAccountInput(ctx context.Context, v any) (model.AccountInput, error) {
+func (ec *executionContext) unmarshalNAccountInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountInput(ctx context.Context, v any) (model.AccountInput, error) {
 	res, err := ec.unmarshalInputAccountInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNAccountPlanSetInput2tenantryᚋinternalᚋmodelᚐAccountPlanSetInput(ctx context.Context, v any) (model.AccountPlanSetInput, error) {
+func (ec *executionContext) unmarshalNAccountPlanSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountPlanSetInput(ctx context.Context, v any) (model.AccountPlanSetInput, error) {
 	res, err := ec.unmarshalInputAccountPlanSetInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNAccountStatus2tenantryᚋinternalᚋauthzᚐStatus(ctx context.Context, v any) (authz.Status, error) {
+func (ec *executionContext) unmarshalNAccountStatus2tenantryᚋinternalᚋcoreᚋauthzᚐStatus(ctx context.Context, v any) (authz.Status, error) {
 	res, err := model.UnmarshalAccountStatus(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNAccountStatus2tenantryᚋinternalᚋauthzᚐStatus(ctx context.Context, sel ast.SelectionSet, v authz.Status) graphql.Marshaler {
+func (ec *executionContext) marshalNAccountStatus2tenantryᚋinternalᚋcoreᚋauthzᚐStatus(ctx context.Context, sel ast.SelectionSet, v authz.Status) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalAccountStatus(v)
 	if res == graphql.Null {
@@ -25292,18 +25292,18 @@ func (ec *executionContext) marshalNAccountStatus2tenantryᚋinternalᚋauthzᚐ
 	return res
 }
 
-func (ec *executionContext) unmarshalNAccountUpdateInput2tenantryᚋinternalᚋmodelᚐAccountUpdateInput(ctx context.Context, v any) (model.AccountUpdateInput, error) {
+func (ec *executionContext) unmarshalNAccountUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountUpdateInput(ctx context.Context, v any) (model.AccountUpdateInput, error) {
 	res, err := ec.unmarshalInputAccountUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNActorKind2tenantryᚋinternalᚋmodelᚐActorKind(ctx context.Context, v any) (model.ActorKind, error) {
+func (ec *executionContext) unmarshalNActorKind2tenantryᚋinternalᚋcoreᚋmodelᚐActorKind(ctx context.Context, v any) (model.ActorKind, error) {
 	var res model.ActorKind
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNActorKind2tenantryᚋinternalᚋmodelᚐActorKind(ctx context.Context, sel ast.SelectionSet, v model.ActorKind) graphql.Marshaler {
+func (ec *executionContext) marshalNActorKind2tenantryᚋinternalᚋcoreᚋmodelᚐActorKind(ctx context.Context, sel ast.SelectionSet, v model.ActorKind) graphql.Marshaler {
 	return v
 }
 
@@ -25331,16 +25331,16 @@ func (ec *executionContext) marshalNApiKey2ᚖtenantryᚋentᚐAPIKey(ctx contex
 	return ec._ApiKey(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNApiKeyCreateInput2tenantryᚋinternalᚋmodelᚐAPIKeyCreateInput(ctx context.Context, v any) (model.APIKeyCreateInput, error) {
+func (ec *executionContext) unmarshalNApiKeyCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐAPIKeyCreateInput(ctx context.Context, v any) (model.APIKeyCreateInput, error) {
 	res, err := ec.unmarshalInputApiKeyCreateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNApiKeyEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.APIKey]) graphql.Marshaler {
+func (ec *executionContext) marshalNApiKeyEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.APIKey]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNApiKeyEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNApiKeyEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25352,7 +25352,7 @@ func (ec *executionContext) marshalNApiKeyEdge2ᚕᚖtenantryᚋinternalᚋpage�
 	return ret
 }
 
-func (ec *executionContext) marshalNApiKeyEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.APIKey]) graphql.Marshaler {
+func (ec *executionContext) marshalNApiKeyEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.APIKey]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ApiKeyEdge!")
 		return graphql.Null
@@ -25360,7 +25360,7 @@ func (ec *executionContext) marshalNApiKeyEdge2ᚖtenantryᚋinternalᚋpageᚐE
 	return ec._ApiKeyEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNApiKeyRevokeInput2tenantryᚋinternalᚋmodelᚐAPIKeyRevokeInput(ctx context.Context, v any) (model.APIKeyRevokeInput, error) {
+func (ec *executionContext) unmarshalNApiKeyRevokeInput2tenantryᚋinternalᚋcoreᚋmodelᚐAPIKeyRevokeInput(ctx context.Context, v any) (model.APIKeyRevokeInput, error) {
 	res, err := ec.unmarshalInputApiKeyRevokeInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -25389,21 +25389,21 @@ func (ec *executionContext) marshalNApplication2ᚖtenantryᚋentᚐApplication(
 	return ec._Application(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNApplicationCreateInput2tenantryᚋinternalᚋmodelᚐApplicationCreateInput(ctx context.Context, v any) (model.ApplicationCreateInput, error) {
+func (ec *executionContext) unmarshalNApplicationCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationCreateInput(ctx context.Context, v any) (model.ApplicationCreateInput, error) {
 	res, err := ec.unmarshalInputApplicationCreateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNApplicationDeleteInput2tenantryᚋinternalᚋmodelᚐApplicationDeleteInput(ctx context.Context, v any) (model.ApplicationDeleteInput, error) {
+func (ec *executionContext) unmarshalNApplicationDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationDeleteInput(ctx context.Context, v any) (model.ApplicationDeleteInput, error) {
 	res, err := ec.unmarshalInputApplicationDeleteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNApplicationEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Application]) graphql.Marshaler {
+func (ec *executionContext) marshalNApplicationEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Application]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNApplicationEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNApplicationEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25415,7 +25415,7 @@ func (ec *executionContext) marshalNApplicationEdge2ᚕᚖtenantryᚋinternalᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNApplicationEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Application]) graphql.Marshaler {
+func (ec *executionContext) marshalNApplicationEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Application]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ApplicationEdge!")
 		return graphql.Null
@@ -25423,31 +25423,31 @@ func (ec *executionContext) marshalNApplicationEdge2ᚖtenantryᚋinternalᚋpag
 	return ec._ApplicationEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNApplicationInput2tenantryᚋinternalᚋmodelᚐApplicationInput(ctx context.Context, v any) (model.ApplicationInput, error) {
+func (ec *executionContext) unmarshalNApplicationInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationInput(ctx context.Context, v any) (model.ApplicationInput, error) {
 	res, err := ec.unmarshalInputApplicationInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNApplicationMemberAddInput2tenantryᚋinternalᚋmodelᚐApplicationMemberAddInput(ctx context.Context, v any) (model.ApplicationMemberAddInput, error) {
+func (ec *executionContext) unmarshalNApplicationMemberAddInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationMemberAddInput(ctx context.Context, v any) (model.ApplicationMemberAddInput, error) {
 	res, err := ec.unmarshalInputApplicationMemberAddInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNApplicationMemberRemoveInput2tenantryᚋinternalᚋmodelᚐApplicationMemberRemoveInput(ctx context.Context, v any) (model.ApplicationMemberRemoveInput, error) {
+func (ec *executionContext) unmarshalNApplicationMemberRemoveInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationMemberRemoveInput(ctx context.Context, v any) (model.ApplicationMemberRemoveInput, error) {
 	res, err := ec.unmarshalInputApplicationMemberRemoveInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNApplicationMemberUpdateInput2tenantryᚋinternalᚋmodelᚐApplicationMemberUpdateInput(ctx context.Context, v any) (model.ApplicationMemberUpdateInput, error) {
+func (ec *executionContext) unmarshalNApplicationMemberUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationMemberUpdateInput(ctx context.Context, v any) (model.ApplicationMemberUpdateInput, error) {
 	res, err := ec.unmarshalInputApplicationMemberUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNApplicationRole2ᚕᚖtenantryᚋinternalᚋmodelᚐApplicationRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ApplicationRole) graphql.Marshaler {
+func (ec *executionContext) marshalNApplicationRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ApplicationRole) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNApplicationRole2ᚖtenantryᚋinternalᚋmodelᚐApplicationRole(ctx, sel, v[i])
+		return ec.marshalNApplicationRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRole(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25459,7 +25459,7 @@ func (ec *executionContext) marshalNApplicationRole2ᚕᚖtenantryᚋinternalᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNApplicationRole2ᚖtenantryᚋinternalᚋmodelᚐApplicationRole(ctx context.Context, sel ast.SelectionSet, v *model.ApplicationRole) graphql.Marshaler {
+func (ec *executionContext) marshalNApplicationRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRole(ctx context.Context, sel ast.SelectionSet, v *model.ApplicationRole) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ApplicationRole!")
 		return graphql.Null
@@ -25467,12 +25467,12 @@ func (ec *executionContext) marshalNApplicationRole2ᚖtenantryᚋinternalᚋmod
 	return ec._ApplicationRole(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNApplicationRoleInput2ᚖtenantryᚋinternalᚋmodelᚐApplicationRoleInput(ctx context.Context, v any) (*model.ApplicationRoleInput, error) {
+func (ec *executionContext) unmarshalNApplicationRoleInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleInput(ctx context.Context, v any) (*model.ApplicationRoleInput, error) {
 	res, err := ec.unmarshalInputApplicationRoleInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNApplicationUpdateInput2tenantryᚋinternalᚋmodelᚐApplicationUpdateInput(ctx context.Context, v any) (model.ApplicationUpdateInput, error) {
+func (ec *executionContext) unmarshalNApplicationUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationUpdateInput(ctx context.Context, v any) (model.ApplicationUpdateInput, error) {
 	res, err := ec.unmarshalInputApplicationUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -25501,11 +25501,11 @@ func (ec *executionContext) marshalNAuditEvent2ᚖtenantryᚋentᚐAuditEvent(ct
 	return ec._AuditEvent(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNAuditEventEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.AuditEvent]) graphql.Marshaler {
+func (ec *executionContext) marshalNAuditEventEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.AuditEvent]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNAuditEventEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNAuditEventEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25517,7 +25517,7 @@ func (ec *executionContext) marshalNAuditEventEdge2ᚕᚖtenantryᚋinternalᚋp
 	return ret
 }
 
-func (ec *executionContext) marshalNAuditEventEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.AuditEvent]) graphql.Marshaler {
+func (ec *executionContext) marshalNAuditEventEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.AuditEvent]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AuditEventEdge!")
 		return graphql.Null
@@ -25525,23 +25525,23 @@ func (ec *executionContext) marshalNAuditEventEdge2ᚖtenantryᚋinternalᚋpage
 	return ec._AuditEventEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNBillingAction2tenantryᚋinternalᚋmodelᚐBillingAction(ctx context.Context, v any) (model.BillingAction, error) {
+func (ec *executionContext) unmarshalNBillingAction2tenantryᚋinternalᚋcoreᚋmodelᚐBillingAction(ctx context.Context, v any) (model.BillingAction, error) {
 	var res model.BillingAction
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNBillingAction2tenantryᚋinternalᚋmodelᚐBillingAction(ctx context.Context, sel ast.SelectionSet, v model.BillingAction) graphql.Marshaler {
+func (ec *executionContext) marshalNBillingAction2tenantryᚋinternalᚋcoreᚋmodelᚐBillingAction(ctx context.Context, sel ast.SelectionSet, v model.BillingAction) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) unmarshalNBillingAction2ᚕtenantryᚋinternalᚋmodelᚐBillingActionᚄ(ctx context.Context, v any) ([]model.BillingAction, error) {
+func (ec *executionContext) unmarshalNBillingAction2ᚕtenantryᚋinternalᚋcoreᚋmodelᚐBillingActionᚄ(ctx context.Context, v any) ([]model.BillingAction, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]model.BillingAction, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNBillingAction2tenantryᚋinternalᚋmodelᚐBillingAction(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNBillingAction2tenantryᚋinternalᚋcoreᚋmodelᚐBillingAction(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -25549,11 +25549,11 @@ func (ec *executionContext) unmarshalNBillingAction2ᚕtenantryᚋinternalᚋmod
 	return res, nil
 }
 
-func (ec *executionContext) marshalNBillingAction2ᚕtenantryᚋinternalᚋmodelᚐBillingActionᚄ(ctx context.Context, sel ast.SelectionSet, v []model.BillingAction) graphql.Marshaler {
+func (ec *executionContext) marshalNBillingAction2ᚕtenantryᚋinternalᚋcoreᚋmodelᚐBillingActionᚄ(ctx context.Context, sel ast.SelectionSet, v []model.BillingAction) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNBillingAction2tenantryᚋinternalᚋmodelᚐBillingAction(ctx, sel, v[i])
+		return ec.marshalNBillingAction2tenantryᚋinternalᚋcoreᚋmodelᚐBillingAction(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25565,17 +25565,17 @@ func (ec *executionContext) marshalNBillingAction2ᚕtenantryᚋinternalᚋmodel
 	return ret
 }
 
-func (ec *executionContext) unmarshalNBillingChangePlanInput2tenantryᚋinternalᚋmodelᚐBillingChangePlanInput(ctx context.Context, v any) (model.BillingChangePlanInput, error) {
+func (ec *executionContext) unmarshalNBillingChangePlanInput2tenantryᚋinternalᚋcoreᚋmodelᚐBillingChangePlanInput(ctx context.Context, v any) (model.BillingChangePlanInput, error) {
 	res, err := ec.unmarshalInputBillingChangePlanInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNBillingCheckoutInput2tenantryᚋinternalᚋmodelᚐBillingCheckoutInput(ctx context.Context, v any) (model.BillingCheckoutInput, error) {
+func (ec *executionContext) unmarshalNBillingCheckoutInput2tenantryᚋinternalᚋcoreᚋmodelᚐBillingCheckoutInput(ctx context.Context, v any) (model.BillingCheckoutInput, error) {
 	res, err := ec.unmarshalInputBillingCheckoutInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNBillingPortalInput2tenantryᚋinternalᚋmodelᚐBillingPortalInput(ctx context.Context, v any) (model.BillingPortalInput, error) {
+func (ec *executionContext) unmarshalNBillingPortalInput2tenantryᚋinternalᚋcoreᚋmodelᚐBillingPortalInput(ctx context.Context, v any) (model.BillingPortalInput, error) {
 	res, err := ec.unmarshalInputBillingPortalInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -25594,18 +25594,18 @@ func (ec *executionContext) marshalNBoolean2bool(ctx context.Context, sel ast.Se
 	return res
 }
 
-func (ec *executionContext) unmarshalNCheckInput2tenantryᚋinternalᚋmodelᚐCheckInput(ctx context.Context, v any) (model.CheckInput, error) {
+func (ec *executionContext) unmarshalNCheckInput2tenantryᚋinternalᚋcoreᚋmodelᚐCheckInput(ctx context.Context, v any) (model.CheckInput, error) {
 	res, err := ec.unmarshalInputCheckInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNCheckInput2ᚕᚖtenantryᚋinternalᚋmodelᚐCheckInputᚄ(ctx context.Context, v any) ([]*model.CheckInput, error) {
+func (ec *executionContext) unmarshalNCheckInput2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐCheckInputᚄ(ctx context.Context, v any) ([]*model.CheckInput, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]*model.CheckInput, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNCheckInput2ᚖtenantryᚋinternalᚋmodelᚐCheckInput(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNCheckInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCheckInput(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -25613,36 +25613,36 @@ func (ec *executionContext) unmarshalNCheckInput2ᚕᚖtenantryᚋinternalᚋmod
 	return res, nil
 }
 
-func (ec *executionContext) unmarshalNCheckInput2ᚖtenantryᚋinternalᚋmodelᚐCheckInput(ctx context.Context, v any) (*model.CheckInput, error) {
+func (ec *executionContext) unmarshalNCheckInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCheckInput(ctx context.Context, v any) (*model.CheckInput, error) {
 	res, err := ec.unmarshalInputCheckInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx context.Context, v any) (model.Credentials, error) {
+func (ec *executionContext) unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx context.Context, v any) (model.Credentials, error) {
 	var res model.Credentials
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNCredentials2tenantryᚋinternalᚋmodelᚐCredentials(ctx context.Context, sel ast.SelectionSet, v model.Credentials) graphql.Marshaler {
+func (ec *executionContext) marshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx context.Context, sel ast.SelectionSet, v model.Credentials) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) unmarshalNDeliveryStatus2tenantryᚋinternalᚋmodelᚐDeliveryStatus(ctx context.Context, v any) (model.DeliveryStatus, error) {
+func (ec *executionContext) unmarshalNDeliveryStatus2tenantryᚋinternalᚋcoreᚋmodelᚐDeliveryStatus(ctx context.Context, v any) (model.DeliveryStatus, error) {
 	var res model.DeliveryStatus
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNDeliveryStatus2tenantryᚋinternalᚋmodelᚐDeliveryStatus(ctx context.Context, sel ast.SelectionSet, v model.DeliveryStatus) graphql.Marshaler {
+func (ec *executionContext) marshalNDeliveryStatus2tenantryᚋinternalᚋcoreᚋmodelᚐDeliveryStatus(ctx context.Context, sel ast.SelectionSet, v model.DeliveryStatus) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) marshalNHolder2ᚕᚖtenantryᚋinternalᚋmodelᚐHolderᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Holder) graphql.Marshaler {
+func (ec *executionContext) marshalNHolder2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐHolderᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Holder) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNHolder2ᚖtenantryᚋinternalᚋmodelᚐHolder(ctx, sel, v[i])
+		return ec.marshalNHolder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐHolder(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25654,7 +25654,7 @@ func (ec *executionContext) marshalNHolder2ᚕᚖtenantryᚋinternalᚋmodelᚐH
 	return ret
 }
 
-func (ec *executionContext) marshalNHolder2ᚖtenantryᚋinternalᚋmodelᚐHolder(ctx context.Context, sel ast.SelectionSet, v *model.Holder) graphql.Marshaler {
+func (ec *executionContext) marshalNHolder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐHolder(ctx context.Context, sel ast.SelectionSet, v *model.Holder) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Holder!")
 		return graphql.Null
@@ -25662,11 +25662,11 @@ func (ec *executionContext) marshalNHolder2ᚖtenantryᚋinternalᚋmodelᚐHold
 	return ec._Holder(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNHolderEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Holder]) graphql.Marshaler {
+func (ec *executionContext) marshalNHolderEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Holder]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNHolderEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNHolderEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25678,7 +25678,7 @@ func (ec *executionContext) marshalNHolderEdge2ᚕᚖtenantryᚋinternalᚋpage�
 	return ret
 }
 
-func (ec *executionContext) marshalNHolderEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Holder]) graphql.Marshaler {
+func (ec *executionContext) marshalNHolderEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Holder]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "HolderEdge!")
 		return graphql.Null
@@ -25714,21 +25714,21 @@ func (ec *executionContext) marshalNID2string(ctx context.Context, sel ast.Selec
 	return res
 }
 
-func (ec *executionContext) unmarshalNImportOutcome2tenantryᚋinternalᚋmodelᚐImportOutcome(ctx context.Context, v any) (model.ImportOutcome, error) {
+func (ec *executionContext) unmarshalNImportOutcome2tenantryᚋinternalᚋcoreᚋmodelᚐImportOutcome(ctx context.Context, v any) (model.ImportOutcome, error) {
 	var res model.ImportOutcome
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNImportOutcome2tenantryᚋinternalᚋmodelᚐImportOutcome(ctx context.Context, sel ast.SelectionSet, v model.ImportOutcome) graphql.Marshaler {
+func (ec *executionContext) marshalNImportOutcome2tenantryᚋinternalᚋcoreᚋmodelᚐImportOutcome(ctx context.Context, sel ast.SelectionSet, v model.ImportOutcome) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) marshalNImportRow2ᚕᚖtenantryᚋinternalᚋmodelᚐImportRowᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ImportRow) graphql.Marshaler {
+func (ec *executionContext) marshalNImportRow2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportRowᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ImportRow) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNImportRow2ᚖtenantryᚋinternalᚋmodelᚐImportRow(ctx, sel, v[i])
+		return ec.marshalNImportRow2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportRow(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25740,7 +25740,7 @@ func (ec *executionContext) marshalNImportRow2ᚕᚖtenantryᚋinternalᚋmodel�
 	return ret
 }
 
-func (ec *executionContext) marshalNImportRow2ᚖtenantryᚋinternalᚋmodelᚐImportRow(ctx context.Context, sel ast.SelectionSet, v *model.ImportRow) graphql.Marshaler {
+func (ec *executionContext) marshalNImportRow2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportRow(ctx context.Context, sel ast.SelectionSet, v *model.ImportRow) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ImportRow!")
 		return graphql.Null
@@ -25776,7 +25776,7 @@ func (ec *executionContext) marshalNInt642int64(ctx context.Context, sel ast.Sel
 	return res
 }
 
-func (ec *executionContext) marshalNLimits2ᚖtenantryᚋinternalᚋmodelᚐLimits(ctx context.Context, sel ast.SelectionSet, v *model.Limits) graphql.Marshaler {
+func (ec *executionContext) marshalNLimits2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐLimits(ctx context.Context, sel ast.SelectionSet, v *model.Limits) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Limits!")
 		return graphql.Null
@@ -25784,11 +25784,11 @@ func (ec *executionContext) marshalNLimits2ᚖtenantryᚋinternalᚋmodelᚐLimi
 	return ec._Limits(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNMember2ᚕᚖtenantryᚋinternalᚋmodelᚐMemberᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Member) graphql.Marshaler {
+func (ec *executionContext) marshalNMember2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Member) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx, sel, v[i])
+		return ec.marshalNMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25800,7 +25800,7 @@ func (ec *executionContext) marshalNMember2ᚕᚖtenantryᚋinternalᚋmodelᚐM
 	return ret
 }
 
-func (ec *executionContext) marshalNMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx context.Context, sel ast.SelectionSet, v *model.Member) graphql.Marshaler {
+func (ec *executionContext) marshalNMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx context.Context, sel ast.SelectionSet, v *model.Member) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Member!")
 		return graphql.Null
@@ -25808,13 +25808,13 @@ func (ec *executionContext) marshalNMember2ᚖtenantryᚋinternalᚋmodelᚐMemb
 	return ec._Member(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNMemberAction2tenantryᚋinternalᚋauthzᚐMemberAction(ctx context.Context, v any) (authz.MemberAction, error) {
+func (ec *executionContext) unmarshalNMemberAction2tenantryᚋinternalᚋcoreᚋauthzᚐMemberAction(ctx context.Context, v any) (authz.MemberAction, error) {
 	tmp, err := model.UnmarshalText(v)
 	res := authz.MemberAction(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNMemberAction2tenantryᚋinternalᚋauthzᚐMemberAction(ctx context.Context, sel ast.SelectionSet, v authz.MemberAction) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberAction2tenantryᚋinternalᚋcoreᚋauthzᚐMemberAction(ctx context.Context, sel ast.SelectionSet, v authz.MemberAction) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalText(string(v))
 	if res == graphql.Null {
@@ -25823,13 +25823,13 @@ func (ec *executionContext) marshalNMemberAction2tenantryᚋinternalᚋauthzᚐM
 	return res
 }
 
-func (ec *executionContext) unmarshalNMemberAction2ᚕtenantryᚋinternalᚋauthzᚐMemberActionᚄ(ctx context.Context, v any) ([]authz.MemberAction, error) {
+func (ec *executionContext) unmarshalNMemberAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐMemberActionᚄ(ctx context.Context, v any) ([]authz.MemberAction, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]authz.MemberAction, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNMemberAction2tenantryᚋinternalᚋauthzᚐMemberAction(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNMemberAction2tenantryᚋinternalᚋcoreᚋauthzᚐMemberAction(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -25837,11 +25837,11 @@ func (ec *executionContext) unmarshalNMemberAction2ᚕtenantryᚋinternalᚋauth
 	return res, nil
 }
 
-func (ec *executionContext) marshalNMemberAction2ᚕtenantryᚋinternalᚋauthzᚐMemberActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.MemberAction) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐMemberActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.MemberAction) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNMemberAction2tenantryᚋinternalᚋauthzᚐMemberAction(ctx, sel, v[i])
+		return ec.marshalNMemberAction2tenantryᚋinternalᚋcoreᚋauthzᚐMemberAction(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25853,11 +25853,11 @@ func (ec *executionContext) marshalNMemberAction2ᚕtenantryᚋinternalᚋauthz�
 	return ret
 }
 
-func (ec *executionContext) marshalNMemberEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Member]) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Member]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNMemberEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNMemberEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25869,7 +25869,7 @@ func (ec *executionContext) marshalNMemberEdge2ᚕᚖtenantryᚋinternalᚋpage�
 	return ret
 }
 
-func (ec *executionContext) marshalNMemberEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Member]) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Member]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "MemberEdge!")
 		return graphql.Null
@@ -25877,68 +25877,68 @@ func (ec *executionContext) marshalNMemberEdge2ᚖtenantryᚋinternalᚋpageᚐE
 	return ec._MemberEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNMemberImportInput2tenantryᚋinternalᚋmodelᚐMemberImportInput(ctx context.Context, v any) (model.MemberImportInput, error) {
+func (ec *executionContext) unmarshalNMemberImportInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberImportInput(ctx context.Context, v any) (model.MemberImportInput, error) {
 	res, err := ec.unmarshalInputMemberImportInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNMemberInput2tenantryᚋinternalᚋmodelᚐMemberInput(ctx context.Context, v any) (model.MemberInput, error) {
+func (ec *executionContext) unmarshalNMemberInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberInput(ctx context.Context, v any) (model.MemberInput, error) {
 	res, err := ec.unmarshalInputMemberInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNMemberInviteInput2tenantryᚋinternalᚋmodelᚐMemberInviteInput(ctx context.Context, v any) (model.MemberInviteInput, error) {
+func (ec *executionContext) unmarshalNMemberInviteInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberInviteInput(ctx context.Context, v any) (model.MemberInviteInput, error) {
 	res, err := ec.unmarshalInputMemberInviteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNMemberOrderField2tenantryᚋinternalᚋmodelᚐMemberOrderField(ctx context.Context, v any) (model.MemberOrderField, error) {
+func (ec *executionContext) unmarshalNMemberOrderField2tenantryᚋinternalᚋcoreᚋmodelᚐMemberOrderField(ctx context.Context, v any) (model.MemberOrderField, error) {
 	var res model.MemberOrderField
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNMemberOrderField2tenantryᚋinternalᚋmodelᚐMemberOrderField(ctx context.Context, sel ast.SelectionSet, v model.MemberOrderField) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberOrderField2tenantryᚋinternalᚋcoreᚋmodelᚐMemberOrderField(ctx context.Context, sel ast.SelectionSet, v model.MemberOrderField) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) unmarshalNMemberRemoveInput2tenantryᚋinternalᚋmodelᚐMemberRemoveInput(ctx context.Context, v any) (model.MemberRemoveInput, error) {
+func (ec *executionContext) unmarshalNMemberRemoveInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberRemoveInput(ctx context.Context, v any) (model.MemberRemoveInput, error) {
 	res, err := ec.unmarshalInputMemberRemoveInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNMemberStatus2tenantryᚋinternalᚋmodelᚐMemberStatus(ctx context.Context, v any) (model.MemberStatus, error) {
+func (ec *executionContext) unmarshalNMemberStatus2tenantryᚋinternalᚋcoreᚋmodelᚐMemberStatus(ctx context.Context, v any) (model.MemberStatus, error) {
 	var res model.MemberStatus
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNMemberStatus2tenantryᚋinternalᚋmodelᚐMemberStatus(ctx context.Context, sel ast.SelectionSet, v model.MemberStatus) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberStatus2tenantryᚋinternalᚋcoreᚋmodelᚐMemberStatus(ctx context.Context, sel ast.SelectionSet, v model.MemberStatus) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) unmarshalNMemberUpdateInput2tenantryᚋinternalᚋmodelᚐMemberUpdateInput(ctx context.Context, v any) (model.MemberUpdateInput, error) {
+func (ec *executionContext) unmarshalNMemberUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberUpdateInput(ctx context.Context, v any) (model.MemberUpdateInput, error) {
 	res, err := ec.unmarshalInputMemberUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNMeter2tenantryᚋinternalᚋmodelᚐMeter(ctx context.Context, v any) (model.Meter, error) {
+func (ec *executionContext) unmarshalNMeter2tenantryᚋinternalᚋcoreᚋmodelᚐMeter(ctx context.Context, v any) (model.Meter, error) {
 	var res model.Meter
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNMeter2tenantryᚋinternalᚋmodelᚐMeter(ctx context.Context, sel ast.SelectionSet, v model.Meter) graphql.Marshaler {
+func (ec *executionContext) marshalNMeter2tenantryᚋinternalᚋcoreᚋmodelᚐMeter(ctx context.Context, sel ast.SelectionSet, v model.Meter) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) unmarshalNNavigationItem2tenantryᚋinternalᚋauthzᚐNavigationItem(ctx context.Context, v any) (authz.NavigationItem, error) {
+func (ec *executionContext) unmarshalNNavigationItem2tenantryᚋinternalᚋcoreᚋauthzᚐNavigationItem(ctx context.Context, v any) (authz.NavigationItem, error) {
 	tmp, err := model.UnmarshalText(v)
 	res := authz.NavigationItem(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNNavigationItem2tenantryᚋinternalᚋauthzᚐNavigationItem(ctx context.Context, sel ast.SelectionSet, v authz.NavigationItem) graphql.Marshaler {
+func (ec *executionContext) marshalNNavigationItem2tenantryᚋinternalᚋcoreᚋauthzᚐNavigationItem(ctx context.Context, sel ast.SelectionSet, v authz.NavigationItem) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalText(string(v))
 	if res == graphql.Null {
@@ -25947,13 +25947,13 @@ func (ec *executionContext) marshalNNavigationItem2tenantryᚋinternalᚋauthz�
 	return res
 }
 
-func (ec *executionContext) unmarshalNNavigationItem2ᚕtenantryᚋinternalᚋauthzᚐNavigationItemᚄ(ctx context.Context, v any) ([]authz.NavigationItem, error) {
+func (ec *executionContext) unmarshalNNavigationItem2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐNavigationItemᚄ(ctx context.Context, v any) ([]authz.NavigationItem, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]authz.NavigationItem, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNNavigationItem2tenantryᚋinternalᚋauthzᚐNavigationItem(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNNavigationItem2tenantryᚋinternalᚋcoreᚋauthzᚐNavigationItem(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -25961,11 +25961,11 @@ func (ec *executionContext) unmarshalNNavigationItem2ᚕtenantryᚋinternalᚋau
 	return res, nil
 }
 
-func (ec *executionContext) marshalNNavigationItem2ᚕtenantryᚋinternalᚋauthzᚐNavigationItemᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.NavigationItem) graphql.Marshaler {
+func (ec *executionContext) marshalNNavigationItem2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐNavigationItemᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.NavigationItem) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNNavigationItem2tenantryᚋinternalᚋauthzᚐNavigationItem(ctx, sel, v[i])
+		return ec.marshalNNavigationItem2tenantryᚋinternalᚋcoreᚋauthzᚐNavigationItem(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -25977,23 +25977,23 @@ func (ec *executionContext) marshalNNavigationItem2ᚕtenantryᚋinternalᚋauth
 	return ret
 }
 
-func (ec *executionContext) unmarshalNOrderDirection2tenantryᚋinternalᚋmodelᚐOrderDirection(ctx context.Context, v any) (model.OrderDirection, error) {
+func (ec *executionContext) unmarshalNOrderDirection2tenantryᚋinternalᚋcoreᚋmodelᚐOrderDirection(ctx context.Context, v any) (model.OrderDirection, error) {
 	var res model.OrderDirection
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNOrderDirection2tenantryᚋinternalᚋmodelᚐOrderDirection(ctx context.Context, sel ast.SelectionSet, v model.OrderDirection) graphql.Marshaler {
+func (ec *executionContext) marshalNOrderDirection2tenantryᚋinternalᚋcoreᚋmodelᚐOrderDirection(ctx context.Context, sel ast.SelectionSet, v model.OrderDirection) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) unmarshalNPageAction2tenantryᚋinternalᚋauthzᚐPageAction(ctx context.Context, v any) (authz.PageAction, error) {
+func (ec *executionContext) unmarshalNPageAction2tenantryᚋinternalᚋcoreᚋauthzᚐPageAction(ctx context.Context, v any) (authz.PageAction, error) {
 	tmp, err := model.UnmarshalText(v)
 	res := authz.PageAction(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNPageAction2tenantryᚋinternalᚋauthzᚐPageAction(ctx context.Context, sel ast.SelectionSet, v authz.PageAction) graphql.Marshaler {
+func (ec *executionContext) marshalNPageAction2tenantryᚋinternalᚋcoreᚋauthzᚐPageAction(ctx context.Context, sel ast.SelectionSet, v authz.PageAction) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalText(string(v))
 	if res == graphql.Null {
@@ -26002,13 +26002,13 @@ func (ec *executionContext) marshalNPageAction2tenantryᚋinternalᚋauthzᚐPag
 	return res
 }
 
-func (ec *executionContext) unmarshalNPageAction2ᚕtenantryᚋinternalᚋauthzᚐPageActionᚄ(ctx context.Context, v any) ([]authz.PageAction, error) {
+func (ec *executionContext) unmarshalNPageAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐPageActionᚄ(ctx context.Context, v any) ([]authz.PageAction, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]authz.PageAction, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNPageAction2tenantryᚋinternalᚋauthzᚐPageAction(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNPageAction2tenantryᚋinternalᚋcoreᚋauthzᚐPageAction(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -26016,11 +26016,11 @@ func (ec *executionContext) unmarshalNPageAction2ᚕtenantryᚋinternalᚋauthz�
 	return res, nil
 }
 
-func (ec *executionContext) marshalNPageAction2ᚕtenantryᚋinternalᚋauthzᚐPageActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.PageAction) graphql.Marshaler {
+func (ec *executionContext) marshalNPageAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐPageActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.PageAction) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNPageAction2tenantryᚋinternalᚋauthzᚐPageAction(ctx, sel, v[i])
+		return ec.marshalNPageAction2tenantryᚋinternalᚋcoreᚋauthzᚐPageAction(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26032,7 +26032,7 @@ func (ec *executionContext) marshalNPageAction2ᚕtenantryᚋinternalᚋauthzᚐ
 	return ret
 }
 
-func (ec *executionContext) marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInfo(ctx context.Context, sel ast.SelectionSet, v *page.Info) graphql.Marshaler {
+func (ec *executionContext) marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx context.Context, sel ast.SelectionSet, v *page.Info) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PageInfo!")
 		return graphql.Null
@@ -26040,11 +26040,11 @@ func (ec *executionContext) marshalNPageInfo2ᚖtenantryᚋinternalᚋpageᚐInf
 	return ec._PageInfo(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNPermission2ᚕᚖtenantryᚋinternalᚋauthzᚐPermissionᚄ(ctx context.Context, sel ast.SelectionSet, v []*authz.Permission) graphql.Marshaler {
+func (ec *executionContext) marshalNPermission2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐPermissionᚄ(ctx context.Context, sel ast.SelectionSet, v []*authz.Permission) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNPermission2ᚖtenantryᚋinternalᚋauthzᚐPermission(ctx, sel, v[i])
+		return ec.marshalNPermission2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐPermission(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26056,7 +26056,7 @@ func (ec *executionContext) marshalNPermission2ᚕᚖtenantryᚋinternalᚋauthz
 	return ret
 }
 
-func (ec *executionContext) marshalNPermission2ᚖtenantryᚋinternalᚋauthzᚐPermission(ctx context.Context, sel ast.SelectionSet, v *authz.Permission) graphql.Marshaler {
+func (ec *executionContext) marshalNPermission2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐPermission(ctx context.Context, sel ast.SelectionSet, v *authz.Permission) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Permission!")
 		return graphql.Null
@@ -26064,11 +26064,11 @@ func (ec *executionContext) marshalNPermission2ᚖtenantryᚋinternalᚋauthzᚐ
 	return ec._Permission(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNPlan2ᚕᚖtenantryᚋinternalᚋmodelᚐPlanᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Plan) graphql.Marshaler {
+func (ec *executionContext) marshalNPlan2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlanᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Plan) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNPlan2ᚖtenantryᚋinternalᚋmodelᚐPlan(ctx, sel, v[i])
+		return ec.marshalNPlan2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlan(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26080,7 +26080,7 @@ func (ec *executionContext) marshalNPlan2ᚕᚖtenantryᚋinternalᚋmodelᚐPla
 	return ret
 }
 
-func (ec *executionContext) marshalNPlan2ᚖtenantryᚋinternalᚋmodelᚐPlan(ctx context.Context, sel ast.SelectionSet, v *model.Plan) graphql.Marshaler {
+func (ec *executionContext) marshalNPlan2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlan(ctx context.Context, sel ast.SelectionSet, v *model.Plan) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Plan!")
 		return graphql.Null
@@ -26088,21 +26088,21 @@ func (ec *executionContext) marshalNPlan2ᚖtenantryᚋinternalᚋmodelᚐPlan(c
 	return ec._Plan(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNPlanAction2tenantryᚋinternalᚋmodelᚐPlanAction(ctx context.Context, v any) (model.PlanAction, error) {
+func (ec *executionContext) unmarshalNPlanAction2tenantryᚋinternalᚋcoreᚋmodelᚐPlanAction(ctx context.Context, v any) (model.PlanAction, error) {
 	var res model.PlanAction
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNPlanAction2tenantryᚋinternalᚋmodelᚐPlanAction(ctx context.Context, sel ast.SelectionSet, v model.PlanAction) graphql.Marshaler {
+func (ec *executionContext) marshalNPlanAction2tenantryᚋinternalᚋcoreᚋmodelᚐPlanAction(ctx context.Context, sel ast.SelectionSet, v model.PlanAction) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) marshalNPlanOffer2ᚕᚖtenantryᚋinternalᚋmodelᚐPlanOfferᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PlanOffer) graphql.Marshaler {
+func (ec *executionContext) marshalNPlanOffer2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlanOfferᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PlanOffer) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNPlanOffer2ᚖtenantryᚋinternalᚋmodelᚐPlanOffer(ctx, sel, v[i])
+		return ec.marshalNPlanOffer2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlanOffer(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26114,7 +26114,7 @@ func (ec *executionContext) marshalNPlanOffer2ᚕᚖtenantryᚋinternalᚋmodel�
 	return ret
 }
 
-func (ec *executionContext) marshalNPlanOffer2ᚖtenantryᚋinternalᚋmodelᚐPlanOffer(ctx context.Context, sel ast.SelectionSet, v *model.PlanOffer) graphql.Marshaler {
+func (ec *executionContext) marshalNPlanOffer2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlanOffer(ctx context.Context, sel ast.SelectionSet, v *model.PlanOffer) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PlanOffer!")
 		return graphql.Null
@@ -26122,13 +26122,13 @@ func (ec *executionContext) marshalNPlanOffer2ᚖtenantryᚋinternalᚋmodelᚐP
 	return ec._PlanOffer(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNReason2tenantryᚋinternalᚋauthzᚐReason(ctx context.Context, v any) (authz.Reason, error) {
+func (ec *executionContext) unmarshalNReason2tenantryᚋinternalᚋcoreᚋauthzᚐReason(ctx context.Context, v any) (authz.Reason, error) {
 	tmp, err := model.UnmarshalText(v)
 	res := authz.Reason(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNReason2tenantryᚋinternalᚋauthzᚐReason(ctx context.Context, sel ast.SelectionSet, v authz.Reason) graphql.Marshaler {
+func (ec *executionContext) marshalNReason2tenantryᚋinternalᚋcoreᚋauthzᚐReason(ctx context.Context, sel ast.SelectionSet, v authz.Reason) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalText(string(v))
 	if res == graphql.Null {
@@ -26161,21 +26161,21 @@ func (ec *executionContext) marshalNResource2ᚖtenantryᚋentᚐResource(ctx co
 	return ec._Resource(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNResourceCreateInput2tenantryᚋinternalᚋmodelᚐResourceCreateInput(ctx context.Context, v any) (model.ResourceCreateInput, error) {
+func (ec *executionContext) unmarshalNResourceCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐResourceCreateInput(ctx context.Context, v any) (model.ResourceCreateInput, error) {
 	res, err := ec.unmarshalInputResourceCreateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNResourceDeleteInput2tenantryᚋinternalᚋmodelᚐResourceDeleteInput(ctx context.Context, v any) (model.ResourceDeleteInput, error) {
+func (ec *executionContext) unmarshalNResourceDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐResourceDeleteInput(ctx context.Context, v any) (model.ResourceDeleteInput, error) {
 	res, err := ec.unmarshalInputResourceDeleteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNResourceEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Resource]) graphql.Marshaler {
+func (ec *executionContext) marshalNResourceEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Resource]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNResourceEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNResourceEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26187,7 +26187,7 @@ func (ec *executionContext) marshalNResourceEdge2ᚕᚖtenantryᚋinternalᚋpag
 	return ret
 }
 
-func (ec *executionContext) marshalNResourceEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Resource]) graphql.Marshaler {
+func (ec *executionContext) marshalNResourceEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Resource]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ResourceEdge!")
 		return graphql.Null
@@ -26195,28 +26195,28 @@ func (ec *executionContext) marshalNResourceEdge2ᚖtenantryᚋinternalᚋpage�
 	return ec._ResourceEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNResourceKind2tenantryᚋinternalᚋmodelᚐResourceKind(ctx context.Context, v any) (model.ResourceKind, error) {
+func (ec *executionContext) unmarshalNResourceKind2tenantryᚋinternalᚋcoreᚋmodelᚐResourceKind(ctx context.Context, v any) (model.ResourceKind, error) {
 	var res model.ResourceKind
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNResourceKind2tenantryᚋinternalᚋmodelᚐResourceKind(ctx context.Context, sel ast.SelectionSet, v model.ResourceKind) graphql.Marshaler {
+func (ec *executionContext) marshalNResourceKind2tenantryᚋinternalᚋcoreᚋmodelᚐResourceKind(ctx context.Context, sel ast.SelectionSet, v model.ResourceKind) graphql.Marshaler {
 	return v
 }
 
-func (ec *executionContext) unmarshalNResourceUpdateInput2tenantryᚋinternalᚋmodelᚐResourceUpdateInput(ctx context.Context, v any) (model.ResourceUpdateInput, error) {
+func (ec *executionContext) unmarshalNResourceUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐResourceUpdateInput(ctx context.Context, v any) (model.ResourceUpdateInput, error) {
 	res, err := ec.unmarshalInputResourceUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNRestriction2tenantryᚋinternalᚋauthzᚐRestriction(ctx context.Context, v any) (authz.Restriction, error) {
+func (ec *executionContext) unmarshalNRestriction2tenantryᚋinternalᚋcoreᚋauthzᚐRestriction(ctx context.Context, v any) (authz.Restriction, error) {
 	tmp, err := model.UnmarshalText(v)
 	res := authz.Restriction(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNRestriction2tenantryᚋinternalᚋauthzᚐRestriction(ctx context.Context, sel ast.SelectionSet, v authz.Restriction) graphql.Marshaler {
+func (ec *executionContext) marshalNRestriction2tenantryᚋinternalᚋcoreᚋauthzᚐRestriction(ctx context.Context, sel ast.SelectionSet, v authz.Restriction) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalText(string(v))
 	if res == graphql.Null {
@@ -26225,11 +26225,11 @@ func (ec *executionContext) marshalNRestriction2tenantryᚋinternalᚋauthzᚐRe
 	return res
 }
 
-func (ec *executionContext) marshalNRole2ᚕᚖtenantryᚋinternalᚋmodelᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Role) graphql.Marshaler {
+func (ec *executionContext) marshalNRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Role) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, sel, v[i])
+		return ec.marshalNRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26241,7 +26241,7 @@ func (ec *executionContext) marshalNRole2ᚕᚖtenantryᚋinternalᚋmodelᚐRol
 	return ret
 }
 
-func (ec *executionContext) marshalNRole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx context.Context, sel ast.SelectionSet, v *model.Role) graphql.Marshaler {
+func (ec *executionContext) marshalNRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx context.Context, sel ast.SelectionSet, v *model.Role) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Role!")
 		return graphql.Null
@@ -26249,13 +26249,13 @@ func (ec *executionContext) marshalNRole2ᚖtenantryᚋinternalᚋmodelᚐRole(c
 	return ec._Role(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNRoleAction2tenantryᚋinternalᚋauthzᚐRoleAction(ctx context.Context, v any) (authz.RoleAction, error) {
+func (ec *executionContext) unmarshalNRoleAction2tenantryᚋinternalᚋcoreᚋauthzᚐRoleAction(ctx context.Context, v any) (authz.RoleAction, error) {
 	tmp, err := model.UnmarshalText(v)
 	res := authz.RoleAction(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNRoleAction2tenantryᚋinternalᚋauthzᚐRoleAction(ctx context.Context, sel ast.SelectionSet, v authz.RoleAction) graphql.Marshaler {
+func (ec *executionContext) marshalNRoleAction2tenantryᚋinternalᚋcoreᚋauthzᚐRoleAction(ctx context.Context, sel ast.SelectionSet, v authz.RoleAction) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalText(string(v))
 	if res == graphql.Null {
@@ -26264,13 +26264,13 @@ func (ec *executionContext) marshalNRoleAction2tenantryᚋinternalᚋauthzᚐRol
 	return res
 }
 
-func (ec *executionContext) unmarshalNRoleAction2ᚕtenantryᚋinternalᚋauthzᚐRoleActionᚄ(ctx context.Context, v any) ([]authz.RoleAction, error) {
+func (ec *executionContext) unmarshalNRoleAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐRoleActionᚄ(ctx context.Context, v any) ([]authz.RoleAction, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]authz.RoleAction, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNRoleAction2tenantryᚋinternalᚋauthzᚐRoleAction(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNRoleAction2tenantryᚋinternalᚋcoreᚋauthzᚐRoleAction(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -26278,11 +26278,11 @@ func (ec *executionContext) unmarshalNRoleAction2ᚕtenantryᚋinternalᚋauthz�
 	return res, nil
 }
 
-func (ec *executionContext) marshalNRoleAction2ᚕtenantryᚋinternalᚋauthzᚐRoleActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.RoleAction) graphql.Marshaler {
+func (ec *executionContext) marshalNRoleAction2ᚕtenantryᚋinternalᚋcoreᚋauthzᚐRoleActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.RoleAction) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRoleAction2tenantryᚋinternalᚋauthzᚐRoleAction(ctx, sel, v[i])
+		return ec.marshalNRoleAction2tenantryᚋinternalᚋcoreᚋauthzᚐRoleAction(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26294,26 +26294,26 @@ func (ec *executionContext) marshalNRoleAction2ᚕtenantryᚋinternalᚋauthzᚐ
 	return ret
 }
 
-func (ec *executionContext) unmarshalNRoleCreateInput2tenantryᚋinternalᚋmodelᚐRoleCreateInput(ctx context.Context, v any) (model.RoleCreateInput, error) {
+func (ec *executionContext) unmarshalNRoleCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleCreateInput(ctx context.Context, v any) (model.RoleCreateInput, error) {
 	res, err := ec.unmarshalInputRoleCreateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNRoleDeleteInput2tenantryᚋinternalᚋmodelᚐRoleDeleteInput(ctx context.Context, v any) (model.RoleDeleteInput, error) {
+func (ec *executionContext) unmarshalNRoleDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleDeleteInput(ctx context.Context, v any) (model.RoleDeleteInput, error) {
 	res, err := ec.unmarshalInputRoleDeleteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNRoleDuplicateInput2tenantryᚋinternalᚋmodelᚐRoleDuplicateInput(ctx context.Context, v any) (model.RoleDuplicateInput, error) {
+func (ec *executionContext) unmarshalNRoleDuplicateInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleDuplicateInput(ctx context.Context, v any) (model.RoleDuplicateInput, error) {
 	res, err := ec.unmarshalInputRoleDuplicateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNRoleEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Role]) graphql.Marshaler {
+func (ec *executionContext) marshalNRoleEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Role]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRoleEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNRoleEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26325,7 +26325,7 @@ func (ec *executionContext) marshalNRoleEdge2ᚕᚖtenantryᚋinternalᚋpageᚐ
 	return ret
 }
 
-func (ec *executionContext) marshalNRoleEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Role]) graphql.Marshaler {
+func (ec *executionContext) marshalNRoleEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Role]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "RoleEdge!")
 		return graphql.Null
@@ -26333,13 +26333,13 @@ func (ec *executionContext) marshalNRoleEdge2ᚖtenantryᚋinternalᚋpageᚐEdg
 	return ec._RoleEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNRoleType2tenantryᚋinternalᚋauthzᚐRoleType(ctx context.Context, v any) (authz.RoleType, error) {
+func (ec *executionContext) unmarshalNRoleType2tenantryᚋinternalᚋcoreᚋauthzᚐRoleType(ctx context.Context, v any) (authz.RoleType, error) {
 	tmp, err := model.UnmarshalText(v)
 	res := authz.RoleType(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNRoleType2tenantryᚋinternalᚋauthzᚐRoleType(ctx context.Context, sel ast.SelectionSet, v authz.RoleType) graphql.Marshaler {
+func (ec *executionContext) marshalNRoleType2tenantryᚋinternalᚋcoreᚋauthzᚐRoleType(ctx context.Context, sel ast.SelectionSet, v authz.RoleType) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalText(string(v))
 	if res == graphql.Null {
@@ -26348,17 +26348,17 @@ func (ec *executionContext) marshalNRoleType2tenantryᚋinternalᚋauthzᚐRoleT
 	return res
 }
 
-func (ec *executionContext) unmarshalNRoleUpdateInput2tenantryᚋinternalᚋmodelᚐRoleUpdateInput(ctx context.Context, v any) (model.RoleUpdateInput, error) {
+func (ec *executionContext) unmarshalNRoleUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleUpdateInput(ctx context.Context, v any) (model.RoleUpdateInput, error) {
 	res, err := ec.unmarshalInputRoleUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNScope2tenantryᚋinternalᚋauthzᚐScope(ctx context.Context, v any) (authz.Scope, error) {
+func (ec *executionContext) unmarshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx context.Context, v any) (authz.Scope, error) {
 	res, err := model.UnmarshalScope(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNScope2tenantryᚋinternalᚋauthzᚐScope(ctx context.Context, sel ast.SelectionSet, v authz.Scope) graphql.Marshaler {
+func (ec *executionContext) marshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx context.Context, sel ast.SelectionSet, v authz.Scope) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalScope(v)
 	if res == graphql.Null {
@@ -26367,12 +26367,12 @@ func (ec *executionContext) marshalNScope2tenantryᚋinternalᚋauthzᚐScope(ct
 	return res
 }
 
-func (ec *executionContext) unmarshalNSignInCompleteInput2tenantryᚋinternalᚋmodelᚐSignInCompleteInput(ctx context.Context, v any) (model.SignInCompleteInput, error) {
+func (ec *executionContext) unmarshalNSignInCompleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐSignInCompleteInput(ctx context.Context, v any) (model.SignInCompleteInput, error) {
 	res, err := ec.unmarshalInputSignInCompleteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNSignInMethods2ᚖtenantryᚋinternalᚋmodelᚐSignInMethods(ctx context.Context, sel ast.SelectionSet, v *model.SignInMethods) graphql.Marshaler {
+func (ec *executionContext) marshalNSignInMethods2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSignInMethods(ctx context.Context, sel ast.SelectionSet, v *model.SignInMethods) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "SignInMethods!")
 		return graphql.Null
@@ -26380,7 +26380,7 @@ func (ec *executionContext) marshalNSignInMethods2ᚖtenantryᚋinternalᚋmodel
 	return ec._SignInMethods(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNSignInRequestInput2tenantryᚋinternalᚋmodelᚐSignInRequestInput(ctx context.Context, v any) (model.SignInRequestInput, error) {
+func (ec *executionContext) unmarshalNSignInRequestInput2tenantryᚋinternalᚋcoreᚋmodelᚐSignInRequestInput(ctx context.Context, v any) (model.SignInRequestInput, error) {
 	res, err := ec.unmarshalInputSignInRequestInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -26428,17 +26428,17 @@ func (ec *executionContext) marshalNString2ᚕstringᚄ(ctx context.Context, sel
 	return ret
 }
 
-func (ec *executionContext) unmarshalNSubAccountCreateInput2tenantryᚋinternalᚋmodelᚐSubAccountCreateInput(ctx context.Context, v any) (model.SubAccountCreateInput, error) {
+func (ec *executionContext) unmarshalNSubAccountCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐSubAccountCreateInput(ctx context.Context, v any) (model.SubAccountCreateInput, error) {
 	res, err := ec.unmarshalInputSubAccountCreateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSubAccountDeleteInput2tenantryᚋinternalᚋmodelᚐSubAccountDeleteInput(ctx context.Context, v any) (model.SubAccountDeleteInput, error) {
+func (ec *executionContext) unmarshalNSubAccountDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐSubAccountDeleteInput(ctx context.Context, v any) (model.SubAccountDeleteInput, error) {
 	res, err := ec.unmarshalInputSubAccountDeleteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSubAccountUpdateInput2tenantryᚋinternalᚋmodelᚐSubAccountUpdateInput(ctx context.Context, v any) (model.SubAccountUpdateInput, error) {
+func (ec *executionContext) unmarshalNSubAccountUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐSubAccountUpdateInput(ctx context.Context, v any) (model.SubAccountUpdateInput, error) {
 	res, err := ec.unmarshalInputSubAccountUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -26471,11 +26471,11 @@ func (ec *executionContext) marshalNUpload2githubᚗcomᚋ99designsᚋgqlgenᚋg
 	return res
 }
 
-func (ec *executionContext) marshalNUsage2ᚕᚖtenantryᚋinternalᚋmodelᚐUsageᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Usage) graphql.Marshaler {
+func (ec *executionContext) marshalNUsage2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsageᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Usage) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNUsage2ᚖtenantryᚋinternalᚋmodelᚐUsage(ctx, sel, v[i])
+		return ec.marshalNUsage2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsage(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26487,7 +26487,7 @@ func (ec *executionContext) marshalNUsage2ᚕᚖtenantryᚋinternalᚋmodelᚐUs
 	return ret
 }
 
-func (ec *executionContext) marshalNUsage2ᚖtenantryᚋinternalᚋmodelᚐUsage(ctx context.Context, sel ast.SelectionSet, v *model.Usage) graphql.Marshaler {
+func (ec *executionContext) marshalNUsage2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsage(ctx context.Context, sel ast.SelectionSet, v *model.Usage) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Usage!")
 		return graphql.Null
@@ -26495,7 +26495,7 @@ func (ec *executionContext) marshalNUsage2ᚖtenantryᚋinternalᚋmodelᚐUsage
 	return ec._Usage(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNUsageRecordInput2tenantryᚋinternalᚋmodelᚐUsageRecordInput(ctx context.Context, v any) (model.UsageRecordInput, error) {
+func (ec *executionContext) unmarshalNUsageRecordInput2tenantryᚋinternalᚋcoreᚋmodelᚐUsageRecordInput(ctx context.Context, v any) (model.UsageRecordInput, error) {
 	res, err := ec.unmarshalInputUsageRecordInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -26508,7 +26508,7 @@ func (ec *executionContext) marshalNUser2ᚖtenantryᚋentᚐUser(ctx context.Co
 	return ec._User(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNViewerUpdateInput2tenantryᚋinternalᚋmodelᚐViewerUpdateInput(ctx context.Context, v any) (model.ViewerUpdateInput, error) {
+func (ec *executionContext) unmarshalNViewerUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerUpdateInput(ctx context.Context, v any) (model.ViewerUpdateInput, error) {
 	res, err := ec.unmarshalInputViewerUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -26537,12 +26537,12 @@ func (ec *executionContext) marshalNWebhook2ᚖtenantryᚋentᚐWebhook(ctx cont
 	return ec._Webhook(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNWebhookCreateInput2tenantryᚋinternalᚋmodelᚐWebhookCreateInput(ctx context.Context, v any) (model.WebhookCreateInput, error) {
+func (ec *executionContext) unmarshalNWebhookCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐWebhookCreateInput(ctx context.Context, v any) (model.WebhookCreateInput, error) {
 	res, err := ec.unmarshalInputWebhookCreateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNWebhookDeleteInput2tenantryᚋinternalᚋmodelᚐWebhookDeleteInput(ctx context.Context, v any) (model.WebhookDeleteInput, error) {
+func (ec *executionContext) unmarshalNWebhookDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐWebhookDeleteInput(ctx context.Context, v any) (model.WebhookDeleteInput, error) {
 	res, err := ec.unmarshalInputWebhookDeleteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -26571,11 +26571,11 @@ func (ec *executionContext) marshalNWebhookDelivery2ᚖtenantryᚋentᚐWebhookD
 	return ec._WebhookDelivery(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNWebhookDeliveryEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.WebhookDelivery]) graphql.Marshaler {
+func (ec *executionContext) marshalNWebhookDeliveryEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.WebhookDelivery]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNWebhookDeliveryEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNWebhookDeliveryEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26587,7 +26587,7 @@ func (ec *executionContext) marshalNWebhookDeliveryEdge2ᚕᚖtenantryᚋinterna
 	return ret
 }
 
-func (ec *executionContext) marshalNWebhookDeliveryEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.WebhookDelivery]) graphql.Marshaler {
+func (ec *executionContext) marshalNWebhookDeliveryEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.WebhookDelivery]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "WebhookDeliveryEdge!")
 		return graphql.Null
@@ -26595,11 +26595,11 @@ func (ec *executionContext) marshalNWebhookDeliveryEdge2ᚖtenantryᚋinternal�
 	return ec._WebhookDeliveryEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNWebhookEdge2ᚕᚖtenantryᚋinternalᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Webhook]) graphql.Marshaler {
+func (ec *executionContext) marshalNWebhookEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Webhook]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNWebhookEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalNWebhookEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -26611,7 +26611,7 @@ func (ec *executionContext) marshalNWebhookEdge2ᚕᚖtenantryᚋinternalᚋpage
 	return ret
 }
 
-func (ec *executionContext) marshalNWebhookEdge2ᚖtenantryᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Webhook]) graphql.Marshaler {
+func (ec *executionContext) marshalNWebhookEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Webhook]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "WebhookEdge!")
 		return graphql.Null
@@ -26619,12 +26619,12 @@ func (ec *executionContext) marshalNWebhookEdge2ᚖtenantryᚋinternalᚋpageᚐ
 	return ec._WebhookEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNWebhookRedeliverInput2tenantryᚋinternalᚋmodelᚐWebhookRedeliverInput(ctx context.Context, v any) (model.WebhookRedeliverInput, error) {
+func (ec *executionContext) unmarshalNWebhookRedeliverInput2tenantryᚋinternalᚋcoreᚋmodelᚐWebhookRedeliverInput(ctx context.Context, v any) (model.WebhookRedeliverInput, error) {
 	res, err := ec.unmarshalInputWebhookRedeliverInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNWebhookUpdateInput2tenantryᚋinternalᚋmodelᚐWebhookUpdateInput(ctx context.Context, v any) (model.WebhookUpdateInput, error) {
+func (ec *executionContext) unmarshalNWebhookUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐWebhookUpdateInput(ctx context.Context, v any) (model.WebhookUpdateInput, error) {
 	res, err := ec.unmarshalInputWebhookUpdateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -26771,28 +26771,28 @@ func (ec *executionContext) marshalN__TypeKind2string(ctx context.Context, sel a
 	return res
 }
 
-func (ec *executionContext) marshalOAccess2ᚖtenantryᚋinternalᚋmodelᚐAccess(ctx context.Context, sel ast.SelectionSet, v *model.Access) graphql.Marshaler {
+func (ec *executionContext) marshalOAccess2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccess(ctx context.Context, sel ast.SelectionSet, v *model.Access) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Access(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOAccount2ᚖtenantryᚋinternalᚋmodelᚐAccount(ctx context.Context, sel ast.SelectionSet, v *model.Account) graphql.Marshaler {
+func (ec *executionContext) marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx context.Context, sel ast.SelectionSet, v *model.Account) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Account(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOAccountConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Account]) graphql.Marshaler {
+func (ec *executionContext) marshalOAccountConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Account]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._AccountConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOAccountStatus2ᚖtenantryᚋinternalᚋauthzᚐStatus(ctx context.Context, v any) (*authz.Status, error) {
+func (ec *executionContext) unmarshalOAccountStatus2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐStatus(ctx context.Context, v any) (*authz.Status, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -26800,7 +26800,7 @@ func (ec *executionContext) unmarshalOAccountStatus2ᚖtenantryᚋinternalᚋaut
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOAccountStatus2ᚖtenantryᚋinternalᚋauthzᚐStatus(ctx context.Context, sel ast.SelectionSet, v *authz.Status) graphql.Marshaler {
+func (ec *executionContext) marshalOAccountStatus2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐStatus(ctx context.Context, sel ast.SelectionSet, v *authz.Status) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -26817,7 +26817,7 @@ func (ec *executionContext) marshalOApiKey2ᚖtenantryᚋentᚐAPIKey(ctx contex
 	return ec._ApiKey(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOApiKeyConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.APIKey]) graphql.Marshaler {
+func (ec *executionContext) marshalOApiKeyConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.APIKey]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -26850,14 +26850,14 @@ func (ec *executionContext) marshalOApplication2ᚖtenantryᚋentᚐApplication(
 	return ec._Application(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOApplicationConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Application]) graphql.Marshaler {
+func (ec *executionContext) marshalOApplicationConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Application]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ApplicationConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋmodelᚐApplicationRoleInputᚄ(ctx context.Context, v any) ([]*model.ApplicationRoleInput, error) {
+func (ec *executionContext) unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleInputᚄ(ctx context.Context, v any) ([]*model.ApplicationRoleInput, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -26866,7 +26866,7 @@ func (ec *executionContext) unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinte
 	res := make([]*model.ApplicationRoleInput, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNApplicationRoleInput2ᚖtenantryᚋinternalᚋmodelᚐApplicationRoleInput(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNApplicationRoleInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleInput(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -26874,21 +26874,21 @@ func (ec *executionContext) unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinte
 	return res, nil
 }
 
-func (ec *executionContext) marshalOAuditEventConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.AuditEvent]) graphql.Marshaler {
+func (ec *executionContext) marshalOAuditEventConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.AuditEvent]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._AuditEventConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOBilling2ᚖtenantryᚋinternalᚋmodelᚐBilling(ctx context.Context, sel ast.SelectionSet, v *model.Billing) graphql.Marshaler {
+func (ec *executionContext) marshalOBilling2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐBilling(ctx context.Context, sel ast.SelectionSet, v *model.Billing) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Billing(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOBillingRedirect2ᚖtenantryᚋinternalᚋmodelᚐBillingRedirect(ctx context.Context, sel ast.SelectionSet, v *model.BillingRedirect) graphql.Marshaler {
+func (ec *executionContext) marshalOBillingRedirect2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐBillingRedirect(ctx context.Context, sel ast.SelectionSet, v *model.BillingRedirect) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -26925,55 +26925,55 @@ func (ec *executionContext) marshalOBoolean2ᚖbool(ctx context.Context, sel ast
 	return res
 }
 
-func (ec *executionContext) marshalOCreatedApiKey2ᚖtenantryᚋinternalᚋmodelᚐCreatedAPIKey(ctx context.Context, sel ast.SelectionSet, v *model.CreatedAPIKey) graphql.Marshaler {
+func (ec *executionContext) marshalOCreatedApiKey2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreatedAPIKey(ctx context.Context, sel ast.SelectionSet, v *model.CreatedAPIKey) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._CreatedApiKey(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOCreatedWebhook2ᚖtenantryᚋinternalᚋmodelᚐCreatedWebhook(ctx context.Context, sel ast.SelectionSet, v *model.CreatedWebhook) graphql.Marshaler {
+func (ec *executionContext) marshalOCreatedWebhook2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreatedWebhook(ctx context.Context, sel ast.SelectionSet, v *model.CreatedWebhook) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._CreatedWebhook(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOCreator2ᚖtenantryᚋinternalᚋmodelᚐCreator(ctx context.Context, sel ast.SelectionSet, v *model.Creator) graphql.Marshaler {
+func (ec *executionContext) marshalOCreator2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreator(ctx context.Context, sel ast.SelectionSet, v *model.Creator) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Creator(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalODecision2ᚕᚖtenantryᚋinternalᚋauthzᚐDecision(ctx context.Context, sel ast.SelectionSet, v []*authz.Decision) graphql.Marshaler {
+func (ec *executionContext) marshalODecision2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐDecision(ctx context.Context, sel ast.SelectionSet, v []*authz.Decision) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalODecision2ᚖtenantryᚋinternalᚋauthzᚐDecision(ctx, sel, v[i])
+		return ec.marshalODecision2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐDecision(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalODecision2ᚖtenantryᚋinternalᚋauthzᚐDecision(ctx context.Context, sel ast.SelectionSet, v *authz.Decision) graphql.Marshaler {
+func (ec *executionContext) marshalODecision2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐDecision(ctx context.Context, sel ast.SelectionSet, v *authz.Decision) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Decision(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOEmailLookup2ᚖtenantryᚋinternalᚋmodelᚐEmailLookup(ctx context.Context, sel ast.SelectionSet, v *model.EmailLookup) graphql.Marshaler {
+func (ec *executionContext) marshalOEmailLookup2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐEmailLookup(ctx context.Context, sel ast.SelectionSet, v *model.EmailLookup) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._EmailLookup(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOHolderConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Holder]) graphql.Marshaler {
+func (ec *executionContext) marshalOHolderConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Holder]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -27015,7 +27015,7 @@ func (ec *executionContext) marshalOID2ᚖstring(ctx context.Context, sel ast.Se
 	return res
 }
 
-func (ec *executionContext) marshalOImportReport2ᚖtenantryᚋinternalᚋmodelᚐImportReport(ctx context.Context, sel ast.SelectionSet, v *model.ImportReport) graphql.Marshaler {
+func (ec *executionContext) marshalOImportReport2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportReport(ctx context.Context, sel ast.SelectionSet, v *model.ImportReport) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -27076,7 +27076,7 @@ func (ec *executionContext) marshalOJSON2ᚖstring(ctx context.Context, sel ast.
 	return res
 }
 
-func (ec *executionContext) unmarshalOLimitsInput2ᚖtenantryᚋinternalᚋmodelᚐLimitsInput(ctx context.Context, v any) (*model.LimitsInput, error) {
+func (ec *executionContext) unmarshalOLimitsInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐLimitsInput(ctx context.Context, v any) (*model.LimitsInput, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -27084,21 +27084,21 @@ func (ec *executionContext) unmarshalOLimitsInput2ᚖtenantryᚋinternalᚋmodel
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOMember2ᚖtenantryᚋinternalᚋmodelᚐMember(ctx context.Context, sel ast.SelectionSet, v *model.Member) graphql.Marshaler {
+func (ec *executionContext) marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx context.Context, sel ast.SelectionSet, v *model.Member) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Member(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOMemberConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Member]) graphql.Marshaler {
+func (ec *executionContext) marshalOMemberConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Member]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._MemberConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋmodelᚐMemberOrder(ctx context.Context, v any) (*model.MemberOrder, error) {
+func (ec *executionContext) unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberOrder(ctx context.Context, v any) (*model.MemberOrder, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -27106,7 +27106,7 @@ func (ec *executionContext) unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋmodel
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOMemberStatus2ᚖtenantryᚋinternalᚋmodelᚐMemberStatus(ctx context.Context, v any) (*model.MemberStatus, error) {
+func (ec *executionContext) unmarshalOMemberStatus2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberStatus(ctx context.Context, v any) (*model.MemberStatus, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -27115,14 +27115,14 @@ func (ec *executionContext) unmarshalOMemberStatus2ᚖtenantryᚋinternalᚋmode
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOMemberStatus2ᚖtenantryᚋinternalᚋmodelᚐMemberStatus(ctx context.Context, sel ast.SelectionSet, v *model.MemberStatus) graphql.Marshaler {
+func (ec *executionContext) marshalOMemberStatus2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberStatus(ctx context.Context, sel ast.SelectionSet, v *model.MemberStatus) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return v
 }
 
-func (ec *executionContext) marshalONode2tenantryᚋinternalᚋmodelᚐNode(ctx context.Context, sel ast.SelectionSet, v model.Node) graphql.Marshaler {
+func (ec *executionContext) marshalONode2tenantryᚋinternalᚋcoreᚋmodelᚐNode(ctx context.Context, sel ast.SelectionSet, v model.Node) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -27136,21 +27136,21 @@ func (ec *executionContext) marshalOResource2ᚖtenantryᚋentᚐResource(ctx co
 	return ec._Resource(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOResourceConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
+func (ec *executionContext) marshalOResourceConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Resource]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ResourceConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalORole2ᚕᚖtenantryᚋinternalᚋmodelᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Role) graphql.Marshaler {
+func (ec *executionContext) marshalORole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Role) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx, sel, v[i])
+		return ec.marshalNRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -27162,21 +27162,21 @@ func (ec *executionContext) marshalORole2ᚕᚖtenantryᚋinternalᚋmodelᚐRol
 	return ret
 }
 
-func (ec *executionContext) marshalORole2ᚖtenantryᚋinternalᚋmodelᚐRole(ctx context.Context, sel ast.SelectionSet, v *model.Role) graphql.Marshaler {
+func (ec *executionContext) marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx context.Context, sel ast.SelectionSet, v *model.Role) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Role(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalORoleConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Role]) graphql.Marshaler {
+func (ec *executionContext) marshalORoleConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Role]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._RoleConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOScope2ᚖtenantryᚋinternalᚋauthzᚐScope(ctx context.Context, v any) (*authz.Scope, error) {
+func (ec *executionContext) unmarshalOScope2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx context.Context, v any) (*authz.Scope, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -27184,7 +27184,7 @@ func (ec *executionContext) unmarshalOScope2ᚖtenantryᚋinternalᚋauthzᚐSco
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOScope2ᚖtenantryᚋinternalᚋauthzᚐScope(ctx context.Context, sel ast.SelectionSet, v *authz.Scope) graphql.Marshaler {
+func (ec *executionContext) marshalOScope2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx context.Context, sel ast.SelectionSet, v *authz.Scope) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -27194,14 +27194,14 @@ func (ec *executionContext) marshalOScope2ᚖtenantryᚋinternalᚋauthzᚐScope
 	return res
 }
 
-func (ec *executionContext) marshalOSession2ᚖtenantryᚋinternalᚋmodelᚐSession(ctx context.Context, sel ast.SelectionSet, v *model.Session) graphql.Marshaler {
+func (ec *executionContext) marshalOSession2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSession(ctx context.Context, sel ast.SelectionSet, v *model.Session) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Session(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOSignOutInput2ᚖtenantryᚋinternalᚋmodelᚐSignOutInput(ctx context.Context, v any) (*model.SignOutInput, error) {
+func (ec *executionContext) unmarshalOSignOutInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSignOutInput(ctx context.Context, v any) (*model.SignOutInput, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -27280,7 +27280,7 @@ func (ec *executionContext) marshalOTime2ᚖtimeᚐTime(ctx context.Context, sel
 	return res
 }
 
-func (ec *executionContext) marshalOUsage2ᚖtenantryᚋinternalᚋmodelᚐUsage(ctx context.Context, sel ast.SelectionSet, v *model.Usage) graphql.Marshaler {
+func (ec *executionContext) marshalOUsage2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsage(ctx context.Context, sel ast.SelectionSet, v *model.Usage) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -27294,7 +27294,7 @@ func (ec *executionContext) marshalOUser2ᚖtenantryᚋentᚐUser(ctx context.Co
 	return ec._User(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOViewer2ᚖtenantryᚋinternalᚋmodelᚐViewer(ctx context.Context, sel ast.SelectionSet, v *model.Viewer) graphql.Marshaler {
+func (ec *executionContext) marshalOViewer2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐViewer(ctx context.Context, sel ast.SelectionSet, v *model.Viewer) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -27308,7 +27308,7 @@ func (ec *executionContext) marshalOWebhook2ᚖtenantryᚋentᚐWebhook(ctx cont
 	return ec._Webhook(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOWebhookConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Webhook]) graphql.Marshaler {
+func (ec *executionContext) marshalOWebhookConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Webhook]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -27322,7 +27322,7 @@ func (ec *executionContext) marshalOWebhookDelivery2ᚖtenantryᚋentᚐWebhookD
 	return ec._WebhookDelivery(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOWebhookDeliveryConnection2ᚖtenantryᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.WebhookDelivery]) graphql.Marshaler {
+func (ec *executionContext) marshalOWebhookDeliveryConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.WebhookDelivery]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

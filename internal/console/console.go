@@ -10,9 +10,9 @@ import (
 	"log/slog"
 	"net/http"
 
+	"tenantry/internal/base/request"
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/ui"
-	"tenantry/internal/request"
 )
 
 // Home is the console's address.

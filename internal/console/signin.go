@@ -10,8 +10,8 @@ import (
 	"time"
 	"unicode"
 
+	"tenantry/internal/base/request"
 	"tenantry/internal/console/api"
-	"tenantry/internal/request"
 )
 
 // next returns where to go after signing in: a page of the console, whatever the address says.

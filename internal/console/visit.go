@@ -12,9 +12,9 @@ import (
 
 	"github.com/a-h/templ"
 
+	"tenantry/internal/base/request"
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/ui"
-	"tenantry/internal/request"
 )
 
 const (

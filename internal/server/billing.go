@@ -4,8 +4,8 @@ import (
 	"context"
 	"sync"
 
-	"tenantry/internal/billing"
-	"tenantry/internal/billing/stripe"
+	"tenantry/internal/service/billing"
+	"tenantry/internal/service/billing/stripe"
 )
 
 // BillingConfig holds the settings of payment.

@@ -3,12 +3,12 @@ package server
 import (
 	"github.com/alecthomas/kong"
 
-	"tenantry/internal/access"
-	"tenantry/internal/billing"
-	"tenantry/internal/mail"
-	"tenantry/internal/signin"
-	"tenantry/internal/store"
-	"tenantry/internal/transport"
+	"tenantry/internal/api/transport"
+	"tenantry/internal/base/mail"
+	"tenantry/internal/base/store"
+	"tenantry/internal/core/access"
+	"tenantry/internal/service/billing"
+	"tenantry/internal/service/signin"
 )
 
 // Config is the flags of `tenantry serve`.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/rs/cors"
 
-	"tenantry/internal/transport"
+	"tenantry/internal/api/transport"
 )
 
 // allowOrigins opens /graphql to the pages of --cors-origins.

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"tenantry/graph"
-	"tenantry/internal/engine"
-	"tenantry/internal/idempotency"
-	"tenantry/internal/transport"
+	"tenantry/internal/api/engine"
+	"tenantry/internal/api/idempotency"
+	"tenantry/internal/api/transport"
 )
 
 func (s *Server) wireGraphQL(context.Context) error {

@@ -3,15 +3,15 @@ package server
 import (
 	"context"
 
-	"tenantry/internal/authzen"
-	"tenantry/internal/webhook"
+	"tenantry/internal/api/authzen"
+	"tenantry/internal/service/webhooks"
 )
 
 // IntegrationConfig holds the settings of webhooks.
-type IntegrationConfig = webhook.Config
+type IntegrationConfig = webhooks.Config
 
 func (s *Server) wireIntegrations(context.Context) error {
-	s.services.Webhooks = webhook.NewService(s.cfg.Integrations, s.DB, s.access, s.writes, s.queue, s.Site.URL+s.home())
+	s.services.Webhooks = webhooks.NewService(s.cfg.Integrations, s.DB, s.access, s.writes, s.queue, s.Site.URL+s.home())
 	s.services.Admin.Webhooks = s.services.Webhooks
 	authzen.NewHandler(s.DB, s.access, s.Site.URL, s.cfg.Transport.ClientTimeout, s.log).Register(s.mux)
 	return nil

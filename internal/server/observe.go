@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"tenantry/internal/request"
-	"tenantry/internal/telemetry"
+	"tenantry/internal/base/request"
+	"tenantry/internal/base/telemetry"
 )
 
 const requestIDHeader = "X-Request-Id"

@@ -8,8 +8,8 @@ import (
 	"sync"
 	"time"
 
-	"tenantry/internal/ratelimit"
-	"tenantry/internal/telemetry"
+	"tenantry/internal/base/ratelimit"
+	"tenantry/internal/base/telemetry"
 )
 
 const sweepInterval = 10 * time.Minute

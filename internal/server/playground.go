@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"tenantry/internal/demo"
-	"tenantry/internal/playground"
+	"tenantry/internal/api/playground"
+	"tenantry/internal/service/demo"
 )
 
 // wirePlayground comes last, since the demo's tabs need the sample data, and that needs every service.

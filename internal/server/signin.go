@@ -4,7 +4,7 @@ import (
 	"context"
 	"net/http"
 
-	"tenantry/internal/signin"
+	"tenantry/internal/service/signin"
 )
 
 func (s *Server) wireSignIn(context.Context) error {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func ask(as *Client, input Vars) *Result {

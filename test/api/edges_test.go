@@ -9,7 +9,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"tenantry/graph"
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // edgeWorld is an account with a sub-account, a second application, and a person who has something in each.

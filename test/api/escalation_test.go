@@ -3,7 +3,7 @@ package api
 import (
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestAnAccountRoleIsAssignedOnlyByOneWhoHoldsIt(t *testing.T) {

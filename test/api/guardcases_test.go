@@ -1,7 +1,7 @@
 package api
 
 import (
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // guardCase says how to call one guarded field. From it, the walk tries every caller that must be refused, the

@@ -11,8 +11,8 @@ import (
 
 	"tenantry/graph"
 	"tenantry/graph/generated"
-	. "tenantry/internal/apitest"
-	"tenantry/internal/authz"
+	"tenantry/internal/core/authz"
+	. "tenantry/test/harness"
 )
 
 var schema = generated.NewExecutableSchema(generated.Config{}).Schema()

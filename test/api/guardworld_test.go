@@ -12,7 +12,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // world is two accounts with one Owner, and the callers that the guards are tried with.

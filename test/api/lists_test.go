@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // walk reads a member list three at a time, in one direction, and returns the emails in list order.

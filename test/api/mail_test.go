@@ -17,7 +17,7 @@ import (
 	"github.com/emersion/go-sasl"
 	"github.com/emersion/go-smtp"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // mailServer takes mail only over TLS and from one user.

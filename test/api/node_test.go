@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestNodeIsGuardedLikeTheOtherPaths(t *testing.T) {

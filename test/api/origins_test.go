@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestAPreflightMayNameTracingHeaders(t *testing.T) {

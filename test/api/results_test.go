@@ -8,7 +8,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"tenantry/graph"
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // ownDoing lists the optional fields whose value is the mutation's own effect.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestARoleHasOneScopeAndAUniqueName(t *testing.T) {

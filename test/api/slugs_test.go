@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // Who holds each slug, written out by hand so that it does not follow the code. O is the Owner, A the Admin role,

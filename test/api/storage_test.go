@@ -9,9 +9,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestMigrationsMatchTheEntities(t *testing.T) {

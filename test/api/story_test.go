@@ -4,7 +4,7 @@ package api
 import (
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestFromSignUpToExactlyOnesOwnAccess(t *testing.T) {

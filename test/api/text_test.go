@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestADomainIsTheSameInEitherSpelling(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestAnArrayRunsInOrderAndEachOperationStandsAlone(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestAtomicStepsBuildOnEachOther(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 type accessChange struct {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // step writes one mutation in an account, such as step(a, "x: roleDelete", "roleId: %q", id). A selection may follow

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const keyHeader = "Idempotency-Key"

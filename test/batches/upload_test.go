@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const fileMap = `{"0": ["variables.file"]}`

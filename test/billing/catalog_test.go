@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const ownCatalog = `plans:

@@ -3,7 +3,7 @@ package billing
 import (
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestADealClosesOnlyTheCheckoutsFromBeforeIt(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestARoleKeepsASlugThatIsOutOfTheCatalogWhenItIsSaved(t *testing.T) {

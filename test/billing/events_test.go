@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 // Each history is played to several accounts. Each account gets a different selection of its events, some at once

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 var oneWinner = map[string]int{"": 1, "PLAN_LIMIT": 49}

@@ -3,8 +3,8 @@ package billing
 import (
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 func TestABillingMutationShowsItsDatesOnlyToThoseWhoMayReadThem(t *testing.T) {

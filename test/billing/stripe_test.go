@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 const twoPaidPlans = `plans:

@@ -8,8 +8,8 @@ import (
 
 	"github.com/oauth2-proxy/mockoidc"
 
-	. "tenantry/internal/apitest"
 	"tenantry/test/console/scriptless"
+	. "tenantry/test/harness"
 )
 
 func at(a *Account, parts ...string) string {

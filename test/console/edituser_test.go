@@ -4,8 +4,8 @@ import (
 	"net/http"
 	"testing"
 
-	. "tenantry/internal/apitest"
 	"tenantry/test/console/scriptless"
+	. "tenantry/test/harness"
 )
 
 // team is an account with a sub-account, a person to edit, and an editor who may give the roles named Reader.

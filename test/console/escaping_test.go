@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
 	"tenantry/test/console/scriptless"
+	. "tenantry/test/harness"
 )
 
 const markup = `"><script>alert(1)</script>%s`

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
 	"tenantry/test/console/scriptless"
+	. "tenantry/test/harness"
 )
 
 func TestEachPageIsGuardedByItsPermission(t *testing.T) {

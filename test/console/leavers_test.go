@@ -4,8 +4,8 @@ import (
 	"net/http"
 	"testing"
 
-	. "tenantry/internal/apitest"
 	"tenantry/test/console/scriptless"
+	. "tenantry/test/harness"
 )
 
 func TestABlockedAccountEndsALeaversKeysAndWebhooks(t *testing.T) {

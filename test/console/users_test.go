@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
 	"tenantry/test/console/scriptless"
+	. "tenantry/test/harness"
 )
 
 func menu(p *scriptless.Page, row string) []string {

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/playground"
+	"tenantry/internal/api/playground"
+	. "tenantry/test/harness"
 )
 
 var (

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const slug = "app:read:devices"

@@ -8,10 +8,10 @@ import (
 
 	"github.com/google/uuid"
 
-	"tenantry/internal/access"
-	. "tenantry/internal/apitest"
-	"tenantry/internal/authz"
-	"tenantry/internal/fault"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	. "tenantry/test/harness"
 )
 
 // There is no instant at which the session is alive and holds the role, so no check may say that it does.

@@ -16,7 +16,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 	"github.com/oauth2-proxy/mockoidc"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // asGoogle applies the rule that Google's own issuer gets.

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // trail runs mutations and checks the one event that each leaves.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const (

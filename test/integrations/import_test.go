@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const header = "email,first name,last name,phone,role,application,application role,suspended\n"

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // others returns the export's rows, without the header and the members that the test itself made.

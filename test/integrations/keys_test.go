@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const updateRoles = "account:update:roles"

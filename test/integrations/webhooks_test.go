@@ -13,8 +13,8 @@ import (
 	"github.com/google/uuid"
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 func verify(t *testing.T, secret string, got received) error {

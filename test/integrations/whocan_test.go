@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // everyPage follows a connection of the account two items at a time, and returns the values at a path in its nodes.

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const keyHeader = "Idempotency-Key"

@@ -3,7 +3,7 @@ package leavers
 import (
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func refusesMail(s *Server, m Mail) {

@@ -11,7 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // walker writes each call of the schema with one bad value among good ones.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/coder/websocket"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func dial(t *testing.T, s *Server, text string) net.Conn {

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // hangUp, as an answer, closes the connection.

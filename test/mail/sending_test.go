@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
 	"tenantry/test/console/scriptless"
+	. "tenantry/test/harness"
 )
 
 func TestAFailedLoginIsLoggedAndThinned(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // adopt adds a new account to the model. Only the ids come from the server; compareContents checks the rest.

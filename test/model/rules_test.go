@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // rules says what each mutation needs and does. New accounts are read from the server and then checked, in adopt.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // The clock stands at now, so an end date fixes an account's state.

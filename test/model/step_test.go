@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const operator = "operator"

@@ -16,8 +16,8 @@ import (
 	"syscall"
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 // program is the built binary.

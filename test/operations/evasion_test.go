@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // untilLimited repeats a call, and returns how many were answered before the first RATE_LIMITED.

@@ -11,8 +11,8 @@ import (
 	"syscall"
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 func TestHosting(t *testing.T) {

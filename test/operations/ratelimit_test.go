@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const forwardedFor = "X-Forwarded-For"

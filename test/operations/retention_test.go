@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestUsageEventsAreSweptAndTheAuditLogOnlyOnRequest(t *testing.T) {

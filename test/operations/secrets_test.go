@@ -14,8 +14,8 @@ import (
 	"github.com/emersion/go-smtp"
 	"github.com/oauth2-proxy/mockoidc"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 func TestNoSecretReachesTheLogAJobAMetricOrATrace(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // count counts the rows of a table, which a WHERE clause may follow.

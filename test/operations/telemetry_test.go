@@ -14,7 +14,7 @@ import (
 	tracepb "go.opentelemetry.io/proto/otlp/trace/v1"
 	"google.golang.org/protobuf/proto"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // awaitMetric waits until the server's metrics hold a text, and returns them all.

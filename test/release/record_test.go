@@ -19,9 +19,9 @@ import (
 
 	"github.com/google/uuid"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 var name = flag.String("release", "", "the folder of testdata to write")

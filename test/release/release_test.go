@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 // record is what a release's database must still answer.
@@ -94,7 +94,7 @@ func TestAReleasedDatabaseOpensWhole(t *testing.T) {
 
 // migrationSums lists each migration file with its checksum.
 func migrationSums(t *testing.T) (lines string) {
-	root := Path(t, "internal/store/migrations")
+	root := Path(t, "internal/base/store/migrations")
 	for _, file := range must(filepath.Glob(root + "/*/*.sql")) {
 		lines += fmt.Sprintf("%x  %s\n", sha256.Sum256(must(os.ReadFile(file))), filepath.ToSlash(must(filepath.Rel(root, file))))
 	}

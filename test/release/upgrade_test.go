@@ -11,8 +11,8 @@ import (
 
 	"github.com/google/uuid"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 // The main account of release 1's record, on SQLite and on PostgreSQL, is the one that is named Acme.

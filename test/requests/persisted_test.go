@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const notFound = "PERSISTED_QUERY_NOT_FOUND"

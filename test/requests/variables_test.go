@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestVariablesAreCheckedAgainstTheirTypes(t *testing.T) {

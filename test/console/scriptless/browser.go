@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/net/html"
 
-	"tenantry/internal/apitest"
-	"tenantry/internal/request"
+	"tenantry/internal/base/request"
+	"tenantry/test/harness"
 )
 
 // Browser keeps cookies and follows redirects.
@@ -24,7 +24,7 @@ type Browser struct {
 }
 
 // As returns a browser that holds a client's session, if it has one.
-func As(c *apitest.Client) *Browser {
+func As(c *harness.Client) *Browser {
 	jar, _ := cookiejar.New(nil) // fails only on options
 	if base, err := url.Parse(c.Server.URL); err == nil && c.Token != "" {
 		jar.SetCookies(base, []*http.Cookie{{Name: request.CookieName, Value: c.Token, Path: "/"}})

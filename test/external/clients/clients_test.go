@@ -6,7 +6,7 @@ package clients
 import (
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestClients(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/authz"
+	"tenantry/internal/core/authz"
+	. "tenantry/test/harness"
 )
 
 func TestWhatEachPersonaSees(t *testing.T) {

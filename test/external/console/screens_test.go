@@ -17,10 +17,10 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
-	"tenantry/internal/authz"
+	"tenantry/internal/core/authz"
 	"tenantry/test/console/scriptless"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 var screenshots = flag.String("screenshots", "", "a folder in which to save a picture of every screen")

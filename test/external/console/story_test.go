@@ -11,8 +11,8 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 func TestFromTheMailedLinkToAWorkingTeam(t *testing.T) {

@@ -13,9 +13,9 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/browser"
-	"tenantry/internal/request"
+	"tenantry/internal/base/request"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/browser"
 )
 
 // tab is a Chromium with one page. An uncaught exception or a breach of the Content-Security-Policy fails its test.

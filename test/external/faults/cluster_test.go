@@ -15,8 +15,8 @@ import (
 	"syscall"
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 // cluster is a PostgreSQL server of the test's own, on loopback.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // patience parts an answer from a hang. The server gives up on a silent database after about three seconds.

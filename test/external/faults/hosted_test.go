@@ -19,8 +19,8 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 // write puts a file in the cluster's folder, for its owner alone, and returns its path.

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 func TestKillsLoseNothing(t *testing.T) {

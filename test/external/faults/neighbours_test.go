@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 func TestAFailedServiceHoldsUpNothingElse(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // finish stops the load and holds a server to all that was acknowledged. failure is the one outcome besides success

@@ -10,8 +10,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/browser"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/browser"
 )
 
 func TestEveryAuditPasses(t *testing.T) {

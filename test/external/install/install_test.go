@@ -15,8 +15,8 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 func run(t *testing.T, dir string, variables []string, program string, args ...string) {

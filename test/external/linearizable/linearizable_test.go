@@ -15,7 +15,7 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 const (

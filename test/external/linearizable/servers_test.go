@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/store"
+	"tenantry/internal/base/store"
+	. "tenantry/test/harness"
 )
 
 // TestMain runs the tests again beside a throwaway PostgreSQL, unless they have been given one.
@@ -42,7 +42,7 @@ func startThree(t *testing.T, binary string, data store.Config) []*Server {
 func buildWithoutVersionRead(t *testing.T) string {
 	t.Helper()
 	const versionRead = "version, exists := p.Versions[id]"
-	original := Path(t, "internal/access/service.go")
+	original := Path(t, "internal/core/access/service.go")
 	source, err := os.ReadFile(original)
 	if err != nil || strings.Count(string(source), versionRead) != 1 {
 		t.Fatalf("%s must hold %q once: %v", original, versionRead, err)

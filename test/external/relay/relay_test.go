@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 // mainCF asks for STARTTLS, a login and a full host name, as hosted relays do. It looks no name up, and delivers only

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
+	. "tenantry/test/harness"
 )
 
 func TestNothingReleasedIsBroken(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	. "tenantry/internal/apitest"
-	"tenantry/internal/apitest/stripetest"
+	. "tenantry/test/harness"
+	"tenantry/test/harness/stripetest"
 )
 
 func freeAddress(t *testing.T) string {

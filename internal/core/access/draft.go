@@ -1,0 +1,107 @@
+package access
+
+import (
+	"context"
+	"encoding/json"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent/account"
+	"tenantry/internal/base/store"
+)
+
+// Draft is an account as an open transaction has changed it. It belongs to one Caller and never enters the cache.
+// Package write drives it.
+type Draft struct {
+	AccountID uuid.UUID
+	// Before is the committed account; nil for one that the transaction created.
+	Before *Snapshot
+	// After is the account with the transaction's changes; nil for one that it deleted.
+	After   *Snapshot
+	Touched Touched
+}
+
+// Draft starts, or returns, the caller's draft of an account whose tree the transaction has locked. From then on the
+// caller's decisions in that account follow the draft.
+func (c *Caller) Draft(ctx context.Context, id uuid.UUID) (*Draft, error) {
+	committed, err := c.Account(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.drafts[id] == nil {
+		draft := &Draft{AccountID: id, Before: committed}
+		if committed != nil {
+			draft.After = committed.fork()
+		}
+		if c.drafts == nil {
+			c.drafts = map[uuid.UUID]*Draft{}
+		}
+		c.drafts[id] = draft
+	}
+	return c.drafts[id], nil
+}
+
+// Drafts lists the accounts that the open transaction has drafted.
+func (c *Caller) Drafts() []*Draft {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Collect(maps.Values(c.drafts))
+}
+
+// Sync reads the touched parts of a draft again, through the context's transaction.
+func (c *Caller) Sync(ctx context.Context, d *Draft, touched Touched) error {
+	c.memos.Clear()
+	if touched.Empty() {
+		return nil
+	}
+	if d.After == nil {
+		d.After, touched = &Snapshot{}, Touched{Everything: true}
+	}
+	d.Touched.Add(touched)
+	exists, err := c.svc.reload(ctx, d.AccountID, d.After, touched)
+	if !exists {
+		d.After = nil
+	}
+	return err
+}
+
+// Publish raises the access version of each account that changed and logs what was touched. It is the last write
+// before a commit.
+func (c *Caller) Publish(ctx context.Context) error {
+	for _, d := range c.Drafts() {
+		if d.Before == nil || d.After == nil || d.Touched.Empty() {
+			continue
+		}
+		touched, err := json.Marshal(d.Touched)
+		if err != nil {
+			return err
+		}
+		ctx, version := store.InAccounts(ctx, d.AccountID), NextVersion(d.Before.version)
+		if err := c.svc.db.Account.Update().Where(account.ID(d.AccountID)).SetAccessVersion(version).Exec(ctx); err != nil {
+			return err
+		}
+		err = c.svc.db.AccessChange.Create().SetCreatedAt(c.svc.Now()).SetAccountID(d.AccountID).
+			SetVersion(version).SetPrevious(d.Before.version).SetTouched(string(touched)).Exec(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// NextVersion returns the access version after current, which is 0 for a new account. Versions follow the real
+// clock, so that a database restored from a backup never reuses a number that a replica has cached.
+func NextVersion(current int64) int64 { return max(current+1, time.Now().UnixMicro()) }
+
+// DropDrafts ends the transaction's view, after a commit or a rollback.
+func (c *Caller) DropDrafts() {
+	c.Forget()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.drafts = nil
+}

@@ -1,0 +1,229 @@
+package access
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	entsql "entgo.io/ent/dialect/sql"
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/account"
+	"tenantry/ent/apikey"
+	"tenantry/ent/application"
+	"tenantry/ent/applicationmembership"
+	"tenantry/ent/keygrant"
+	"tenantry/ent/membership"
+	"tenantry/ent/role"
+	"tenantry/internal/base/store"
+	"tenantry/internal/core/authz"
+)
+
+// maxTouched is how many objects are reloaded by id. Past it the whole account is.
+const maxTouched = 2000
+
+// Touched names the parts of a snapshot that a change made stale.
+type Touched struct {
+	Everything   bool        `json:"everything,omitempty"`
+	Account      bool        `json:"account,omitempty"` // its own row, its parent's, or which sub-accounts there are
+	Roles        []uuid.UUID `json:"roles,omitempty"`
+	Applications []uuid.UUID `json:"applications,omitempty"`
+	Members      []uuid.UUID `json:"members,omitempty"` // by user id
+	Keys         []uuid.UUID `json:"keys,omitempty"`
+}
+
+// Add takes in what another change touched.
+func (t *Touched) Add(other Touched) {
+	t.Everything = t.Everything || other.Everything
+	t.Account = t.Account || other.Account
+	t.Roles = append(t.Roles, other.Roles...)
+	t.Applications = append(t.Applications, other.Applications...)
+	t.Members = append(t.Members, other.Members...)
+	t.Keys = append(t.Keys, other.Keys...)
+	if t.Everything || t.count() > maxTouched {
+		*t = Touched{Everything: true}
+	}
+}
+
+// Empty reports whether nothing was touched.
+func (t *Touched) Empty() bool { return !t.Everything && !t.Account && t.count() == 0 }
+
+func (t *Touched) count() int {
+	return len(t.Roles) + len(t.Applications) + len(t.Members) + len(t.Keys)
+}
+
+// among limits a load to some ids of a column. It is no limit for nil.
+func among(column string, ids []uuid.UUID) func(*entsql.Selector) {
+	if ids == nil {
+		return func(*entsql.Selector) {}
+	}
+	return entsql.FieldIn(column, ids...)
+}
+
+// reload reads the touched parts of an account into s, which nobody else may be reading. It reports false if the
+// account does not exist.
+func (svc *Service) reload(ctx context.Context, id uuid.UUID, s *Snapshot, t Touched) (exists bool, err error) {
+	if t.Everything || t.Account {
+		if exists, err := svc.loadTree(ctx, id, s); !exists {
+			return false, err
+		}
+	}
+	ctx = store.InAccounts(ctx, id)
+	for _, load := range []func() error{
+		func() error { return reloadPart(ctx, s, &s.roles, t.Everything, t.Roles, svc.loadRoles) },
+		func() error {
+			return reloadPart(ctx, s, &s.applications, t.Everything, t.Applications, svc.loadApplications)
+		},
+		func() error { return reloadPart(ctx, s, &s.members, t.Everything, t.Members, svc.loadMembers) },
+		func() error { return reloadPart(ctx, s, &s.keys, t.Everything, t.Keys, svc.loadKeys) },
+	} {
+		if err := load(); err != nil {
+			return false, err
+		}
+	}
+	s.loadedAt = time.Now()
+	return true, nil
+}
+
+func reloadPart[V any](ctx context.Context, s *Snapshot, part *layered[V], everything bool, ids []uuid.UUID,
+	load func(context.Context, *Snapshot, []uuid.UUID) (map[uuid.UUID]V, error),
+) error {
+	if everything {
+		all, err := load(ctx, s, nil)
+		*part = newLayered(all)
+		return err
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	fresh, err := load(ctx, s, ids)
+	part.replace(ids, fresh)
+	return err
+}
+
+func (svc *Service) loadTree(ctx context.Context, id uuid.UUID, s *Snapshot) (exists bool, err error) {
+	read := func(rootID uuid.UUID) ([]*ent.Account, error) {
+		return svc.db.Account.Query().Order(account.ByID()).All(store.InAccounts(ctx, rootID))
+	}
+	rows, err := read(id)
+	if err == nil && len(rows) == 1 && rows[0].ParentID != nil {
+		rows, err = read(*rows[0].ParentID)
+	}
+	if err != nil || len(rows) == 0 {
+		return false, err
+	}
+	s.Tree = make([]uuid.UUID, 1, len(rows))
+	for _, row := range rows {
+		if row.ID == id {
+			s.Account, s.version = row, row.AccessVersion
+		}
+		if row.ParentID == nil {
+			s.Root, s.Tree[0] = row, row.ID
+		} else {
+			s.Tree = append(s.Tree, row.ID)
+		}
+	}
+	s.Term = svc.Term(s.Root)
+	return true, nil
+}
+
+func (svc *Service) loadRoles(ctx context.Context, _ *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*authz.Role, error) {
+	rows, err := svc.db.Role.Query().Where(among(role.FieldID, ids)).All(ctx)
+	roles := make(map[uuid.UUID]*authz.Role, len(rows))
+	for _, row := range rows {
+		roles[row.ID] = svc.RoleOf(row)
+	}
+	return roles, err
+}
+
+// RoleOf converts a stored role.
+func (svc *Service) RoleOf(row *ent.Role) *authz.Role {
+	r := &authz.Role{
+		ID: row.ID, AccountID: row.AccountID, Name: row.Name, Description: row.Description,
+		Scope: authz.Scope(row.Scope), Type: authz.RoleType(row.Type), IsDefault: row.IsDefault,
+		Set: svc.Catalog.Decode(row.Permissions),
+	}
+	if r.Type == authz.OwnerRole {
+		r.Set = svc.Catalog.InScope(authz.AccountScope) // also the slugs that the catalog has gained since
+	}
+	return r
+}
+
+func (svc *Service) loadApplications(ctx context.Context, s *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*ent.Application, error) {
+	rows, err := svc.db.Application.Query().Where(among(application.FieldID, ids)).All(ctx)
+	applications := make(map[uuid.UUID]*ent.Application, len(rows))
+	for _, row := range rows {
+		applications[row.ID] = row
+		if row.IsDefault {
+			s.DefaultApplication = row
+		}
+	}
+	return applications, err
+}
+
+func (svc *Service) loadMembers(ctx context.Context, s *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*Grants, error) {
+	var rows []struct {
+		UserID    uuid.UUID     `json:"user_id"`
+		RoleID    uuid.NullUUID `json:"role_id"`
+		IsOwner   bool          `json:"is_owner"`
+		Suspended bool          `json:"suspended"`
+	}
+	err := svc.db.Membership.Query().Where(among(membership.FieldUserID, ids)).
+		Select(membership.FieldUserID, membership.FieldRoleID, membership.FieldIsOwner, membership.FieldSuspended).
+		Scan(ctx, &rows)
+	if err != nil {
+		return nil, err
+	}
+	members, shared := make(map[uuid.UUID]*Grants, len(rows)), newGrantPool()
+	for _, row := range rows {
+		members[row.UserID] = shared.start(row.RoleID.UUID, row.Suspended)
+		if row.IsOwner {
+			s.OwnerID = row.UserID
+		}
+	}
+
+	var assigned []struct {
+		UserID        uuid.UUID `json:"user_id"`
+		ApplicationID uuid.UUID `json:"application_id"`
+		RoleID        uuid.UUID `json:"role_id"`
+	}
+	err = svc.db.ApplicationMembership.Query().Where(among(applicationmembership.FieldUserID, ids)).
+		Select(applicationmembership.FieldUserID, applicationmembership.FieldApplicationID, applicationmembership.FieldRoleID).
+		Scan(ctx, &assigned)
+	for _, row := range assigned {
+		if grants, ok := members[row.UserID]; ok {
+			members[row.UserID] = shared.with(grants, assignment{row.ApplicationID, row.RoleID})
+		}
+	}
+	return members, err
+}
+
+func (svc *Service) loadKeys(ctx context.Context, _ *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*Key, error) {
+	rows, err := svc.db.APIKey.Query().Where(among(apikey.FieldID, ids), apikey.RevokedAtIsNil()).All(ctx)
+	if err != nil || len(rows) == 0 {
+		return nil, err
+	}
+	keys := make(map[uuid.UUID]*Key, len(rows))
+	for _, row := range rows {
+		key := &Key{ExpiresAt: row.ExpiresAt}
+		if row.RoleID != nil {
+			key.RoleID = *row.RoleID
+		}
+		for text := range strings.FieldsSeq(row.Creators) {
+			creator, err := uuid.Parse(text)
+			if err != nil {
+				return nil, err
+			}
+			key.Creators = append(key.Creators, creator)
+		}
+		keys[row.ID] = key
+	}
+	assigned, err := svc.db.KeyGrant.Query().Where(among(keygrant.FieldAPIKeyID, ids)).All(ctx)
+	for _, row := range assigned {
+		if key := keys[row.APIKeyID]; key != nil {
+			key.applications = append(key.applications, &assignment{row.ApplicationID, row.RoleID})
+		}
+	}
+	return keys, err
+}

@@ -1,0 +1,257 @@
+package access
+
+import (
+	"bytes"
+	"cmp"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/authz"
+)
+
+// Snapshot is everything that decisions in one account depend on, as of one access version. A cached snapshot is
+// shared between requests, so nothing that it holds or returns may be modified.
+type Snapshot struct {
+	Account *ent.Account
+	// Root is the row whose plan columns count: the parent's, or the account's own.
+	Root *ent.Account
+	Term authz.Term
+	// Tree lists the root account, then its sub-accounts.
+	Tree               []uuid.UUID
+	OwnerID            uuid.UUID
+	DefaultApplication *ent.Application
+
+	roles        layered[*authz.Role]
+	applications layered[*ent.Application]
+	members      layered[*Grants] // people with the same grants share them
+	keys         layered[*Key]
+	version      int64
+	loadedAt     time.Time
+}
+
+// Grants is what a member or a key was given in an account.
+type Grants struct {
+	RoleID       uuid.UUID // uuid.Nil: no account role
+	Suspended    bool
+	applications []*assignment
+}
+
+// assignment may name an application that has since been deleted: deleting one does not touch its members.
+type assignment struct{ applicationID, roleID uuid.UUID }
+
+// Key is an API key that has not been revoked.
+type Key struct {
+	Grants
+	// Creators is the person who made the key, then each key through which they did.
+	Creators  []uuid.UUID
+	ExpiresAt *time.Time
+}
+
+// Maker returns the person who made the key, by themselves or through other keys.
+func (k *Key) Maker() uuid.UUID { return k.Creators[0] }
+
+// LiveAt reports whether the key has yet to expire.
+func (k *Key) LiveAt(now time.Time) bool { return k.ExpiresAt == nil || now.Before(*k.ExpiresAt) }
+
+// ApplicationRole is a role held in one application.
+type ApplicationRole struct {
+	Application *ent.Application
+	Role        *authz.Role
+}
+
+// ID returns the account's id.
+func (s *Snapshot) ID() uuid.UUID { return s.Account.ID }
+
+// IsSubAccount reports whether the account has a parent.
+func (s *Snapshot) IsSubAccount() bool { return s.Account.ParentID != nil }
+
+// Subject describes a member or key, in one application, for authz. Anyone else is a stranger.
+func (s *Snapshot) Subject(id, applicationID uuid.UUID, now time.Time) authz.Subject {
+	grants, ok := s.members.get(id)
+	if !ok {
+		key, ok := s.keys.get(id)
+		if !ok || !key.LiveAt(now) {
+			return authz.Subject{}
+		}
+		grants = &key.Grants
+	}
+	return authz.Subject{
+		Member:          true,
+		Suspended:       grants.Suspended,
+		Restriction:     s.Term.Status(now).Restriction(),
+		AccountRole:     s.Role(grants.RoleID),
+		ApplicationRole: s.RoleIn(*grants, applicationID),
+	}
+}
+
+// Member returns a person's grants.
+func (s *Snapshot) Member(userID uuid.UUID) (Grants, bool) {
+	if grants, ok := s.members.get(userID); ok {
+		return *grants, true
+	}
+	return Grants{}, false
+}
+
+// HasActive reports whether a person is a member and not suspended.
+func (s *Snapshot) HasActive(userID uuid.UUID) bool {
+	grants, isMember := s.Member(userID)
+	return isMember && !grants.Suspended
+}
+
+// GrantsOf returns the grants of a member or a key, and none for anyone else.
+func (s *Snapshot) GrantsOf(id uuid.UUID) Grants {
+	if key, ok := s.keys.get(id); ok {
+		return key.Grants
+	}
+	grants, _ := s.Member(id)
+	return grants
+}
+
+// Members visits every person's grants, in no order.
+func (s *Snapshot) Members() iter.Seq2[uuid.UUID, Grants] {
+	return func(yield func(uuid.UUID, Grants) bool) {
+		for id, grants := range s.members.all() {
+			if !yield(id, *grants) {
+				return
+			}
+		}
+	}
+}
+
+// MemberCount counts the people, suspended ones included.
+func (s *Snapshot) MemberCount() int { return s.members.size }
+
+// RoleCount counts the roles of both scopes.
+func (s *Snapshot) RoleCount() int { return s.roles.size }
+
+// ApplicationCount counts the applications.
+func (s *Snapshot) ApplicationCount() int { return s.applications.size }
+
+// KeyCount counts the keys that have not been revoked, expired ones included.
+func (s *Snapshot) KeyCount() int { return s.keys.size }
+
+// Key returns a key that has not been revoked.
+func (s *Snapshot) Key(id uuid.UUID) (*Key, bool) { return s.keys.get(id) }
+
+// Keys visits the keys that have not been revoked, in no order.
+func (s *Snapshot) Keys() iter.Seq2[uuid.UUID, *Key] { return s.keys.all() }
+
+// Role returns one of the account's roles, or nil.
+func (s *Snapshot) Role(id uuid.UUID) *authz.Role {
+	if id == uuid.Nil {
+		return nil
+	}
+	role, _ := s.roles.get(id)
+	return role
+}
+
+// Roles lists the roles, oldest first.
+func (s *Snapshot) Roles() []*authz.Role {
+	roles := make([]*authz.Role, 0, s.roles.size)
+	for _, role := range s.roles.all() {
+		roles = append(roles, role)
+	}
+	slices.SortFunc(roles, func(a, b *authz.Role) int { return bytes.Compare(a.ID[:], b.ID[:]) })
+	return roles
+}
+
+// FindRole returns a role that matches, or nil.
+func (s *Snapshot) FindRole(matches func(*authz.Role) bool) *authz.Role {
+	for _, role := range s.roles.all() {
+		if matches(role) {
+			return role
+		}
+	}
+	return nil
+}
+
+// RoleIn returns the role that the grants hold in an application, or nil.
+func (s *Snapshot) RoleIn(grants Grants, applicationID uuid.UUID) *authz.Role {
+	for _, a := range grants.applications {
+		if a.applicationID == applicationID {
+			return s.Role(a.roleID)
+		}
+	}
+	return nil
+}
+
+// RolesHeld visits, once each, the ids of the roles of both scopes that the grants hold.
+func (s *Snapshot) RolesHeld(grants Grants) iter.Seq[uuid.UUID] {
+	return func(yield func(uuid.UUID) bool) {
+		if grants.RoleID != uuid.Nil && !yield(grants.RoleID) {
+			return
+		}
+		seen := make([]uuid.UUID, 0, 8)
+		for _, a := range grants.applications {
+			if _, exists := s.applications.get(a.applicationID); exists && !slices.Contains(seen, a.roleID) {
+				if seen = append(seen, a.roleID); !yield(a.roleID) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Holds reports whether the grants hold a role anywhere in the account.
+func (s *Snapshot) Holds(grants Grants, roleID uuid.UUID) bool {
+	for id := range s.RolesHeld(grants) {
+		if id == roleID {
+			return true
+		}
+	}
+	return false
+}
+
+// ApplicationRoles lists the application roles of the grants, by application name.
+func (s *Snapshot) ApplicationRoles(grants Grants) []ApplicationRole {
+	held := make([]ApplicationRole, 0, len(grants.applications))
+	for _, a := range grants.applications {
+		if application, ok := s.applications.get(a.applicationID); ok {
+			held = append(held, ApplicationRole{application, s.Role(a.roleID)})
+		}
+	}
+	slices.SortFunc(held, func(a, b ApplicationRole) int { return byName(a.Application, b.Application) })
+	return held
+}
+
+// Application returns one of the account's applications, the default one for nil, or NOT_FOUND.
+func (s *Snapshot) Application(id *uuid.UUID) (*ent.Application, error) {
+	if id == nil {
+		return s.DefaultApplication, nil
+	}
+	if application, ok := s.applications.get(*id); ok {
+		return application, nil
+	}
+	return nil, fault.Missing("application")
+}
+
+// Applications lists the applications by name.
+func (s *Snapshot) Applications() []*ent.Application {
+	applications := make([]*ent.Application, 0, s.applications.size)
+	for _, application := range s.applications.all() {
+		applications = append(applications, application)
+	}
+	slices.SortFunc(applications, byName)
+	return applications
+}
+
+func byName(a, b *ent.Application) int {
+	return cmp.Or(cmp.Compare(a.SortName, b.SortName), bytes.Compare(a.ID[:], b.ID[:]))
+}
+
+func (s *Snapshot) fork() *Snapshot {
+	next := *s
+	next.roles, next.applications = s.roles.fork(), s.applications.fork()
+	next.members, next.keys = s.members.fork(), s.keys.fork()
+	return &next
+}
+
+// weight is the snapshot's share of the cache, in units of about one member.
+func (s *Snapshot) weight() uint32 {
+	return uint32(20 + s.members.size + 3*(s.keys.size+s.roles.size+s.applications.size))
+}

@@ -1,0 +1,25 @@
+package audit
+
+import (
+	"slices"
+	"strings"
+
+	"tenantry/internal/base/fault"
+)
+
+// ParseAction returns the action with this name, or BAD_INPUT on the field, naming the actions that come closest.
+func ParseAction(field, name string) (Action, error) {
+	if slices.Contains(Actions, Action(name)) {
+		return Action(name), nil
+	}
+	var related []string
+	for _, action := range Actions {
+		if action.TargetType() == Action(name).TargetType() {
+			related = append(related, string(action))
+		}
+	}
+	if related == nil {
+		return "", fault.Invalid(field, "%.80q is not an audit action. Actions look like %s.", name, MemberInvited)
+	}
+	return "", fault.Invalid(field, "%.80q is not an audit action. There are %s.", name, strings.Join(related, ", "))
+}

@@ -1,0 +1,197 @@
+package authz
+
+import (
+	"fmt"
+
+	"tenantry/internal/base/fault"
+)
+
+// Reason is the rule that decided a check.
+type Reason string
+
+// The reasons, spelled as in the API, in the order in which they are tried.
+const (
+	NotAMember        Reason = "NOT_A_MEMBER"
+	Suspended         Reason = "SUSPENDED"
+	AccountBlocked    Reason = "ACCOUNT_BLOCKED"
+	AccountReadOnly   Reason = "ACCOUNT_READ_ONLY"
+	ByOwner           Reason = "OWNER"
+	ByAccountRole     Reason = "ACCOUNT_ROLE"
+	ByMasterKey       Reason = "MASTER_KEY"
+	ByApplicationRole Reason = "APPLICATION_ROLE"
+	NotGranted        Reason = "NOT_GRANTED"
+
+	// byOperator never reaches the API: an operator key asks only about other people.
+	byOperator Reason = "OPERATOR"
+)
+
+// Subject is everything known about one caller in one account and one of its applications.
+// The zero value is a stranger.
+type Subject struct {
+	Member          bool
+	Operator        bool
+	Suspended       bool
+	Restriction     Restriction
+	AccountRole     *Role
+	ApplicationRole *Role
+}
+
+// IsOwner reports whether the subject holds the Owner role.
+func (s Subject) IsOwner() bool { return s.AccountRole != nil && s.AccountRole.Type == OwnerRole }
+
+// Unrestricted returns the subject as if the account were in good standing. Mutations that only take away, and
+// the escalation rules, decide on this.
+func (s Subject) Unrestricted() Subject {
+	s.Restriction = Unrestricted
+	return s
+}
+
+// Decision is the answer to one check.
+type Decision struct {
+	Allowed    bool
+	Reason     Reason
+	Role       *Role // the role that allowed it
+	Permission *Permission
+}
+
+// Decide is the one decision. The first rule that matches wins. It allocates nothing.
+func (c *Catalog) Decide(s Subject, p *Permission) Decision {
+	deny := func(reason Reason) Decision { return Decision{Reason: reason, Permission: p} }
+	allow := func(reason Reason, role *Role) Decision {
+		return Decision{Allowed: true, Reason: reason, Role: role, Permission: p}
+	}
+	inApplication := p.Scope == ApplicationScope
+	switch {
+	case !s.Member && !s.Operator:
+		return deny(NotAMember)
+	case s.Suspended:
+		return deny(Suspended)
+	case s.Operator && !p.operator:
+		return deny(NotGranted)
+	case s.Restriction == Blocked && !p.inBlock:
+		return deny(AccountBlocked)
+	case s.Restriction == ReadOnly && !p.inGrace:
+		return deny(AccountReadOnly)
+	case s.Operator:
+		return allow(byOperator, nil)
+	case s.IsOwner():
+		return allow(ByOwner, s.AccountRole)
+	case !inApplication && s.AccountRole != nil && s.AccountRole.Set.Has(p):
+		return allow(ByAccountRole, s.AccountRole)
+	case inApplication && s.AccountRole != nil && s.AccountRole.Set.Has(c.masterKey):
+		return allow(ByMasterKey, s.AccountRole)
+	case inApplication && s.ApplicationRole != nil && s.ApplicationRole.Set.Has(p):
+		return allow(ByApplicationRole, s.ApplicationRole)
+	default:
+		return deny(NotGranted)
+	}
+}
+
+// Held returns every permission, of both scopes, that Decide allows the subject.
+func (c *Catalog) Held(s Subject) (held Set) {
+	for _, p := range c.permissions {
+		if c.Decide(s, p).Allowed {
+			held.Add(p)
+		}
+	}
+	return held
+}
+
+// Allows reports whether Decide allows any of the slugs. A slug outside the catalog allows nothing.
+func (c *Catalog) Allows(s Subject, slugs ...string) bool {
+	for _, slug := range slugs {
+		if p := c.bySlug[slug]; p != nil && c.Decide(s, p).Allowed {
+			return true
+		}
+	}
+	return false
+}
+
+// Require returns nil if Decide allows any of the slugs, and otherwise the refusal as an error. The account's state
+// is blamed only when it withholds every one of them.
+func (c *Catalog) Require(s Subject, slugs ...string) error {
+	reason := NotGranted
+	for i, slug := range slugs {
+		p, err := c.Lookup(slug)
+		if err != nil {
+			return err
+		}
+		d := c.Decide(s, p)
+		if d.Allowed {
+			return nil
+		}
+		if i == 0 || d.Reason == NotGranted {
+			reason = d.Reason
+		}
+	}
+	return refusal(reason, slugs)
+}
+
+// RequireMember returns nil for an active member, whatever state the account is in.
+func RequireMember(s Subject) error {
+	switch {
+	case s.Operator:
+		return fault.New(fault.Forbidden, "An operator key is not a member of any account and cannot do this.")
+	case !s.Member:
+		return refusal(NotAMember, nil)
+	case s.Suspended:
+		return refusal(Suspended, nil)
+	default:
+		return nil
+	}
+}
+
+// RequireOwner returns nil for the Owner, whatever state the account is in.
+func RequireOwner(s Subject) error {
+	if err := RequireMember(s); err != nil || s.IsOwner() {
+		return err
+	}
+	return fault.New(fault.Forbidden, "Only the account's Owner can do this.")
+}
+
+func refusal(reason Reason, slugs []string) error {
+	switch reason {
+	case NotAMember:
+		return fault.Missing("account")
+	case Suspended:
+		e := fault.New(fault.Forbidden, "You are suspended in this account.")
+		e.Required = slugs
+		return e
+	case AccountBlocked:
+		return fault.New(fault.AccountBlocked, "This account is blocked. Contact support to reactivate it.")
+	case AccountReadOnly:
+		return fault.New(fault.AccountReadOnly, "This account's plan has lapsed, so it is view-only until it is paid for.")
+	default:
+		return fault.Lacking(slugs...)
+	}
+}
+
+// Explanation gives the decision as a sentence for people.
+func (d Decision) Explanation() string {
+	slug := d.Permission.Slug
+	switch d.Reason {
+	case NotAMember:
+		return "Only members of the account hold permissions in it."
+	case Suspended:
+		return "A suspended member holds no permissions in the account."
+	case AccountBlocked:
+		return fmt.Sprintf("The account is blocked, which withholds %s from everyone.", slug)
+	case AccountReadOnly:
+		return fmt.Sprintf("The account is view-only during its grace period, which withholds %s from everyone.", slug)
+	case ByOwner:
+		return "The Owner holds every permission."
+	case ByAccountRole:
+		return fmt.Sprintf("The account role “%s” grants %s.", d.Role.Name, slug)
+	case ByMasterKey:
+		return fmt.Sprintf("The account role “%s” holds %s, which grants every permission in every application.",
+			d.Role.Name, ManageApplications)
+	case ByApplicationRole:
+		return fmt.Sprintf("The role “%s” in this application grants %s.", d.Role.Name, slug)
+	default:
+		if d.Permission.Scope == AccountScope {
+			return fmt.Sprintf("No account role grants %s. Roles in applications do not count here.", slug)
+		}
+		return fmt.Sprintf("No role in this application grants %s. An account role counts only if it holds %s.",
+			slug, ManageApplications)
+	}
+}

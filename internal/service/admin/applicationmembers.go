@@ -1,0 +1,180 @@
+package admin
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/applicationmembership"
+	"tenantry/ent/predicate"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/audit"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
+)
+
+type applicationMemberState struct {
+	Email           string    `json:"email"`
+	ApplicationID   uuid.UUID `json:"applicationId"`
+	ApplicationName string    `json:"applicationName"`
+	Role            *roleRef  `json:"role"`
+}
+
+// seat is a member of the account, seen in the application of a change.
+type seat struct {
+	*ent.Membership
+	application *ent.Application
+	role        *authz.Role // nil: they have none there
+}
+
+func (s seat) state(role *authz.Role) applicationMemberState {
+	return applicationMemberState{s.Edges.User.Email, s.application.ID, s.application.Name, refOf(role)}
+}
+
+func (s seat) row() predicate.ApplicationMembership {
+	return applicationmembership.And(applicationmembership.MembershipID(s.ID), applicationmembership.ApplicationID(s.application.ID))
+}
+
+// seeIn makes members of the account into members of an application in which they have a role.
+func (s *Service) seeIn(ctx context.Context, applicationID uuid.UUID, members ...*model.Member) error {
+	byMembership := make(map[uuid.UUID]*model.Member, len(members))
+	for _, member := range members {
+		member.ApplicationID, byMembership[member.ID] = &applicationID, member
+	}
+	rows, err := s.DB.ApplicationMembership.Query().Where(applicationmembership.ApplicationID(applicationID),
+		applicationmembership.MembershipIDIn(slices.Collect(maps.Keys(byMembership))...)).All(ctx)
+	for _, row := range rows {
+		byMembership[row.MembershipID].ID = row.ID
+	}
+	return err
+}
+
+// seatOf loads a member for a change to their role in the application. Only the Owner changes the Owner's.
+func (s *Service) seatOf(ctx context.Context, c *write.Change, userID uuid.UUID) (seat, error) {
+	row, err := s.membership(ctx, userID)
+	if err != nil {
+		return seat{}, err
+	}
+	if row.IsOwner && !c.Subject.IsOwner() {
+		return seat{}, errOwnerProtected()
+	}
+	c.TouchMember(userID)
+	return seat{row, c.Application, c.Account.RoleIn(c.Account.GrantsOf(userID), c.Application.ID)}, nil
+}
+
+// heldSeat is seatOf for someone who must have a role in the application already.
+func (s *Service) heldSeat(ctx context.Context, c *write.Change, userID uuid.UUID) (seat, error) {
+	held, err := s.seatOf(ctx, c, userID)
+	if err == nil && held.role == nil {
+		return seat{}, fault.Missing("member")
+	}
+	return held, err
+}
+
+// AddApplicationMember gives a person a role in an application. Someone new to the account joins it with no
+// account role. An existing member's account role and profile are never touched.
+func (s *Service) AddApplicationMember(ctx context.Context, in model.ApplicationMemberAddInput) (*model.Member, error) {
+	rule := access.Needs(in.AccountID, authz.AddApplicationMembers...).In(in.ApplicationID)
+	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
+		who, err := s.identify(ctx, in.Email, Profile{in.FirstName, in.LastName, in.Phone})
+		if err != nil {
+			return nil, err
+		}
+		tells := !who.isNamed() || !c.Allows(authz.AddNewAddresses...)
+		return s.attempt(ctx, c, who, tells, func(who invitee) (*model.Member, error) { return s.addToApplication(ctx, c, who, in.RoleID) })
+	})
+}
+
+func (s *Service) addToApplication(ctx context.Context, c *write.Change, who invitee, roleID *uuid.UUID) (*model.Member, error) {
+	if who.user == nil {
+		if err := c.Require(authz.AddNewAddresses...); err != nil {
+			return nil, err
+		}
+	}
+	role, err := s.applicationRole(c, roleID)
+	if err != nil {
+		return nil, err
+	}
+	target, sent := seat{application: c.Application}, sentFields{}
+	if who.in(c.Account) {
+		target, err = s.seatOf(ctx, c, who.user.ID)
+	} else {
+		sent = sentToJoin
+		target.Membership, err = s.join(ctx, c, who, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if target.role != nil {
+		return nil, fault.New(fault.Conflict, "%s already has a role in this application.", who.email).On("email")
+	}
+	c.Record(audit.Created(audit.ApplicationMemberAdded, target.UserID, target.state(role)))
+	member := resultOf(c, target.Membership, c.Application, sent)
+	member.ID, member.ApplicationID = write.NewID(), &c.Application.ID
+	return member, s.DB.ApplicationMembership.Create().SetID(member.ID).SetCreatedAt(c.Now).SetAccountID(c.AccountID).
+		SetApplicationID(c.Application.ID).SetMembershipID(target.ID).SetUserID(target.UserID).SetRoleID(role.ID).Exec(ctx)
+}
+
+// applicationRole returns the named role, or the default one, if the caller may give it in the change's application.
+func (s *Service) applicationRole(c *write.Change, id *uuid.UUID) (*authz.Role, error) {
+	if id == nil {
+		fallback := c.Account.FindRole(func(r *authz.Role) bool { return r.IsDefault })
+		if fallback == nil {
+			return nil, fault.Invalid("roleId", "The default application role has been deleted, so a role must be named.")
+		}
+		id = &fallback.ID
+	}
+	return s.assignable(c.Standing, "roleId", *id, authz.ApplicationScope)
+}
+
+// UpdateApplicationMember changes a member's role in an application.
+func (s *Service) UpdateApplicationMember(ctx context.Context, in model.ApplicationMemberUpdateInput) (*model.Member, error) {
+	rule := access.Needs(in.AccountID, authz.ChangeApplicationMembers...).In(in.ApplicationID)
+	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
+		target, err := s.heldSeat(ctx, c, in.UserID)
+		if err != nil {
+			return nil, err
+		}
+		member := resultOf(c, target.Membership, c.Application, sentFields{})
+		if err := s.seeIn(ctx, in.ApplicationID, member); err != nil || target.role.ID == in.RoleID {
+			return member, err
+		}
+		role, err := s.applicationRole(c, &in.RoleID)
+		if err != nil {
+			return nil, err
+		}
+		c.Record(audit.Changed(audit.ApplicationMemberUpdated, in.UserID, target.state(target.role), target.state(role)))
+		return member, s.DB.ApplicationMembership.Update().Where(target.row()).SetRoleID(role.ID).Exec(ctx)
+	})
+}
+
+// RemoveApplicationMember takes a member out of an application. They stay in the account.
+func (s *Service) RemoveApplicationMember(ctx context.Context, in model.ApplicationMemberRemoveInput) error {
+	rule := access.Needs(in.AccountID, authz.RemoveApplicationMembers...).In(in.ApplicationID).TakingAway()
+	return s.Writes.Do(ctx, rule, func(ctx context.Context, c *write.Change) error {
+		target, err := s.heldSeat(ctx, c, in.UserID)
+		if err != nil {
+			return err
+		}
+		c.Record(audit.Deleted(audit.ApplicationMemberRemoved, in.UserID, target.state(target.role)))
+		_, err = s.DB.ApplicationMembership.Delete().Where(target.row()).Exec(ctx)
+		return err
+	})
+}
+
+// ApplicationMember returns one member who has a role in the application, or NOT_FOUND.
+func (s *Service) ApplicationMember(ctx context.Context, account *access.Snapshot, applicationID, userID uuid.UUID) (*model.Member, error) {
+	if account.RoleIn(account.GrantsOf(userID), applicationID) == nil {
+		return nil, fault.Missing("member")
+	}
+	member, err := s.Member(ctx, userID)
+	if err != nil {
+		return nil, err
+	}
+	return member, s.seeIn(ctx, applicationID, member)
+}

@@ -1,0 +1,134 @@
+package admin
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/application"
+	"tenantry/ent/resource"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/base/page"
+	"tenantry/internal/base/valid"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/audit"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
+)
+
+type applicationState struct {
+	Name      string `json:"name"`
+	IsDefault bool   `json:"isDefault"`
+}
+
+func applicationStateOf(row *ent.Application) applicationState {
+	return applicationState{row.Name, row.IsDefault}
+}
+
+func (s *Service) newApplication(c *write.Change, name string) *ent.ApplicationCreate {
+	return s.DB.Application.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetName(name).SetSortName(valid.SortKey(name))
+}
+
+// CreateApplication creates an application. Its creator gets no role in it.
+func (s *Service) CreateApplication(ctx context.Context, in model.ApplicationCreateInput) (*ent.Application, error) {
+	rule := access.Needs(in.AccountID, authz.CreateApplications)
+	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*ent.Application, error) {
+		name, err := valid.Name("name", in.Name)
+		if err != nil {
+			return nil, err
+		}
+		if err := cappedApplications.admit(ctx, c, 1); err != nil {
+			return nil, err
+		}
+		row, err := s.newApplication(c, name).Save(ctx)
+		if err != nil {
+			return nil, err
+		}
+		c.Touched.Applications = []uuid.UUID{row.ID}
+		c.Record(audit.Created(audit.ApplicationCreated, row.ID, applicationStateOf(row)))
+		return row, nil
+	})
+}
+
+// UpdateApplication renames an application.
+func (s *Service) UpdateApplication(ctx context.Context, in model.ApplicationUpdateInput) (*ent.Application, error) {
+	rule := access.Needs(in.AccountID, authz.UpdateApplications).In(in.ApplicationID)
+	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*ent.Application, error) {
+		name, err := renamed(c.Application.Name, in.Name)
+		if err != nil {
+			return nil, err
+		}
+		update := s.DB.Application.UpdateOneID(in.ApplicationID).SetName(name).SetSortName(valid.SortKey(name))
+		return saveApplication(ctx, c, audit.ApplicationUpdated, update)
+	})
+}
+
+// SetDefaultApplication moves the default to an application.
+func (s *Service) SetDefaultApplication(ctx context.Context, in model.ApplicationInput) (*ent.Application, error) {
+	rule := access.Needs(in.AccountID, authz.UpdateApplications).In(in.ApplicationID)
+	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*ent.Application, error) {
+		former := c.Account.DefaultApplication.ID
+		if err := s.DB.Application.UpdateOneID(former).SetIsDefault(false).Exec(ctx); err != nil {
+			return nil, err
+		}
+		c.Touched.Applications = []uuid.UUID{former}
+		return saveApplication(ctx, c, audit.ApplicationMadeDefault, s.DB.Application.UpdateOneID(in.ApplicationID).SetIsDefault(true))
+	})
+}
+
+func saveApplication(ctx context.Context, c *write.Change, action audit.Action, update *ent.ApplicationUpdateOne) (*ent.Application, error) {
+	row, err := update.Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c.Touched.Applications = append(c.Touched.Applications, row.ID)
+	c.Record(audit.Changed(action, row.ID, applicationStateOf(c.Application), applicationStateOf(row)))
+	return row, nil
+}
+
+// DeleteApplication deletes an application and every role held in it. One that holds resources needs DeleteResources.
+func (s *Service) DeleteApplication(ctx context.Context, in model.ApplicationDeleteInput) error {
+	rule := access.Needs(in.AccountID, authz.DeleteApplications).In(in.ApplicationID)
+	return s.Writes.Do(ctx, rule, func(ctx context.Context, c *write.Change) error {
+		if c.Application.IsDefault {
+			return fault.New(fault.Protected, "The default application cannot be deleted. Make another one the default first.")
+		}
+		if !orZero(in.DeleteResources) {
+			inUse, err := s.DB.Resource.Query().Where(resource.ApplicationID(in.ApplicationID)).Exist(ctx)
+			if err != nil {
+				return err
+			}
+			if inUse {
+				return fault.New(fault.Conflict, "The application still holds resources. Set deleteResources to delete them with it.").
+					On("deleteResources")
+			}
+		}
+		c.Touched.Applications = []uuid.UUID{in.ApplicationID}
+		c.Record(audit.Deleted(audit.ApplicationDeleted, in.ApplicationID, applicationStateOf(c.Application)))
+		return s.DB.Application.DeleteOneID(in.ApplicationID).Exec(ctx)
+	})
+}
+
+// Applications lists the applications.
+func (s *Service) Applications(ctx context.Context, search *string, args page.Args) (*model.ApplicationConnection, error) {
+	key, err := searchKey(search)
+	if err != nil {
+		return nil, err
+	}
+	return page.Of(ctx, s.DB.Application.Query().Where(application.SortNameContains(key)), args,
+		page.ByID(func(a *ent.Application) uuid.UUID { return a.ID }))
+}
+
+// MyApplications lists the applications in which the caller has a role, or all of them with the master key.
+func (s *Service) MyApplications(caller access.Standing) []*ent.Application {
+	if s.Access.Catalog.Allows(caller.Subject.Unrestricted(), authz.ManageApplications) {
+		return caller.Account.Applications()
+	}
+	mine := []*ent.Application{}
+	for _, held := range caller.Account.ApplicationRoles(caller.Account.GrantsOf(caller.Principal.ID)) {
+		mine = append(mine, held.Application)
+	}
+	return mine
+}

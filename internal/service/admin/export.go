@@ -1,0 +1,61 @@
+package admin
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/membership"
+	"tenantry/internal/core/access"
+	"tenantry/internal/service/memberfiles/membercsv"
+)
+
+// chunkSize is how many members one statement loads, well within both databases' limits on parameters.
+const chunkSize = 1000
+
+// ExportMembers returns every member as CSV, by email, with a row for each of their application roles.
+func (s *Service) ExportMembers(ctx context.Context, account *access.Snapshot) (string, error) {
+	var members []*ent.Membership
+	for after := uuid.Nil; ; after = members[len(members)-1].ID {
+		chunk, err := s.DB.Membership.Query().Where(membership.IDGT(after)).Order(membership.ByID()).Limit(chunkSize).WithUser().All(ctx)
+		if err != nil {
+			return "", err
+		}
+		if members = append(members, chunk...); len(chunk) < chunkSize {
+			break
+		}
+	}
+	slices.SortFunc(members, func(a, b *ent.Membership) int { return strings.Compare(a.Edges.User.Email, b.Edges.User.Email) })
+
+	applications := indexApplications(account.Applications())
+	rows := make([]membercsv.Cells, 0, len(members))
+	for _, member := range members {
+		cells := shownCells(account, member)
+		held := account.ApplicationRoles(account.GrantsOf(member.UserID))
+		if len(held) == 0 {
+			rows = append(rows, cells)
+		}
+		for _, h := range held {
+			cells[membercsv.Application], cells[membercsv.ApplicationRole] = applications.label(h.Application), h.Role.Name
+			rows = append(rows, cells)
+		}
+	}
+	return membercsv.Write(rows), nil
+}
+
+// shownCells describes a member as the account sees them. An active member's `suspended` is blank, so that importing
+// an old export restores nobody.
+func shownCells(account *access.Snapshot, row *ent.Membership) membercsv.Cells {
+	member := memberOf(row)
+	cells := membercsv.Cells{member.Email, orZero(member.FirstName), orZero(member.LastName), orZero(member.Phone)}
+	if role := account.Role(orZero(row.RoleID)); role != nil {
+		cells[membercsv.Role] = role.Name
+	}
+	if row.Suspended {
+		cells[membercsv.Suspended] = yes
+	}
+	return cells
+}

@@ -1,0 +1,120 @@
+package admin
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/membership"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/audit"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
+)
+
+// memberState holds only what this account entered, so the audit log reveals nothing of the person's own.
+type memberState struct {
+	Email string `json:"email"`
+	Profile
+	Role      *roleRef `json:"role"`
+	Suspended bool     `json:"suspended"`
+}
+
+func memberStateOf(account *access.Snapshot, row *ent.Membership) memberState {
+	return memberState{
+		row.Edges.User.Email, Profile{row.FirstName, row.LastName, row.Phone},
+		refOf(account.Role(orZero(row.RoleID))), row.Suspended,
+	}
+}
+
+// membership loads a member of the account that ctx reaches, with their user.
+func (s *Service) membership(ctx context.Context, userID uuid.UUID) (*ent.Membership, error) {
+	row, err := s.DB.Membership.Query().Where(membership.UserID(userID)).WithUser().Only(ctx)
+	if ent.IsNotFound(err) {
+		return nil, fault.Missing("member")
+	}
+	return row, err
+}
+
+func errOwnerProtected() error {
+	return fault.New(fault.Protected, "The Owner cannot be edited, suspended or removed.")
+}
+
+// editMember loads a member other than the Owner, lets edit fill in an update, and records the result.
+func (s *Service) editMember(ctx context.Context, rule access.Rule, userID uuid.UUID, action audit.Action, sent sentFields,
+	edit func(*write.Change, *ent.Membership, *ent.MembershipMutation) error,
+) (*model.Member, error) {
+	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
+		before, err := s.membership(ctx, userID)
+		if err != nil {
+			return nil, err
+		}
+		if before.IsOwner {
+			return nil, errOwnerProtected()
+		}
+		update := s.DB.Membership.UpdateOneID(before.ID)
+		if err := edit(c, before, update.Mutation()); err != nil {
+			return nil, err
+		}
+		after, err := update.Save(ctx)
+		if err != nil {
+			return nil, err
+		}
+		after.Edges.User = before.Edges.User
+		if after.Suspended != before.Suspended || orZero(after.RoleID) != orZero(before.RoleID) {
+			c.TouchMember(userID)
+		}
+		c.Record(audit.Changed(action, userID, memberStateOf(c.Account, before), memberStateOf(c.Account, after)))
+		return resultOf(c, after, nil, sent), nil
+	})
+}
+
+// UpdateMember changes the details that this account keeps about a member, or their account role.
+func (s *Service) UpdateMember(ctx context.Context, in model.MemberUpdateInput) (*model.Member, error) {
+	sent := sentFields{in.FirstName.IsSet(), in.LastName.IsSet(), in.Phone.IsSet(), in.RoleID.IsSet()}
+	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberUpdated, sent,
+		func(c *write.Change, row *ent.Membership, update *ent.MembershipMutation) error {
+			profile, err := Profile{
+				orCurrent(row.FirstName, in.FirstName), orCurrent(row.LastName, in.LastName), orCurrent(row.Phone, in.Phone),
+			}.Normalised()
+			if err != nil {
+				return err
+			}
+			profile.writeTo(update)
+			sortByShownNames(update, row.Edges.User, profile)
+
+			roleID := orCurrent(row.RoleID, in.RoleID)
+			if roleID != nil && row.RoleID != nil && *roleID == *row.RoleID {
+				return nil // keeping a role is not assigning it
+			}
+			setOrClear(roleID, update.SetRoleID, update.ClearRoleID)
+			return s.checkAccountRole(c, roleID)
+		})
+}
+
+// SuspendMember takes away all of a member's access, and keeps their roles and seat.
+func (s *Service) SuspendMember(ctx context.Context, in model.MemberInput) (*model.Member, error) {
+	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers).TakingAway(), in.UserID, audit.MemberSuspended, sentFields{},
+		func(c *write.Change, _ *ent.Membership, update *ent.MembershipMutation) error {
+			if in.UserID == c.Principal.ID {
+				return fault.New(fault.Protected, "You cannot suspend yourself.")
+			}
+			update.SetSuspended(true)
+			return nil
+		})
+}
+
+// RestoreMember ends a suspension, which counts as assigning the member's account role.
+func (s *Service) RestoreMember(ctx context.Context, in model.MemberInput) (*model.Member, error) {
+	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberRestored, sentFields{},
+		func(c *write.Change, row *ent.Membership, update *ent.MembershipMutation) error {
+			update.SetSuspended(false)
+			if !row.Suspended {
+				return nil
+			}
+			return s.checkAccountRole(c, row.RoleID)
+		})
+}

@@ -1,0 +1,94 @@
+package admin
+
+import (
+	"context"
+
+	"tenantry/ent"
+	"tenantry/ent/membership"
+	"tenantry/internal/base/store"
+	"tenantry/internal/base/valid"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/model"
+)
+
+// Profile is a person's names and phone: their own, or the ones that an account entered about them.
+type Profile struct {
+	FirstName *string `json:"firstName"`
+	LastName  *string `json:"lastName"`
+	Phone     *string `json:"phone"`
+}
+
+// Normalised checks the profile. Blank parts become nil.
+func (p Profile) Normalised() (_ Profile, err error) {
+	if p.FirstName, err = valid.OptionalName("firstName", p.FirstName); err != nil {
+		return p, err
+	}
+	if p.LastName, err = valid.OptionalName("lastName", p.LastName); err != nil {
+		return p, err
+	}
+	p.Phone, err = valid.Phone(p.Phone)
+	return p, err
+}
+
+// profileMutation is an update of a user or of a membership.
+type profileMutation interface {
+	SetFirstName(string)
+	SetLastName(string)
+	SetPhone(string)
+	ClearFirstName()
+	ClearLastName()
+	ClearPhone()
+}
+
+func (p Profile) writeTo(m profileMutation) {
+	setOrClear(p.FirstName, m.SetFirstName, m.ClearFirstName)
+	setOrClear(p.LastName, m.SetLastName, m.ClearLastName)
+	setOrClear(p.Phone, m.SetPhone, m.ClearPhone)
+}
+
+func setOrClear[T any](value *T, set func(T), unset func()) {
+	if value == nil {
+		unset()
+	} else {
+		set(*value)
+	}
+}
+
+// Viewer returns the signed-in person.
+func (s *Service) Viewer(ctx context.Context) (*ent.User, error) {
+	person, err := access.SignedInPerson(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return s.DB.User.Get(ctx, person.ID)
+}
+
+// UpdateViewer changes the signed-in person's own profile.
+func (s *Service) UpdateViewer(ctx context.Context, in model.ViewerUpdateInput) (person *ent.User, err error) {
+	err = s.Writes.Step(ctx, func(ctx context.Context) error {
+		if person, err = s.Viewer(ctx); err != nil {
+			return err
+		}
+		profile, err := Profile{
+			orCurrent(person.FirstName, in.FirstName), orCurrent(person.LastName, in.LastName), orCurrent(person.Phone, in.Phone),
+		}.Normalised()
+		if err != nil {
+			return err
+		}
+		update := s.DB.User.UpdateOneID(person.ID)
+		profile.writeTo(update.Mutation())
+		if person, err = update.Save(ctx); err != nil {
+			return err
+		}
+
+		ctx = store.AcrossAccounts(ctx, "a person's own name sorts them wherever an account has entered none")
+		err = s.DB.Membership.Update().Where(membership.UserID(person.ID), membership.FirstNameIsNil()).
+			SetSortFirstName(valid.SortKey(orZero(person.FirstName))).Exec(ctx)
+		if err != nil {
+			return err
+		}
+		return s.DB.Membership.Update().Where(membership.UserID(person.ID), membership.LastNameIsNil()).
+			SetSortLastName(valid.SortKey(orZero(person.LastName))).Exec(ctx)
+	})
+	return person, err
+}

@@ -1,0 +1,101 @@
+package admin
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent/apikey"
+	"tenantry/ent/applicationmembership"
+	"tenantry/ent/keygrant"
+	"tenantry/ent/membership"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/audit"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
+)
+
+type deletedRoleState struct {
+	roleState
+	ReplacedBy *roleRef `json:"replacedBy,omitempty"`
+}
+
+// DeleteRole deletes a custom role. One that is in use needs a replacement, which counts as assigning that role.
+func (s *Service) DeleteRole(ctx context.Context, in model.RoleDeleteInput) (uuid.UUID, error) {
+	return changeRole(ctx, s, access.Needs(in.AccountID, authz.DeleteRoles), in.RoleID,
+		func(ctx context.Context, c *write.Change, target *authz.Role) (_ uuid.UUID, err error) {
+			if target.Locked() {
+				return uuid.Nil, fault.New(fault.Protected, "A system role cannot be deleted.")
+			}
+			var replacement *authz.Role
+			if in.ReplacementRoleID != nil {
+				if replacement, err = roleIn(c.Account, "replacementRoleId", *in.ReplacementRoleID, target.Scope); err != nil {
+					return uuid.Nil, err
+				}
+				if replacement.ID == target.ID {
+					return uuid.Nil, fault.Invalid("replacementRoleId", "A role cannot replace itself.")
+				}
+			}
+			if holders := holdersOf(c.Account, target); !holders.Empty() {
+				if err := s.replaceRole(ctx, c, target, replacement); err != nil {
+					return uuid.Nil, err
+				}
+				c.Touched.Add(holders)
+			}
+			c.Touched.Add(access.Touched{Roles: []uuid.UUID{target.ID}})
+			c.Record(audit.Deleted(audit.RoleDeleted, target.ID, deletedRoleState{s.roleStateOf(target), refOf(replacement)}))
+			return target.ID, s.DB.Role.DeleteOneID(target.ID).Exec(ctx)
+		})
+}
+
+func holdersOf(account *access.Snapshot, role *authz.Role) (holders access.Touched) {
+	for id, grants := range account.Members() {
+		if account.Holds(grants, role.ID) {
+			holders.Members = append(holders.Members, id)
+		}
+	}
+	for id, key := range account.Keys() {
+		if account.Holds(key.Grants, role.ID) {
+			holders.Keys = append(holders.Keys, id)
+		}
+	}
+	return holders
+}
+
+func (s *Service) replaceRole(ctx context.Context, c *write.Change, old, replacement *authz.Role) error {
+	if replacement == nil {
+		return fault.New(fault.Conflict, "“%s” is in use. Name a replacement for those who hold it.", old.Name).On("replacementRoleId")
+	}
+	if err := c.Require(authz.UpdateUsers); err != nil {
+		return err
+	}
+	catalog := s.Access.Catalog
+	if err := catalog.MayAssign(c.Subject, replacement); err != nil {
+		return err
+	}
+	if old.Scope == authz.AccountScope {
+		if err := s.DB.Membership.Update().Where(membership.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx); err != nil {
+			return err
+		}
+		return s.DB.APIKey.Update().Where(apikey.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx)
+	}
+
+	// Unlike a person, a key is never given an application role beyond what the giver holds there.
+	for _, key := range c.Account.Keys() {
+		for _, held := range c.Account.ApplicationRoles(key.Grants) {
+			if held.Role.ID != old.ID {
+				continue
+			}
+			if err := catalog.MayPassOn(c.In(held.Application).Subject, replacement); err != nil {
+				return err
+			}
+		}
+	}
+	err := s.DB.ApplicationMembership.Update().Where(applicationmembership.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx)
+	if err != nil {
+		return err
+	}
+	return s.DB.KeyGrant.Update().Where(keygrant.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx)
+}

@@ -1,0 +1,57 @@
+package admin
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/role"
+	"tenantry/internal/base/page"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+)
+
+// Roles lists the roles.
+func (s *Service) Roles(ctx context.Context, scope *authz.Scope, search *string, args page.Args) (*model.RoleConnection, error) {
+	key, err := searchKey(search)
+	if err != nil {
+		return nil, err
+	}
+	query := s.DB.Role.Query().Where(role.Or(role.SearchNameContains(key), role.SortNameContains(key)))
+	if scope != nil {
+		query.Where(role.Scope(string(*scope)))
+	}
+	rows, err := page.Of(ctx, query, args, page.ByID(func(r *ent.Role) uuid.UUID { return r.ID }))
+	if err != nil {
+		return nil, err
+	}
+	return page.Map(rows, func(row *ent.Role) *model.Role { return model.NewRole(s.Access.RoleOf(row), model.NameOnly) }), nil
+}
+
+// AssignableRoles lists the roles of a scope that the caller may give to others.
+func (s *Service) AssignableRoles(caller access.Standing, scope authz.Scope) []*model.Role {
+	roles := []*model.Role{}
+	for _, r := range caller.Account.Roles() {
+		if r.Scope == scope && s.Access.Catalog.MayAssign(caller.Subject, r) == nil {
+			roles = append(roles, model.NewRole(r, model.Assignable))
+		}
+	}
+	return roles
+}
+
+// RoleMemberCount counts the people who hold a role. It counts for all the account's roles at once.
+func (s *Service) RoleMemberCount(ctx context.Context, account *access.Snapshot, roleID uuid.UUID) (int, error) {
+	type key struct{ accountID uuid.UUID }
+	counts, err := access.Memo(ctx, key{account.ID()}, func() (map[uuid.UUID]int, error) {
+		counts := map[uuid.UUID]int{}
+		for _, grants := range account.Members() {
+			for id := range account.RolesHeld(grants) {
+				counts[id]++
+			}
+		}
+		return counts, nil
+	})
+	return counts[roleID], err
+}

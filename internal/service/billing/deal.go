@@ -1,0 +1,115 @@
+package billing
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"tenantry/ent"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/audit"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
+)
+
+type planState struct {
+	PlanKey   string          `json:"planKey"`
+	EndsAt    *time.Time      `json:"endsAt"`
+	Overrides json.RawMessage `json:"limits,omitempty"`
+}
+
+func planStateOf(root *ent.Account) planState {
+	return planState{root.PlanKey, inUTC(root.LapsesAt), json.RawMessage(root.LimitOverrides)}
+}
+
+func inUTC(t *time.Time) *time.Time {
+	if t == nil {
+		return nil
+	}
+	return new(t.UTC())
+}
+
+// SetPlan replaces a root account's plan, lapse date and overrides. It needs an operator key.
+// The deal stands against Stripe: see outranksDeal.
+func (p *Plans) SetPlan(ctx context.Context, in model.AccountPlanSetInput) error {
+	overrides, err := encodeOverrides(in.Limits)
+	if err != nil {
+		return err
+	}
+	rule := access.Rule{AccountID: in.AccountID, Who: access.OperatorOnly}
+	return p.writes.Do(ctx, rule, func(ctx context.Context, c *write.Change) error {
+		if c.Account.IsSubAccount() {
+			return fault.Invalid("accountId", "A sub-account shares its parent's plan. Name the parent.")
+		}
+		plan, err := p.find(ctx, in.PlanKey)
+		if err != nil {
+			return err
+		}
+		after, err := p.put(ctx, c, planTerms{plan.ID, plan.TrialDays != nil && in.EndsAt != nil, in.EndsAt, overrides})
+		if err != nil {
+			return err
+		}
+		c.Record(audit.Changed(audit.AccountPlanSet, c.AccountID, planStateOf(c.Account.Root), planStateOf(after)))
+		state, err := p.storedState(ctx, c)
+		if err != nil {
+			return err
+		}
+		state, err = p.db.BillingState.UpdateOneID(state.ID).AddDeals(1).SetDealAt(c.Now).Save(ctx)
+		if err != nil || state.CustomerID == nil || p.stripeJobs == nil {
+			return err
+		}
+		return p.stripeJobs.Enqueue(ctx, dealJob{*state.CustomerID, state.Deals})
+	})
+}
+
+// planTerms is all that a deal or a subscription decides about a root account.
+type planTerms struct {
+	plan      string
+	trial     bool
+	lapsesAt  *time.Time
+	overrides string
+}
+
+func (p *Plans) put(ctx context.Context, c *write.Change, terms planTerms) (*ent.Account, error) {
+	if err := c.TouchTree(ctx); err != nil {
+		return nil, err
+	}
+	update := p.db.Account.UpdateOneID(c.AccountID).SetPlanKey(terms.plan).SetTrial(terms.trial).SetLimitOverrides(terms.overrides)
+	setOrClear(terms.lapsesAt, update.SetLapsesAt, update.ClearLapsesAt)
+	setOrClear(nextNoticeAt(authz.Term{Trial: terms.trial, LapsesAt: terms.lapsesAt}, noNotice), update.SetNoticeAt, update.ClearNoticeAt)
+	return update.Save(ctx)
+}
+
+func encodeOverrides(in *model.LimitsInput) (string, error) {
+	if in == nil {
+		return "", nil
+	}
+	overrides := Limits{}
+	override(overrides, Users, in.Users)
+	override(overrides, Devices, in.Devices)
+	override(overrides, DeviceEndpoints, in.DeviceEndpoints)
+	override(overrides, Dashboards, in.Dashboards)
+	override(overrides, Widgets, in.Widgets)
+	override(overrides, SubAccounts, in.SubAccounts)
+	override(overrides, MonthlyTokens, in.MonthlyTokens)
+	override(overrides, MonthlyPayloads, in.MonthlyPayloads)
+	for limit, most := range overrides {
+		if most != nil && *most < 0 {
+			return "", fault.Invalid("limits", "The limit on %s cannot be negative. Use null for unlimited.", limit)
+		}
+	}
+	data, err := json.Marshal(overrides)
+	return string(data), err
+}
+
+func override[N int | int64](overrides Limits, limit Limit, given graphql.Omittable[*N]) {
+	if most, ok := given.ValueOK(); ok && most == nil {
+		overrides[limit] = nil
+	} else if ok {
+		overrides[limit] = new(int64(*most))
+	}
+}

@@ -1,0 +1,140 @@
+package billing
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"tenantry/ent/account"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/base/mail"
+	"tenantry/internal/base/store"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/write"
+	"tenantry/internal/service/ownermail"
+)
+
+// notice is a mail to the Owner about a lapse. The values are stored, and rise as the lapse goes on.
+type notice int
+
+const (
+	noNotice notice = iota
+	trialEnding
+	graceBegun
+	blocked
+)
+
+func noticeDue(term authz.Term, now time.Time) notice {
+	switch status := term.Status(now); {
+	case status == authz.Expired:
+		return blocked
+	case status == authz.GracePeriod:
+		return graceBegun
+	case status == authz.Trial && term.LapsesAt != nil && !now.Before(term.LapsesAt.Add(-trialWarning)):
+		return trialEnding
+	default:
+		return noNotice
+	}
+}
+
+// nextNoticeAt returns when the notice after this one falls due, or nil if none will.
+func nextNoticeAt(term authz.Term, current notice) *time.Time {
+	switch {
+	case term.LapsesAt == nil || current == blocked:
+		return nil
+	case current == graceBegun:
+		return new(term.LapsesAt.Add(term.Grace))
+	case current == noNotice && term.Trial:
+		return new(term.LapsesAt.Add(-trialWarning))
+	default:
+		return term.LapsesAt
+	}
+}
+
+// SendNotices queues the Owners' mails as they fall due, until ctx ends. Every replica runs it: a round with nothing
+// due is one read of an index, and the account's lock lets only one replica queue each mail.
+func (s *Service) SendNotices(ctx context.Context) {
+	ticker := time.NewTicker(time.Second)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		if err := s.queueDueNotices(ctx); err != nil && ctx.Err() == nil {
+			s.Log.WarnContext(ctx, "could not queue the billing notices", "error", err)
+		}
+	}
+}
+
+func (s *Service) queueDueNotices(ctx context.Context) error {
+	const perRound = 100
+	due, err := s.DB.Account.Query().Where(account.NoticeAtLTE(s.Access.Now())).Order(account.ByNoticeAt()).Limit(perRound).
+		IDs(store.AcrossAccounts(ctx, "any account's notice may be due"))
+	for _, id := range due {
+		if failure := s.asSystem(ctx, "billing", id, s.queueNotice); !fault.Is(failure, fault.NotFound) {
+			err = errors.Join(err, failure)
+		}
+	}
+	return err
+}
+
+// queueNotice mails only the present state, so an Owner whose account has passed several gets one mail.
+func (s *Service) queueNotice(ctx context.Context, c *write.Change) error {
+	term := c.Account.Term
+	due := noticeDue(term, c.Now)
+	update := s.DB.Account.UpdateOneID(c.AccountID)
+	setOrClear(nextNoticeAt(term, due), update.SetNoticeAt, update.ClearNoticeAt)
+	if err := update.Exec(ctx); err != nil || due == noNotice {
+		return err
+	}
+	state, err := s.Plans.storedState(ctx, c)
+	if err != nil || (sameTime(state.NoticedLapse, term.LapsesAt) && notice(state.Notice) >= due) {
+		return err
+	}
+	if err := s.DB.BillingState.UpdateOneID(state.ID).SetNotice(int(due)).SetNoticedLapse(*term.LapsesAt).Exec(ctx); err != nil {
+		return err
+	}
+	message := s.noticeMessage(due, c.Account.Root.Name, term)
+	return s.Queue.Enqueue(ctx, ownermail.Job{AccountID: c.AccountID, Message: message, Lapse: term.LapsesAt})
+}
+
+func (s *Service) noticeMessage(due notice, name string, term authz.Term) mail.Message {
+	const layout = "2 January 2006 at 15:04 UTC"
+	m := mail.Message{Button: "Open your account", Link: s.Site.URL + s.Home, Footnote: ownermail.Footnote}
+	switch due {
+	case trialEnding:
+		m.Subject = "The trial of " + name + " ends soon"
+		m.Paragraphs = []string{
+			fmt.Sprintf("The trial of “%s” ends on %s.", name, term.LapsesAt.UTC().Format(layout)),
+			"Choose a plan under Billing before then to keep working without a break.",
+		}
+	case graceBegun:
+		m.Subject = name + " is in its grace period"
+		m.Paragraphs = []string{
+			fmt.Sprintf("The plan of “%s” has lapsed, so the account is view-only.", name),
+			fmt.Sprintf("Choose a plan or update the payment method under Billing by %s. After that the account is blocked.",
+				term.LapsesAt.Add(term.Grace).UTC().Format(layout)),
+		}
+	default:
+		m.Subject = name + " is blocked"
+		m.Paragraphs = []string{
+			fmt.Sprintf("The grace period of “%s” has ended, so the account is blocked. Nothing has been deleted.", name),
+			"Contact " + *cmp.Or(s.Plans.SupportContact(), new("support")) + " to reactivate it.",
+		}
+	}
+	return m
+}
+
+func sameTime(a, b *time.Time) bool { return a == b || (a != nil && b != nil && a.Equal(*b)) }
+
+func setOrClear[U any](value *time.Time, set func(time.Time) U, unset func() U) {
+	if value == nil {
+		unset()
+	} else {
+		set(*value)
+	}
+}

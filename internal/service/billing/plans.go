@@ -1,0 +1,179 @@
+// Package billing keeps plans and their limits, and the dates from which an account's state follows.
+package billing
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"tenantry/ent"
+	"tenantry/ent/account"
+	"tenantry/ent/plan"
+	"tenantry/ent/user"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/base/jobs"
+	"tenantry/internal/base/store"
+	"tenantry/internal/base/valid"
+	"tenantry/internal/core/write"
+)
+
+const day = 24 * time.Hour
+
+// Config holds the settings of plans.
+type Config struct {
+	Catalog        string            `help:"A YAML file of plans, which replace the built-in ones, and of extra permissions." placeholder:"FILE"`
+	DefaultPlan    string            `help:"A plan key: new accounts get that plan with no end date, instead of the trial." placeholder:"KEY"`
+	MaxTrials      uint              `help:"How many trials one person can ever open; 0 for no cap." default:"10"`
+	SupportContact string            `help:"Email address shown to blocked accounts." placeholder:"ADDRESS"`
+	SalesContact   string            `help:"Email address behind the pricing table's Contact Sales button." placeholder:"ADDRESS"`
+	StripePrices   map[string]string `help:"The Stripe price of each plan sold through Checkout, separated by commas." mapsep:"," placeholder:"PLAN=PRICE_ID"`
+}
+
+// Plans answers what an account's plan allows.
+type Plans struct {
+	cfg    Config
+	db     *store.DB
+	writes *write.Path
+	// first is the plan that new accounts start on.
+	first CatalogPlan
+	// stripeJobs takes the work that a change leaves to do at Stripe. It is nil when Stripe is not set up.
+	stripeJobs *jobs.Queue
+}
+
+// NewPlans brings the Plan rows in step with the catalog. It refuses a catalog that drops a plan in use.
+func NewPlans(ctx context.Context, cfg Config, catalog Catalog, db *store.DB, writes *write.Path) (*Plans, error) {
+	for flag, address := range map[string]string{"--support-contact": cfg.SupportContact, "--sales-contact": cfg.SalesContact} {
+		if _, err := valid.Email(address); err != nil && address != "" {
+			return nil, fmt.Errorf("%s: %w", flag, err)
+		}
+	}
+	i := slices.IndexFunc(catalog.Plans, func(p CatalogPlan) bool {
+		return p.Key == cfg.DefaultPlan || (cfg.DefaultPlan == "" && p.TrialDays != nil)
+	})
+	switch {
+	case i < 0 && cfg.DefaultPlan == "":
+		return nil, fmt.Errorf("%s: no plan has trialDays, so new accounts have none to start on; add it, or give --default-plan", catalog.source)
+	case i < 0:
+		return nil, fmt.Errorf("--default-plan: the catalog has no plan %q, only %s", cfg.DefaultPlan, strings.Join(catalog.keys(), ", "))
+	}
+	p := &Plans{cfg: cfg, db: db, writes: writes, first: catalog.Plans[i]}
+	return p, db.InTx(ctx, func(ctx context.Context) error { return p.store(ctx, catalog) })
+}
+
+func (c Catalog) keys() (keys []string) {
+	for _, entry := range c.Plans {
+		keys = append(keys, entry.Key)
+	}
+	return keys
+}
+
+func (p *Plans) store(ctx context.Context, catalog Catalog) error {
+	for position, entry := range catalog.Plans {
+		limits, err := json.Marshal(entry.Limits)
+		if err != nil {
+			return err
+		}
+		err = p.db.Plan.Create().SetID(entry.Key).SetPosition(position).SetName(entry.Name).SetPrice(entry.Price).
+			SetNillableTrialDays(entry.TrialDays).SetNillableDataRetention(entry.DataRetention).
+			SetCheckout(entry.Checkout).SetNillableStripePrice(entry.StripePrice).SetLimits(string(limits)).
+			OnConflictColumns(plan.FieldID).Update(func(u *ent.PlanUpsert) {
+			// Naming every column also clears the optional ones that the entry leaves out.
+			for _, column := range plan.Columns {
+				if column != plan.FieldID {
+					u.SetExcluded(column)
+				}
+			}
+		}).Exec(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	return p.dropOthers(ctx, catalog)
+}
+
+func (p *Plans) dropOthers(ctx context.Context, catalog Catalog) error {
+	dropped, err := p.db.Plan.Query().Where(plan.IDNotIn(catalog.keys()...)).Order(plan.ByPosition()).IDs(ctx)
+	if err != nil {
+		return err
+	}
+	for _, key := range dropped {
+		holders, err := p.db.Account.Query().Where(account.PlanKey(key)).Count(store.AcrossAccounts(ctx, "plans serve every account"))
+		if err != nil {
+			return err
+		}
+		if holders > 0 {
+			return fmt.Errorf("%s: the plan %q is missing but still in use (accounts on it: %d); "+
+				"keep it in --catalog until accountPlanSet has moved them", catalog.source, key, holders)
+		}
+	}
+	_, err = p.db.Plan.Delete().Where(plan.IDIn(dropped...)).Exec(ctx)
+	return err
+}
+
+// SupportContact returns the address for blocked accounts, or nil.
+func (p *Plans) SupportContact() *string {
+	if p.cfg.SupportContact == "" {
+		return nil
+	}
+	return &p.cfg.SupportContact
+}
+
+// Start puts a root account that is being created on its first plan. A trial counts against its creator's cap.
+func (p *Plans) Start(ctx context.Context, c *write.Change, row *ent.AccountCreate) error {
+	row.SetPlanKey(p.first.Key)
+	if p.cfg.DefaultPlan != "" {
+		return nil
+	}
+	lapse := c.Now.Add(time.Duration(*p.first.TrialDays) * day)
+	row.SetTrial(true).SetLapsesAt(lapse).SetNoticeAt(lapse.Add(-trialWarning))
+
+	// One statement both tests and counts, so concurrent requests cannot pass the cap together.
+	count := p.db.User.Update().Where(user.ID(c.Principal.ID)).AddTrialsOpened(1)
+	if p.cfg.MaxTrials > 0 {
+		count.Where(user.TrialsOpenedLT(int(p.cfg.MaxTrials)))
+	}
+	if counted, err := count.Save(ctx); err != nil || counted > 0 {
+		return err
+	}
+	person, err := p.db.User.Get(ctx, c.Principal.ID)
+	if err != nil {
+		return err
+	}
+	refusal := fault.New(fault.PlanLimit, "One person can open at most %d trials, deleted accounts included. "+
+		"To get more room, choose a paid plan for an account that you have, or contact support.", p.cfg.MaxTrials)
+	refusal.Limit = &fault.Limit{Name: "trials", Max: int64(p.cfg.MaxTrials), Used: int64(person.TrialsOpened)}
+	return refusal
+}
+
+func (p *Plans) all(ctx context.Context) ([]*ent.Plan, error) {
+	return p.db.Plan.Query().Order(plan.ByPosition()).All(ctx)
+}
+
+func (p *Plans) find(ctx context.Context, key string) (*ent.Plan, error) {
+	row, err := p.db.Plan.Get(ctx, key)
+	if ent.IsNotFound(err) {
+		return nil, fault.Invalid("planKey", "There is no plan %.80q. The `plans` query lists them.", key)
+	}
+	return row, err
+}
+
+// stateOf returns the billing state of the root account that ctx reaches, which is empty if none is stored.
+func (p *Plans) stateOf(ctx context.Context) (*ent.BillingState, error) {
+	state, err := p.db.BillingState.Query().Only(ctx)
+	if ent.IsNotFound(err) {
+		return &ent.BillingState{}, nil
+	}
+	return state, err
+}
+
+// storedState returns a root account's billing state, which it stores first if need be.
+func (p *Plans) storedState(ctx context.Context, c *write.Change) (*ent.BillingState, error) {
+	state, err := p.db.BillingState.Query().Only(ctx)
+	if ent.IsNotFound(err) {
+		return p.db.BillingState.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).Save(ctx)
+	}
+	return state, err
+}

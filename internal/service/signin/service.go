@@ -1,0 +1,81 @@
+// Package signin turns proof of an address into a session, and keeps sessions and operator keys.
+package signin
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"tenantry/ent"
+	"tenantry/ent/challenge"
+	"tenantry/ent/credential"
+	"tenantry/internal/base/jobs"
+	"tenantry/internal/base/mail"
+	"tenantry/internal/base/ratelimit"
+	"tenantry/internal/base/store"
+	"tenantry/internal/base/valid"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
+)
+
+// SessionLifetime is how long a sign-in lasts.
+const SessionLifetime = 30 * 24 * time.Hour
+
+// Config holds the sign-in settings.
+type Config struct {
+	Signup string `help:"open, or invite-only: only invited addresses can sign in." enum:"open,invite-only" default:"open"`
+
+	Google GoogleConfig `embed:""`
+}
+
+// Service signs people in and out.
+type Service struct {
+	Config Config
+	DB     *store.DB
+	Access *access.Service
+	Writes *write.Path
+	Queue  *jobs.Queue
+	Mail   *mail.Sender
+	Limits *ratelimit.Limiter
+	Site   valid.Site
+	Now    func() time.Time
+}
+
+// startSession signs a user in, which verifies them, unless they have become a stranger. It needs a transaction.
+func (s *Service) startSession(ctx context.Context, person *ent.User, byInvitation bool) (*model.Session, error) {
+	if err := s.RequireWelcome(ctx, person); err != nil {
+		return nil, err
+	}
+	now := s.Now()
+	if signsUp := person.InvitedOnly && s.isOpen() && !byInvitation; signsUp || person.VerifiedAt == nil {
+		update := s.DB.User.UpdateOne(person).SetVerifiedAt(*cmp.Or(person.VerifiedAt, &now))
+		if err := update.SetInvitedOnly(person.InvitedOnly && !signsUp).Exec(ctx); err != nil {
+			return nil, err
+		}
+	}
+	token, hash := access.NewSecret("tnt_s_")
+	session := &model.Session{Token: token, ExpiresAt: now.Add(SessionLifetime).Truncate(time.Microsecond), User: person}
+	return session, s.DB.Credential.Create().SetCreatedAt(now).SetKind(credential.KindSession).SetHash(hash).
+		SetName(person.Email).SetUserID(person.ID).SetExpiresAt(session.ExpiresAt).Exec(ctx)
+}
+
+// SignOut ends the caller's session, or all of their sessions and every link and code that they were sent.
+func (s *Service) SignOut(ctx context.Context, everywhere bool) error {
+	person, err := access.SignedInPerson(ctx)
+	if err != nil {
+		return err
+	}
+	which := credential.ID(person.CredentialID)
+	if everywhere {
+		which = credential.UserID(person.ID)
+	}
+	defer access.CallerFrom(ctx).Forget()
+	return s.DB.InTx(ctx, func(ctx context.Context) error {
+		_, err := s.DB.Credential.Delete().Where(which).Exec(ctx)
+		if err == nil && everywhere {
+			_, err = s.DB.Challenge.Delete().Where(challenge.EmailIn(valid.Spellings(person.Name)...)).Exec(ctx)
+		}
+		return err
+	})
+}

@@ -1,0 +1,83 @@
+package signin
+
+import (
+	"context"
+	"time"
+
+	"tenantry/ent"
+	"tenantry/ent/membership"
+	"tenantry/ent/user"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/base/store"
+	"tenantry/internal/base/valid"
+)
+
+// FindUsers returns the user of each normalised address that has one, whichever way its domain is spelled. Where
+// release 1 made a user for each spelling, each keeps their own.
+func FindUsers(ctx context.Context, db *store.DB, emails ...string) (map[string]*ent.User, error) {
+	var spellings []string
+	for _, email := range emails {
+		spellings = append(spellings, valid.Spellings(email)...)
+	}
+	rows, err := db.User.Query().Where(user.EmailIn(spellings...)).All(ctx)
+	stored, found := make(map[string]*ent.User, len(rows)), make(map[string]*ent.User, len(rows))
+	for _, row := range rows {
+		stored[row.Email] = row
+	}
+	for _, email := range emails {
+		for _, spelling := range valid.Spellings(email) {
+			if found[email] == nil && stored[spelling] != nil {
+				found[email] = stored[spelling]
+			}
+		}
+	}
+	return found, err
+}
+
+// FindUser is FindUsers for one address. It returns nil if there is no such user.
+func FindUser(ctx context.Context, db *store.DB, email string) (*ent.User, error) {
+	found, err := FindUsers(ctx, db, email)
+	return found[email], err
+}
+
+// CreateUser returns a new user for an address that FindUser does not know, or the one that a concurrent twin has just
+// made. All spellings are stored as one, so the unique index decides that race. It needs a transaction.
+func CreateUser(ctx context.Context, db *store.DB, email string, now time.Time, invited bool) (*ent.User, error) {
+	email = valid.ReadableEmail(email)
+	err := db.User.CreateBulk(db.User.Create().SetCreatedAt(now).SetEmail(email).SetInvitedOnly(invited)).
+		OnConflictColumns(user.FieldEmail).DoNothing().Exec(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return db.User.Query().Where(user.Email(email)).Only(ctx)
+}
+
+func (s *Service) isOpen() bool { return s.Config.Signup == "open" }
+
+// admit returns the user for an address that its owner has just proved, creating them if sign-up is open.
+func (s *Service) admit(ctx context.Context, email string) (*ent.User, error) {
+	person, err := FindUser(ctx, s.DB, email)
+	if person != nil || err != nil {
+		return person, err
+	}
+	if err := s.RequireWelcome(ctx, nil); err != nil {
+		return nil, err
+	}
+	return CreateUser(ctx, s.DB, email, s.Now(), false)
+}
+
+// RequireWelcome returns FORBIDDEN, where sign-up is by invitation only, for a stranger: an address with no user, or
+// someone who was only ever invited and has no membership left.
+func (s *Service) RequireWelcome(ctx context.Context, person *ent.User) error {
+	if s.isOpen() || (person != nil && !person.InvitedOnly) {
+		return nil
+	}
+	if person != nil {
+		isMember, err := s.DB.Membership.Query().Where(membership.UserID(person.ID)).
+			Exist(store.AcrossAccounts(ctx, "any membership lets a person in"))
+		if isMember || err != nil {
+			return err
+		}
+	}
+	return fault.New(fault.Forbidden, "Sign-up is by invitation only.")
+}

@@ -1,0 +1,126 @@
+package webhooks
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/riverqueue/river"
+
+	"tenantry/ent"
+	"tenantry/ent/webhook"
+	"tenantry/ent/webhookdelivery"
+	"tenantry/internal/base/jobs"
+	"tenantry/internal/base/store"
+	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
+)
+
+// retryGaps are the waits after each failed attempt: about three days in all.
+var retryGaps = []time.Duration{
+	5 * time.Second, 5 * time.Minute, 30 * time.Minute,
+	2 * time.Hour, 5 * time.Hour, 10 * time.Hour, 14 * time.Hour, 20 * time.Hour, 24 * time.Hour,
+}
+
+// fanOut queues an event for each webhook that wants it. An account with none pays one indexed read.
+func (s *Service) fanOut(ctx context.Context, c *write.Change, event *ent.AuditEvent) error {
+	hooks, err := s.db.Webhook.Query().Where(webhook.Enabled(true)).Select(webhook.FieldAccountID, webhook.FieldActions).All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, hook := range hooks {
+		if hook.Actions != "" && !slices.Contains(Events(hook), event.Action) {
+			continue
+		}
+		if _, err := s.enqueue(ctx, c, hook, event.ID, event.Action); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Service) enqueue(ctx context.Context, c *write.Change, to *ent.Webhook, eventID uuid.UUID, action string) (*ent.WebhookDelivery, error) {
+	row, err := s.db.WebhookDelivery.Create().SetCreatedAt(c.Now).SetAccountID(to.AccountID).SetWebhookID(to.ID).
+		SetEventID(eventID).SetAction(action).SetStatus(string(model.DeliveryStatusPending)).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return row, s.queue.Enqueue(ctx, deliveryJob{RootID: c.RootID(), DeliveryID: row.ID})
+}
+
+// deliveryJob lasts until its delivery is accepted or given up: between attempts it sleeps.
+type deliveryJob struct {
+	// RootID names the tree, whose share of the workers it takes.
+	RootID     uuid.UUID `json:"accountId"`
+	DeliveryID uuid.UUID `json:"deliveryId"`
+}
+
+func (deliveryJob) Kind() string                 { return "webhook_delivery" }
+func (deliveryJob) InsertOpts() river.InsertOpts { return river.InsertOpts{Queue: jobs.WebhookQueue} }
+
+type deliverer struct {
+	river.WorkerDefaults[deliveryJob]
+	*Service
+}
+
+func (d *deliverer) Work(ctx context.Context, job *river.Job[deliveryJob]) error {
+	leave, comeBackIn := d.lanes.enter(job.Args.RootID)
+	if leave == nil {
+		return river.JobSnooze(comeBackIn)
+	}
+	defer leave()
+
+	ctx = store.AcrossAccounts(ctx, "a delivery's job follows ids that were stored under a decision")
+	delivery, err := d.delivery(ctx, job.Args.DeliveryID)
+	if err != nil || delivery.Status != string(model.DeliveryStatusPending) {
+		return ent.MaskNotFound(err) // its webhook or its account has been deleted
+	}
+	update := d.db.WebhookDelivery.Update().Where(webhookdelivery.ID(delivery.ID))
+	result, err := d.attempt(ctx, delivery, update)
+	if err != nil {
+		return err
+	}
+
+	status := model.DeliveryStatusPending
+	switch {
+	case result.problem == "":
+		status = model.DeliveryStatusDelivered
+	case result.final || delivery.Attempts >= len(retryGaps):
+		status = model.DeliveryStatusFailed
+	}
+	if update.SetStatus(string(status)); result.problem == "" {
+		update.ClearError()
+	} else {
+		update.SetError(result.problem)
+	}
+	if err := d.db.InTx(ctx, update.Exec); err != nil || status != model.DeliveryStatusPending {
+		return err
+	}
+	gap := retryGaps[delivery.Attempts]
+	return river.JobSnooze(max(gap-rand.N(gap/5), result.retryAfter))
+}
+
+// attempt sends a delivery once, if it can still be sent, and notes the attempt in update.
+func (s *Service) attempt(ctx context.Context, delivery *ent.WebhookDelivery, update *ent.WebhookDeliveryUpdate) (outcome, error) {
+	hook := delivery.Edges.Webhook
+	if !hook.Enabled {
+		return outcome{problem: "The webhook was turned off.", final: true}, nil
+	}
+	event, err := s.db.AuditEvent.Get(ctx, delivery.EventID)
+	if err != nil {
+		return outcome{problem: "The event is no longer in the audit log.", final: true}, ent.MaskNotFound(err)
+	}
+	request, err := signedRequest(ctx, hook, event)
+	if err != nil {
+		return outcome{}, err
+	}
+	result := s.sender.send(request)
+	if update.AddAttempts(1).SetLastAttemptAt(s.access.Now()); result.status == 0 {
+		update.ClearResponseStatus()
+	} else {
+		update.SetResponseStatus(result.status)
+	}
+	return result, s.noteHealth(ctx, hook, result)
+}

@@ -1,0 +1,90 @@
+package webhooks
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/predicate"
+	"tenantry/ent/webhook"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/base/mail"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/write"
+	"tenantry/internal/service/ownermail"
+)
+
+// maxFailingDays is how long a webhook may do nothing but fail.
+const maxFailingDays = 5
+
+// noteHealth keeps the start of a run of failures, and turns off a webhook whose receiver has gone.
+func (s *Service) noteHealth(ctx context.Context, hook *ent.Webhook, result outcome) error {
+	now, failed := s.access.Now(), result.problem != ""
+	update := s.db.Webhook.Update().Where(webhook.ID(hook.ID), webhook.URL(hook.URL))
+	switch {
+	case result.status == http.StatusGone:
+		return s.giveUp(ctx, hook, "Its receiver answered 410, which says that it has gone for good.")
+	case failed && hook.FailingSince == nil:
+		return s.db.InTx(ctx, update.Where(webhook.FailingSinceIsNil()).SetFailingSince(now).Exec)
+	case failed && now.Sub(*hook.FailingSince) >= maxFailingDays*24*time.Hour:
+		return s.giveUp(ctx, hook, fmt.Sprintf("Every delivery for %d days has failed. %s", maxFailingDays, result.problem))
+	case !failed && hook.FailingSince != nil:
+		return s.db.InTx(ctx, update.ClearFailingSince().Exec)
+	default:
+		return nil
+	}
+}
+
+// giveUp turns a webhook off and tells the Owner, unless it has been turned off or pointed elsewhere since.
+func (s *Service) giveUp(ctx context.Context, gone *ent.Webhook, why string) error {
+	rule := access.Rule{AccountID: gone.AccountID, Who: access.OperatorOnly}
+	err := s.writes.Do(s.access.AsSystem(ctx, "Webhooks"), rule, func(ctx context.Context, c *write.Change) error {
+		if n, err := s.turnOff(ctx, c, webhook.ID(gone.ID), webhook.URL(gone.URL)); n == 0 || err != nil {
+			return err
+		}
+		receiver, _ := url.Parse(gone.URL) // it was checked when it was saved. Its path may hold a secret.
+		return s.queue.Enqueue(ctx, ownermail.Job{AccountID: c.AccountID, Message: mail.Message{
+			Subject: "A webhook of " + c.Account.Account.Name + " was turned off",
+			Paragraphs: []string{
+				fmt.Sprintf("%s has turned off the webhook of “%s” that sends to %s.", mail.Product, c.Account.Account.Name, receiver.Host), why,
+				"Once the receiver works, turn it on again under Webhooks. Changes made until then are in the audit log, and are not sent.",
+			},
+			Button: "Open your account", Link: s.home, Footnote: ownermail.Footnote,
+		}})
+	})
+	if fault.Is(err, fault.NotFound) {
+		return nil
+	}
+	return err
+}
+
+// of matches the webhooks that a person made or last pointed somewhere, by themselves or through a key.
+func of(userID uuid.UUID) predicate.Webhook {
+	return webhook.Or(webhook.CreatedBy(userID), webhook.AimedBy(userID))
+}
+
+// TurnOffAllOf turns off a person's webhooks as part of a change that has been authorised.
+func (s *Service) TurnOffAllOf(ctx context.Context, c *write.Change, userID uuid.UUID) error {
+	_, err := s.turnOff(ctx, c, of(userID))
+	return err
+}
+
+// AnyOf reports whether a person has a webhook that is on.
+func (s *Service) AnyOf(ctx context.Context, userID uuid.UUID) (bool, error) {
+	return s.db.Webhook.Query().Where(of(userID), webhook.Enabled(true)).Exist(ctx)
+}
+
+func (s *Service) turnOff(ctx context.Context, c *write.Change, which ...predicate.Webhook) (int, error) {
+	rows, err := s.db.Webhook.Query().Where(which...).Where(webhook.Enabled(true)).Order(webhook.ByID()).All(ctx)
+	for _, row := range rows {
+		if _, err := save(ctx, c, row, s.db.Webhook.UpdateOne(row).SetEnabled(false)); err != nil {
+			return 0, err
+		}
+	}
+	return len(rows), err
+}

@@ -1,0 +1,273 @@
+// Package webhooks sends an account's audit events to its URLs, signed as Standard Webhooks.
+//
+// A delivery is queued in the transaction of its event, so nothing that is rolled back is ever sent, and nothing
+// that is committed is lost.
+package webhooks
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/base64"
+	"net/netip"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/webhookdelivery"
+	"tenantry/internal/base/fault"
+	"tenantry/internal/base/jobs"
+	"tenantry/internal/base/page"
+	"tenantry/internal/base/store"
+	"tenantry/internal/base/valid"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/audit"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
+)
+
+// maxWebhooks is the most that one account may have. It bounds the work that one audit event causes.
+const maxWebhooks = 20
+
+// Config holds the settings of webhooks.
+type Config struct {
+	WebhookAllowInternal []netip.Prefix `help:"Internal networks that every account's webhooks may reach, such as 10.2.0.0/16 or 127.0.0.1/32." placeholder:"CIDR"`
+}
+
+// Service keeps the webhooks and sends to them. Its lists expect a context from access.Authorize.
+type Service struct {
+	db     *store.DB
+	access *access.Service
+	writes *write.Path
+	queue  *jobs.Queue
+	// home is where a mail to the Owner leads.
+	home   string
+	guard  guard
+	sender sender
+	lanes  lanes
+}
+
+// NewService returns a service that watches the write path and works its jobs on the queue.
+func NewService(cfg Config, db *store.DB, access *access.Service, writes *write.Path, queue *jobs.Queue, home string) *Service {
+	g := guard{cfg.WebhookAllowInternal}
+	s := &Service{db: db, access: access, writes: writes, queue: queue, home: home, guard: g, sender: newSender(g)}
+	writes.Observe(s.fanOut)
+	jobs.Register(queue, &deliverer{Service: s})
+	return s
+}
+
+// settings is what can be set on a webhook, and its state in the audit log.
+type settings struct {
+	URL         string   `json:"url"`
+	Description *string  `json:"description"`
+	Events      []string `json:"events"`
+	Enabled     bool     `json:"enabled"`
+}
+
+func settingsOf(row *ent.Webhook) settings {
+	return settings{row.URL, row.Description, Events(row), row.Enabled}
+}
+
+// Events lists the audit actions that a webhook is sent. None means all.
+func Events(row *ent.Webhook) []string { return strings.Fields(row.Actions) }
+
+// storedActions checks a list of audit actions and returns its stored form.
+func storedActions(events []string) (string, error) {
+	for _, event := range events {
+		if _, err := audit.ParseAction("events", event); err != nil {
+			return "", err
+		}
+	}
+	return strings.Join(slices.Compact(slices.Sorted(slices.Values(events))), " "), nil
+}
+
+// Create adds a webhook and returns it with its signing secret.
+func (s *Service) Create(ctx context.Context, in model.WebhookCreateInput) (*model.CreatedWebhook, error) {
+	rule := access.Needs(in.AccountID, authz.UpdateSettings)
+	return write.Returning(ctx, s.writes, rule, func(ctx context.Context, c *write.Change) (*model.CreatedWebhook, error) {
+		url, err := s.guard.checkURL(in.URL)
+		if err != nil {
+			return nil, err
+		}
+		description, err := valid.Description(in.Description)
+		if err != nil {
+			return nil, err
+		}
+		actions, err := storedActions(in.Events)
+		if err != nil {
+			return nil, err
+		}
+		count, err := s.db.Webhook.Query().Count(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if count >= maxWebhooks {
+			return nil, fault.New(fault.TooLarge, "An account has at most %d webhooks. Delete one first.", maxWebhooks)
+		}
+		row, err := s.db.Webhook.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).
+			SetURL(url).SetNillableDescription(description).SetActions(actions).SetSecret(newSecret()).SetCreatedBy(c.Person()).Save(ctx)
+		if err != nil {
+			return nil, err
+		}
+		c.Record(audit.Created(audit.WebhookCreated, row.ID, settingsOf(row)))
+		return &model.CreatedWebhook{Secret: row.Secret, Webhook: row}, nil
+	})
+}
+
+func newSecret() string {
+	key := make([]byte, 32)
+	rand.Read(key)
+	return "whsec_" + base64.StdEncoding.EncodeToString(key)
+}
+
+// Update changes a webhook. Deliveries that are still pending follow the change. A lapsed account can only turn it off.
+func (s *Service) Update(ctx context.Context, in model.WebhookUpdateInput) (*ent.Webhook, error) {
+	rule := access.Needs(in.AccountID, authz.UpdateSettings)
+	if enabled := in.Enabled.Value(); enabled != nil && !*enabled {
+		rule = rule.TakingAway()
+	}
+	return write.Returning(ctx, s.writes, rule, func(ctx context.Context, c *write.Change) (*ent.Webhook, error) {
+		before, err := s.Get(ctx, in.WebhookID)
+		if err != nil {
+			return nil, err
+		}
+		update := s.db.Webhook.UpdateOne(before)
+		if err := s.edit(update, in); err != nil {
+			return nil, err
+		}
+		if url, given := update.Mutation().URL(); given && url != before.URL {
+			update.SetAimedBy(c.Person()).ClearFailingSince()
+		}
+		if !before.Enabled {
+			update.ClearFailingSince()
+		}
+		after, err := save(ctx, c, before, update)
+		if err != nil {
+			return nil, err
+		}
+		if after.URL != before.URL || after.Actions != before.Actions || !reflect.DeepEqual(after.Description, before.Description) {
+			if err := c.Require(authz.UpdateSettings); err != nil {
+				return nil, err
+			}
+		}
+		if !in.Description.IsSet() && !c.Unrestricted().Allows(authz.ReadSettings) {
+			after.Description = nil // neither sent nor theirs to query
+		}
+		return after, nil
+	})
+}
+
+func (s *Service) edit(update *ent.WebhookUpdateOne, in model.WebhookUpdateInput) error {
+	if given, ok := in.URL.ValueOK(); ok {
+		if given == nil {
+			return fault.Invalid("url", "url cannot be cleared.")
+		}
+		url, err := s.guard.checkURL(*given)
+		if err != nil {
+			return err
+		}
+		update.SetURL(url)
+	}
+	if given, ok := in.Description.ValueOK(); ok {
+		description, err := valid.Description(given)
+		if err != nil {
+			return err
+		}
+		if update.SetNillableDescription(description); description == nil {
+			update.ClearDescription()
+		}
+	}
+	if given, ok := in.Events.ValueOK(); ok {
+		actions, err := storedActions(given)
+		if err != nil {
+			return err
+		}
+		update.SetActions(actions)
+	}
+	if given, ok := in.Enabled.ValueOK(); ok {
+		if given == nil {
+			return fault.Invalid("enabled", "enabled cannot be cleared.")
+		}
+		update.SetEnabled(*given)
+	}
+	return nil
+}
+
+func save(ctx context.Context, c *write.Change, before *ent.Webhook, update *ent.WebhookUpdateOne) (*ent.Webhook, error) {
+	after, err := update.Save(ctx)
+	if err == nil {
+		c.Record(audit.Changed(audit.WebhookUpdated, after.ID, settingsOf(before), settingsOf(after)))
+	}
+	return after, err
+}
+
+// Delete removes a webhook with its delivery log. Pending deliveries are dropped.
+func (s *Service) Delete(ctx context.Context, in model.WebhookDeleteInput) error {
+	return s.writes.Do(ctx, access.Needs(in.AccountID, authz.UpdateSettings).TakingAway(), func(ctx context.Context, c *write.Change) error {
+		row, err := s.Get(ctx, in.WebhookID)
+		if err != nil {
+			return err
+		}
+		c.Record(audit.Deleted(audit.WebhookDeleted, row.ID, settingsOf(row)))
+		return s.db.Webhook.DeleteOne(row).Exec(ctx)
+	})
+}
+
+type redelivery struct {
+	DeliveryID uuid.UUID `json:"deliveryId"`
+	EventID    uuid.UUID `json:"eventId"`
+}
+
+// Redeliver queues a new delivery of the same event to the same webhook. The earlier one stays in the log.
+func (s *Service) Redeliver(ctx context.Context, in model.WebhookRedeliverInput) (*ent.WebhookDelivery, error) {
+	rule := access.Needs(in.AccountID, authz.UpdateSettings)
+	return write.Returning(ctx, s.writes, rule, func(ctx context.Context, c *write.Change) (*ent.WebhookDelivery, error) {
+		earlier, err := s.delivery(ctx, in.DeliveryID)
+		if ent.IsNotFound(err) {
+			return nil, fault.Missing("delivery")
+		}
+		if err != nil {
+			return nil, err
+		}
+		if !earlier.Edges.Webhook.Enabled {
+			return nil, fault.New(fault.Conflict, "The webhook is turned off. Enable it first.")
+		}
+		again, err := s.enqueue(ctx, c, earlier.Edges.Webhook, earlier.EventID, earlier.Action)
+		if err == nil {
+			c.Record(audit.Created(audit.WebhookRedelivered, earlier.WebhookID, redelivery{again.ID, again.EventID}))
+		}
+		return again, err
+	})
+}
+
+// delivery loads a delivery with its webhook.
+func (s *Service) delivery(ctx context.Context, id uuid.UUID) (*ent.WebhookDelivery, error) {
+	row, err := s.db.WebhookDelivery.Get(ctx, id)
+	if err == nil {
+		row.Edges.Webhook, err = s.db.Webhook.Get(ctx, row.WebhookID)
+	}
+	return row, err
+}
+
+// Get returns one webhook, or NOT_FOUND.
+func (s *Service) Get(ctx context.Context, id uuid.UUID) (*ent.Webhook, error) {
+	row, err := s.db.Webhook.Get(ctx, id)
+	if ent.IsNotFound(err) {
+		return nil, fault.Missing("webhook")
+	}
+	return row, err
+}
+
+// List lists the webhooks, oldest first.
+func (s *Service) List(ctx context.Context, args page.Args) (*model.WebhookConnection, error) {
+	return page.Of(ctx, s.db.Webhook.Query(), args, page.ByID(func(w *ent.Webhook) uuid.UUID { return w.ID }))
+}
+
+// Deliveries lists a webhook's deliveries, newest first.
+func (s *Service) Deliveries(ctx context.Context, webhookID uuid.UUID, args page.Args) (*model.WebhookDeliveryConnection, error) {
+	return page.Of(ctx, s.db.WebhookDelivery.Query().Where(webhookdelivery.WebhookID(webhookID)), args,
+		page.ByID(func(d *ent.WebhookDelivery) uuid.UUID { return d.ID }).Reversed())
+}
