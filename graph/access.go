@@ -38,7 +38,7 @@ func (s *Services) accessOf(caller access.Standing, scope authz.Scope) *model.Ac
 func (r accountResolver) WhoCan(ctx context.Context, _ *model.Account, slug string, applicationID *uuid.UUID,
 	first *int, after *string, last *int, before *string,
 ) (*model.HolderConnection, error) {
-	return r.s.Admin.WhoCan(ctx, guarded(ctx), slug, applicationID, paging(first, after, last, before))
+	return r.s.Members.WhoCan(ctx, guarded(ctx), slug, applicationID, paging(first, after, last, before))
 }
 
 func paging(first *int, after *string, last *int, before *string) page.Args {

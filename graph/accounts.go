@@ -8,15 +8,11 @@ import (
 
 	"tenantry/ent"
 	"tenantry/internal/core/model"
-	"tenantry/internal/service/admin"
+	"tenantry/internal/service/accounts"
 )
 
 func (r queryResolver) Account(ctx context.Context, id uuid.UUID) (*model.Account, error) {
-	return r.s.Admin.Account(ctx, id)
-}
-
-func (r queryResolver) Node(ctx context.Context, id uuid.UUID) (model.Node, error) {
-	return r.s.Admin.Node(ctx, id)
+	return r.s.Accounts.Account(ctx, id)
 }
 
 func (r accountResolver) Parent(ctx context.Context, account *model.Account) (*model.Account, error) {
@@ -29,14 +25,14 @@ func (r accountResolver) Parent(ctx context.Context, account *model.Account) (*m
 func (r accountResolver) SubAccounts(ctx context.Context, _ *model.Account,
 	first *int, after *string, last *int, before *string,
 ) (*model.AccountConnection, error) {
-	return r.s.Admin.SubAccounts(ctx, guarded(ctx).Account, paging(first, after, last, before))
+	return r.s.Accounts.SubAccounts(ctx, guarded(ctx).Account, paging(first, after, last, before))
 }
 
 func (r accountResolver) AuditEvents(ctx context.Context, _ *model.Account, actorID *uuid.UUID, action *string, targetID *uuid.UUID,
 	since, until *time.Time, first *int, after *string, last *int, before *string,
 ) (*model.AuditEventConnection, error) {
-	filter := admin.AuditFilter{ActorID: actorID, TargetID: targetID, Action: action, Since: since, Until: until}
-	return r.s.Admin.AuditEvents(ctx, filter, paging(first, after, last, before))
+	filter := accounts.AuditFilter{ActorID: actorID, TargetID: targetID, Action: action, Since: since, Until: until}
+	return r.s.Accounts.AuditEvents(ctx, filter, paging(first, after, last, before))
 }
 
 func (auditEventResolver) ActorKind(_ context.Context, event *ent.AuditEvent) (model.ActorKind, error) {
@@ -47,38 +43,38 @@ func accountID(a *model.Account) uuid.UUID { return a.ID }
 
 func (r mutationResolver) AccountCreate(ctx context.Context, input model.AccountCreateInput) (*model.Account, error) {
 	return model.Referable(ctx, input.Ref, accountID, func() (*model.Account, error) {
-		id, err := r.s.Admin.CreateAccount(ctx, input)
+		id, err := r.s.Accounts.CreateAccount(ctx, input)
 		return r.s.changedAccount(ctx, id, err)
 	})
 }
 
 func (r mutationResolver) AccountUpdate(ctx context.Context, input model.AccountUpdateInput) (*model.Account, error) {
-	return r.s.changedAccount(ctx, input.AccountID, r.s.Admin.UpdateAccount(ctx, input))
+	return r.s.changedAccount(ctx, input.AccountID, r.s.Accounts.UpdateAccount(ctx, input))
 }
 
 func (r mutationResolver) AccountDelete(ctx context.Context, input model.AccountDeleteInput) (*uuid.UUID, error) {
-	return done(input.AccountID, r.s.Admin.DeleteAccount(ctx, input))
+	return done(input.AccountID, r.s.Accounts.DeleteAccount(ctx, input))
 }
 
 func (r mutationResolver) AccountLeave(ctx context.Context, input model.AccountInput) (*uuid.UUID, error) {
-	return done(input.AccountID, r.s.Admin.Leave(ctx, input.AccountID))
+	return done(input.AccountID, r.s.Members.Leave(ctx, input.AccountID))
 }
 
 func (r mutationResolver) AccountOwnerTransfer(ctx context.Context, input model.MemberInput) (*model.Account, error) {
-	return r.s.changedAccount(ctx, input.AccountID, r.s.Admin.TransferOwnership(ctx, input))
+	return r.s.changedAccount(ctx, input.AccountID, r.s.Members.TransferOwnership(ctx, input))
 }
 
 func (r mutationResolver) SubAccountCreate(ctx context.Context, input model.SubAccountCreateInput) (*model.Account, error) {
 	return model.Referable(ctx, input.Ref, accountID, func() (*model.Account, error) {
-		id, err := r.s.Admin.CreateSubAccount(ctx, input)
+		id, err := r.s.Accounts.CreateSubAccount(ctx, input)
 		return r.s.changedAccount(ctx, id, err)
 	})
 }
 
 func (r mutationResolver) SubAccountUpdate(ctx context.Context, input model.SubAccountUpdateInput) (*model.Account, error) {
-	return r.s.changedAccount(ctx, input.SubAccountID, r.s.Admin.UpdateSubAccount(ctx, input))
+	return r.s.changedAccount(ctx, input.SubAccountID, r.s.Accounts.UpdateSubAccount(ctx, input))
 }
 
 func (r mutationResolver) SubAccountDelete(ctx context.Context, input model.SubAccountDeleteInput) (*uuid.UUID, error) {
-	return done(input.SubAccountID, r.s.Admin.DeleteSubAccount(ctx, input))
+	return done(input.SubAccountID, r.s.Accounts.DeleteSubAccount(ctx, input))
 }

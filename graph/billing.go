@@ -7,16 +7,7 @@ import (
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
-	"tenantry/internal/service/billing"
 )
-
-// BillingServices is what the resolvers of plans and billing delegate to.
-type BillingServices struct {
-	Plans   *billing.Plans
-	Billing *billing.Service
-	// Methods says which optional ways to sign in are on.
-	Methods model.SignInMethods
-}
 
 func (r queryResolver) SignInMethods(context.Context) (*model.SignInMethods, error) {
 	return &r.s.Methods, nil

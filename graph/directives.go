@@ -14,7 +14,7 @@ import (
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
-	"tenantry/internal/service/admin"
+	"tenantry/internal/service/resources"
 )
 
 func directives(catalog *authz.Catalog) generated.DirectiveRoot {
@@ -48,7 +48,7 @@ func directives(catalog *authz.Catalog) generated.DirectiveRoot {
 		RequiresResource: func(ctx context.Context, parent any, next graphql.Resolver, action string) (any, error) {
 			scope, _ := argument(ctx, "scope", "Scope").(authz.Scope)
 			kind, _ := argument(ctx, "kind", "Kind").(model.ResourceKind)
-			rule, err := admin.ResourceTarget{Scope: scope, Kind: kind}.Rule(catalog, action)
+			rule, err := resources.Target{Scope: scope, Kind: kind}.Rule(catalog, action)
 			if err != nil {
 				_, visitor := access.CallerFrom(ctx).Principal(ctx)
 				return nil, cmp.Or(visitor, err)

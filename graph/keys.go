@@ -8,13 +8,13 @@ import (
 	"tenantry/ent"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/model"
-	"tenantry/internal/service/admin"
+	"tenantry/internal/service/keys"
 )
 
 func (r accountResolver) APIKeys(ctx context.Context, _ *model.Account,
 	first *int, after *string, last *int, before *string,
 ) (*model.APIKeyConnection, error) {
-	return r.s.Admin.APIKeys(ctx, paging(first, after, last, before))
+	return r.s.Keys.APIKeys(ctx, paging(first, after, last, before))
 }
 
 func (apiKeyResolver) Role(ctx context.Context, key *ent.APIKey) (*model.Role, error) {
@@ -38,18 +38,18 @@ func (apiKeyResolver) ApplicationRoles(ctx context.Context, key *ent.APIKey) ([]
 }
 
 func (r apiKeyResolver) CreatedBy(ctx context.Context, key *ent.APIKey) (*model.Creator, error) {
-	maker, err := admin.KeyMaker(key)
+	maker, err := keys.Maker(key)
 	if err != nil {
 		return nil, err
 	}
-	return r.s.Admin.Creator(ctx, key.AccountID, maker)
+	return r.s.Members.Creator(ctx, key.AccountID, maker)
 }
 
 func (r mutationResolver) APIKeyCreate(ctx context.Context, input model.APIKeyCreateInput) (*model.CreatedAPIKey, error) {
 	return model.Referable(ctx, input.Ref, func(k *model.CreatedAPIKey) uuid.UUID { return k.APIKey.ID },
-		func() (*model.CreatedAPIKey, error) { return r.s.Admin.CreateAPIKey(ctx, input) })
+		func() (*model.CreatedAPIKey, error) { return r.s.Keys.CreateAPIKey(ctx, input) })
 }
 
 func (r mutationResolver) APIKeyRevoke(ctx context.Context, input model.APIKeyRevokeInput) (*ent.APIKey, error) {
-	return r.s.Admin.RevokeAPIKey(ctx, input)
+	return r.s.Keys.RevokeAPIKey(ctx, input)
 }

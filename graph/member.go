@@ -73,7 +73,7 @@ func (r memberResolver) Memberships(ctx context.Context, m *model.Member) ([]*mo
 	if err != nil {
 		return nil, err
 	}
-	return r.s.Admin.Memberships(ctx, caller, m)
+	return r.s.Members.Memberships(ctx, caller, m)
 }
 
 func (r memberResolver) Actions(ctx context.Context, m *model.Member) ([]authz.MemberAction, error) {
@@ -82,7 +82,7 @@ func (r memberResolver) Actions(ctx context.Context, m *model.Member) ([]authz.M
 		return nil, err
 	}
 	return r.s.Catalog.MemberActions(caller.Subject, authz.MemberRow{
-		Subject:  caller.Account.Subject(m.UserID, caller.Application.ID, r.s.Admin.Access.Now()),
+		Subject:  caller.Account.Subject(m.UserID, caller.Application.ID, r.s.Access.Now()),
 		IsCaller: caller.Principal.ID == m.UserID, Reached: m.Verified && !m.InvitationBounced, InApplication: m.ApplicationID != nil,
 	}), nil
 }

@@ -12,8 +12,15 @@ import (
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
-	"tenantry/internal/service/admin"
+	"tenantry/internal/service/accounts"
+	"tenantry/internal/service/billing"
+	"tenantry/internal/service/keys"
+	"tenantry/internal/service/memberfiles"
+	"tenantry/internal/service/members"
+	"tenantry/internal/service/resources"
+	"tenantry/internal/service/roles"
 	"tenantry/internal/service/signin"
+	"tenantry/internal/service/webhooks"
 )
 
 //go:generate sh -c "cd .. && go tool gqlgen generate"
@@ -22,10 +29,20 @@ import (
 // Services is what the resolvers delegate to.
 type Services struct {
 	Catalog *authz.Catalog
-	Admin   *admin.Service
-	SignIn  *signin.Service
-	BillingServices
-	IntegrationServices
+	Access  *access.Service
+	// Methods says which optional ways to sign in are on.
+	Methods model.SignInMethods
+
+	SignIn      *signin.Service
+	Accounts    *accounts.Service
+	Members     *members.Service
+	MemberFiles *memberfiles.Service
+	Roles       *roles.Service
+	Resources   *resources.Service
+	Keys        *keys.Service
+	Plans       *billing.Plans
+	Billing     *billing.Service
+	Webhooks    *webhooks.Service
 }
 
 // NewSchema returns the executable schema. It fails if a field's access rule is missing or cannot work.
@@ -81,7 +98,7 @@ func (s *Services) changedAccount(ctx context.Context, id uuid.UUID, err error) 
 	if err != nil {
 		return nil, err
 	}
-	return s.Admin.Account(ctx, id)
+	return s.Accounts.Account(ctx, id)
 }
 
 // visibleAccount returns an account if the caller could ask for it directly, and otherwise nil.
@@ -90,5 +107,5 @@ func (s *Services) visibleAccount(ctx context.Context, id uuid.UUID) (*model.Acc
 	if err != nil || !caller.IsActive() {
 		return nil, err
 	}
-	return s.Admin.Account(ctx, id)
+	return s.Accounts.Account(ctx, id)
 }

@@ -15,7 +15,7 @@ import (
 func (r accountResolver) Roles(ctx context.Context, _ *model.Account, scope *authz.Scope, search *string,
 	first *int, after *string, last *int, before *string,
 ) (*model.RoleConnection, error) {
-	return r.s.Admin.Roles(ctx, scope, search, paging(first, after, last, before))
+	return r.s.Roles.Roles(ctx, scope, search, paging(first, after, last, before))
 }
 
 func (accountResolver) Role(ctx context.Context, _ *model.Account, id uuid.UUID) (*model.Role, error) {
@@ -26,11 +26,11 @@ func (accountResolver) Role(ctx context.Context, _ *model.Account, id uuid.UUID)
 }
 
 func (r accountResolver) AssignableRoles(ctx context.Context, _ *model.Account) ([]*model.Role, error) {
-	return r.s.Admin.AssignableRoles(guarded(ctx), authz.AccountScope), nil
+	return r.s.Roles.AssignableRoles(guarded(ctx), authz.AccountScope), nil
 }
 
 func (r applicationResolver) AssignableRoles(ctx context.Context, _ *ent.Application) ([]*model.Role, error) {
-	return r.s.Admin.AssignableRoles(guarded(ctx), authz.ApplicationScope), nil
+	return r.s.Roles.AssignableRoles(guarded(ctx), authz.ApplicationScope), nil
 }
 
 func (r roleResolver) Permissions(ctx context.Context, role *model.Role) ([]string, error) {
@@ -42,7 +42,7 @@ func (r roleResolver) Permissions(ctx context.Context, role *model.Role) ([]stri
 		if err != nil {
 			return nil, err
 		}
-		if !caller.IsActive() || !caller.Account.Holds(caller.Account.GrantsOf(caller.Principal.ID), role.ID) {
+		if !caller.HoldsRole(role.ID) {
 			if err := caller.Require(authz.ListRoles...); err != nil {
 				return nil, err
 			}
@@ -59,7 +59,7 @@ func (r roleResolver) MemberCount(ctx context.Context, role *model.Role) (*int, 
 	if err != nil {
 		return nil, err
 	}
-	return done(r.s.Admin.RoleMemberCount(ctx, caller.Account, role.ID))
+	return done(r.s.Roles.RoleMemberCount(ctx, caller.Account, role.ID))
 }
 
 func (r roleResolver) Actions(ctx context.Context, role *model.Role) ([]authz.RoleAction, error) {
@@ -73,17 +73,17 @@ func (r roleResolver) Actions(ctx context.Context, role *model.Role) ([]authz.Ro
 func roleID(r *model.Role) uuid.UUID { return r.ID }
 
 func (r mutationResolver) RoleCreate(ctx context.Context, input model.RoleCreateInput) (*model.Role, error) {
-	return model.Referable(ctx, input.Ref, roleID, func() (*model.Role, error) { return r.s.Admin.CreateRole(ctx, input) })
+	return model.Referable(ctx, input.Ref, roleID, func() (*model.Role, error) { return r.s.Roles.CreateRole(ctx, input) })
 }
 
 func (r mutationResolver) RoleDuplicate(ctx context.Context, input model.RoleDuplicateInput) (*model.Role, error) {
-	return model.Referable(ctx, input.Ref, roleID, func() (*model.Role, error) { return r.s.Admin.DuplicateRole(ctx, input) })
+	return model.Referable(ctx, input.Ref, roleID, func() (*model.Role, error) { return r.s.Roles.DuplicateRole(ctx, input) })
 }
 
 func (r mutationResolver) RoleUpdate(ctx context.Context, input model.RoleUpdateInput) (*model.Role, error) {
-	return r.s.Admin.UpdateRole(ctx, input)
+	return r.s.Roles.UpdateRole(ctx, input)
 }
 
 func (r mutationResolver) RoleDelete(ctx context.Context, input model.RoleDeleteInput) (*uuid.UUID, error) {
-	return done(r.s.Admin.DeleteRole(ctx, input))
+	return done(r.s.Roles.DeleteRole(ctx, input))
 }

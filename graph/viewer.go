@@ -24,18 +24,18 @@ func (r viewerResolver) User(ctx context.Context, viewer *model.Viewer) (*ent.Us
 	if viewer.Kind != model.ActorKindUser {
 		return nil, nil
 	}
-	return r.s.Admin.Viewer(ctx)
+	return r.s.Members.Viewer(ctx)
 }
 
 func (r viewerResolver) Memberships(ctx context.Context, viewer *model.Viewer) ([]*model.Member, error) {
 	if viewer.Kind != model.ActorKindUser {
 		return nil, nil
 	}
-	return r.s.Admin.OwnMemberships(ctx)
+	return r.s.Members.OwnMemberships(ctx)
 }
 
 func (r mutationResolver) ViewerUpdate(ctx context.Context, input model.ViewerUpdateInput) (*ent.User, error) {
-	return r.s.Admin.UpdateViewer(ctx, input)
+	return r.s.Members.UpdateViewer(ctx, input)
 }
 
 func (r mutationResolver) SignInRequest(ctx context.Context, input model.SignInRequestInput) (*bool, error) {

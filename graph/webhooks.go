@@ -10,11 +10,6 @@ import (
 	"tenantry/internal/service/webhooks"
 )
 
-// IntegrationServices is what the resolvers of webhooks delegate to.
-type IntegrationServices struct {
-	Webhooks *webhooks.Service
-}
-
 func (r accountResolver) Webhooks(ctx context.Context, _ *model.Account,
 	first *int, after *string, last *int, before *string,
 ) (*model.WebhookConnection, error) {
@@ -33,7 +28,7 @@ func (r webhookResolver) CreatedBy(ctx context.Context, hook *ent.Webhook) (*mod
 	if hook.CreatedBy == nil {
 		return nil, nil
 	}
-	return r.s.Admin.Creator(ctx, hook.AccountID, *hook.CreatedBy)
+	return r.s.Members.Creator(ctx, hook.AccountID, *hook.CreatedBy)
 }
 
 func (r webhookResolver) Deliveries(ctx context.Context, hook *ent.Webhook,

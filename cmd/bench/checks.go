@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 )
 
 const (
@@ -165,7 +166,7 @@ func (rc *roleChanges) run(ctx context.Context) error {
 
 // measureAllocations runs the decision function in this process, for each seeded role and every slug.
 func (b *bench) measureAllocations(context.Context) error {
-	catalog, err := authz.NewCatalog()
+	catalog, err := catalog.BuiltInPermissions()
 	if err != nil || !b.wants("allocations") {
 		return err
 	}

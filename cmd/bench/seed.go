@@ -15,6 +15,7 @@ import (
 	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/service/signin"
 )
 
@@ -101,7 +102,7 @@ func (b *bench) seed(ctx context.Context, cfg store.Config, populations []popula
 		return "", err
 	}
 	defer db.Close()
-	catalog, err := authz.NewCatalog()
+	catalog, err := catalog.BuiltInPermissions()
 	if err != nil {
 		return "", err
 	}

@@ -11,8 +11,6 @@ import (
 type IntegrationConfig = webhooks.Config
 
 func (s *Server) wireIntegrations(context.Context) error {
-	s.services.Webhooks = webhooks.NewService(s.cfg.Integrations, s.DB, s.access, s.writes, s.queue, s.Site.URL+s.home())
-	s.services.Admin.Webhooks = s.services.Webhooks
 	authzen.NewHandler(s.DB, s.access, s.Site.URL, s.cfg.Transport.ClientTimeout, s.log).Register(s.mux)
 	return nil
 }

@@ -46,9 +46,6 @@ func (s *Server) wireOperations(ctx context.Context) (err error) {
 	if s.proxies, err = parseProxies(cfg.TrustedProxies); err != nil {
 		return err
 	}
-	limits := ratelimit.New(cfg.Limits, s.DB, s.now)
-	s.services.SignIn.Limits, s.services.Admin.Limits = limits, limits
-
 	if s.telemetry, err = telemetry.New(ctx, cfg.Telemetry, s.DB, s.log); err != nil {
 		return err
 	}

@@ -11,7 +11,12 @@ import (
 // wirePlayground comes last, since the demo's tabs need the sample data, and that needs every service.
 func (s *Server) wirePlayground(ctx context.Context) (err error) {
 	if s.cfg.Demo {
-		if s.Demo, err = demo.Seed(ctx, s.services.Admin, s.plans); err != nil {
+		all := s.services
+		services := demo.Services{
+			DB: s.DB, Access: s.access, SignIn: all.SignIn, Accounts: all.Accounts, Members: all.Members, Roles: all.Roles,
+			Resources: all.Resources, Keys: all.Keys, Plans: all.Plans,
+		}
+		if s.Demo, err = demo.Seed(ctx, services, s.product); err != nil {
 			return fmt.Errorf("seed the demo: %w", err)
 		}
 	}

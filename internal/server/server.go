@@ -15,16 +15,14 @@ import (
 	"tenantry/graph"
 	"tenantry/internal/base/jobs"
 	"tenantry/internal/base/mail"
+	"tenantry/internal/base/ratelimit"
 	"tenantry/internal/base/store"
 	"tenantry/internal/base/telemetry"
 	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
-	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/write"
-	"tenantry/internal/service/admin"
-	"tenantry/internal/service/billing"
 	"tenantry/internal/service/demo"
-	"tenantry/internal/service/ownermail"
 	"tenantry/internal/service/signin"
 )
 
@@ -52,7 +50,8 @@ type Server struct {
 	// cleanups run in reverse when the server closes.
 	cleanups []func() error
 
-	plans     billing.Catalog
+	product   catalog.Product
+	limits    *ratelimit.Limiter
 	access    *access.Service
 	writes    *write.Path
 	queue     *jobs.Queue
@@ -70,7 +69,7 @@ func New(ctx context.Context, cfg Config, log *slog.Logger, now func() time.Time
 	s := &Server{cfg: cfg, log: log, now: now, mux: http.NewServeMux(), queue: jobs.NewQueue()}
 	s.stopping, s.stop = context.WithCancel(context.Background())
 	for _, step := range []func(context.Context) error{
-		s.listen, s.openStore, s.wireCore, s.wireOperations, s.wireSignIn, s.wireBilling, s.wireIntegrations,
+		s.listen, s.openStore, s.wireCore, s.wireServices, s.wireOperations, s.wireSignIn, s.wireBilling, s.wireIntegrations,
 		s.wireGraphQL, s.wireConsole, s.wireHealth, s.openQueue, s.startNotices, s.wirePlayground,
 	} {
 		if err := step(ctx); err != nil {
@@ -145,11 +144,8 @@ func (s *Server) openStore(ctx context.Context) (err error) {
 	return nil
 }
 
-func (s *Server) wireCore(ctx context.Context) (err error) {
-	if s.plans, err = billing.LoadCatalog(s.cfg.Plans); err != nil {
-		return err
-	}
-	if s.services.Catalog, err = authz.NewCatalog(s.plans.Permissions...); err != nil {
+func (s *Server) wireCore(context.Context) (err error) {
+	if s.product, err = catalog.Load(s.cfg.Plans.Catalog, s.cfg.Plans.StripePrices); err != nil {
 		return err
 	}
 	s.MailDir = filepath.Join(s.cfg.Store.DataDir, "mail")
@@ -161,18 +157,10 @@ func (s *Server) wireCore(ctx context.Context) (err error) {
 	if s.mail, err = mail.NewSender(s.cfg.Mail, s.Site, s.MailDir); err != nil {
 		return err
 	}
-	s.access = access.NewService(s.cfg.Access, s.DB, s.services.Catalog, s.now, s.log)
+	s.access = access.NewService(s.cfg.Access, s.DB, s.product.Permissions, s.now, s.log)
 	s.onClose(s.access.Close)
 	s.writes = write.NewPath(s.DB, s.now)
-	if s.services.Plans, err = billing.NewPlans(ctx, s.cfg.Plans, s.plans, s.DB, s.writes); err != nil {
-		return err
-	}
-	s.services.SignIn = &signin.Service{
-		Config: s.cfg.SignIn, DB: s.DB, Access: s.access, Writes: s.writes, Queue: s.queue, Mail: s.mail, Site: s.Site, Now: s.now,
-	}
-	ownermail.Register(s.queue, s.DB, s.access, s.mail)
-	admin.VeilUsers(s.DB)
-	s.services.Admin = &admin.Service{DB: s.DB, Access: s.access, Writes: s.writes, Plans: s.services.Plans, SignIn: s.services.SignIn}
+	s.limits = ratelimit.New(s.cfg.Operations.Limits, s.DB, s.now)
 
 	s.crossSite = http.NewCrossOriginProtection()
 	for _, origin := range s.Site.Origins {

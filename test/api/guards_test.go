@@ -12,6 +12,7 @@ import (
 	"tenantry/graph"
 	"tenantry/graph/generated"
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 	. "tenantry/test/harness"
 )
 
@@ -208,7 +209,7 @@ func TestEverythingIsDescribed(t *testing.T) {
 
 func TestARootFieldWithoutARuleStopsTheStart(t *testing.T) {
 	t.Parallel()
-	catalog, _ := authz.NewCatalog()
+	catalog, _ := catalog.BuiltInPermissions()
 	typo := &ast.Directive{Name: "requires", Arguments: ast.ArgumentList{{Name: "slug", Value: &ast.Value{Raw: "account:read:user"}}}}
 	query := &ast.Definition{Name: "Query", Fields: ast.FieldList{{Name: "open"}, {Name: "misspelt", Directives: ast.DirectiveList{typo}}}}
 	err := graph.CheckRules(&ast.Schema{Query: query, Types: map[string]*ast.Definition{"Query": query}}, catalog)

@@ -10,7 +10,7 @@ import (
 
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
-	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 	. "tenantry/test/harness"
 )
 
@@ -20,7 +20,7 @@ func TestASessionThatEndsDuringACheckGainsNothingGivenAfterwards(t *testing.T) {
 	s := Start(t)
 	a := s.NewAccount()
 	member, role := a.Member(), a.Role("APPLICATION", slug)
-	catalog, err := authz.NewCatalog()
+	catalog, err := catalog.BuiltInPermissions()
 	if err != nil {
 		t.Fatal(err)
 	}

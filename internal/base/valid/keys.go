@@ -23,6 +23,15 @@ func SortKey(text string) string {
 	return strings.TrimSpace(fitIndex(norm.NFC.String(plainLetters.Replace(plain))))
 }
 
+// SearchKey returns the text that a sort key must contain, which is "" for no search.
+func SearchKey(search *string) (string, error) {
+	text, err := OptionalName("search", search)
+	if text == nil {
+		return "", err
+	}
+	return SortKey(*text), nil
+}
+
 // EmailSortKey is SortKey for an address, whichever way its domain is spelled.
 func EmailSortKey(email string) string { return SortKey(ReadableEmail(email)) }
 

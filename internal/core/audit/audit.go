@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/google/uuid"
+
+	"tenantry/internal/core/authz"
 )
 
 // Action is what was done, as `target_type.verb`. Webhooks subscribe to these, so they are part of the API.
@@ -91,6 +93,20 @@ func Created[T any](action Action, targetID uuid.UUID, after T) Entry {
 // Deleted describes an object that is gone.
 func Deleted[T any](action Action, targetID uuid.UUID, before T) Entry {
 	return Entry{Action: action, TargetID: targetID, Before: encode(before)}
+}
+
+// RoleRef names a role inside another object's state.
+type RoleRef struct {
+	ID   uuid.UUID `json:"id"`
+	Name string    `json:"name"`
+}
+
+// RefOf returns a role's RoleRef, or nil for none.
+func RefOf(r *authz.Role) *RoleRef {
+	if r == nil {
+		return nil
+	}
+	return &RoleRef{r.ID, r.Name}
 }
 
 // Unchanged reports whether the entry's object ended as it began.

@@ -4,11 +4,12 @@ import (
 	"testing"
 
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 )
 
 // everySubject returns the catalog, and subjects that between them reach every rule of the decision.
 func everySubject(t testing.TB) (*authz.Catalog, []authz.Subject) {
-	catalog, err := authz.NewCatalog()
+	catalog, err := catalog.BuiltInPermissions()
 	if err != nil {
 		t.Fatal(err)
 	}

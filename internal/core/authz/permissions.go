@@ -43,14 +43,23 @@ type Permission struct {
 	operator bool // held by an operator key in every account
 }
 
-// Extra is a permission that a deployment adds to the built-in ones.
-type Extra struct {
+// Spec is what a Catalog is built from. Package catalog reads it from the product's file.
+type Spec struct {
+	Permissions []Entry
+	// Screens are the product's own sidebar items, which go among Tenantry's.
+	Screens []Screen
+	// Registered lists the resources, as slugs name them, that an operator key keeps.
+	Registered []string
+}
+
+// Entry is a permission as a catalog file gives it.
+type Entry struct {
 	Slug        string
 	Description string
 	Hidden      bool
 }
 
-// Catalog is the set of permissions that exist. It does not change once built.
+// Catalog is the set of permissions that exist, in the form that decisions use. It does not change once built.
 type Catalog struct {
 	permissions []*Permission
 	bySlug      map[string]*Permission
@@ -58,6 +67,7 @@ type Catalog struct {
 	application Set
 	hidden      Set
 	masterKey   *Permission
+	navigation  map[Scope][]navigationRule
 }
 
 var slugPattern = regexp.MustCompile(`^(account|app):([a-z][a-z0-9_]{0,39}):([a-z][a-z0-9_]{0,59})$`)
@@ -76,11 +86,11 @@ func ParseSlug(slug string) (Permission, error) {
 	return Permission{Slug: slug, Scope: scope, Action: parts[2], Resource: parts[3]}, nil
 }
 
-// NewCatalog returns the built-in permissions followed by the extra ones.
-func NewCatalog(extras ...Extra) (*Catalog, error) {
-	c := &Catalog{bySlug: map[string]*Permission{}}
-	for _, entry := range append(builtIn(), extras...) {
-		if err := c.add(entry); err != nil {
+// NewCatalog checks a product's permissions and gives each its bit.
+func NewCatalog(spec Spec) (*Catalog, error) {
+	c := &Catalog{bySlug: map[string]*Permission{}, navigation: navigationWith(spec.Screens)}
+	for _, entry := range spec.Permissions {
+		if err := c.add(entry, spec.Registered); err != nil {
 			return nil, err
 		}
 	}
@@ -88,7 +98,7 @@ func NewCatalog(extras ...Extra) (*Catalog, error) {
 	return c, nil
 }
 
-func (c *Catalog) add(entry Extra) error {
+func (c *Catalog) add(entry Entry, registered []string) error {
 	p, err := ParseSlug(entry.Slug)
 	switch {
 	case err != nil:
@@ -102,7 +112,7 @@ func (c *Catalog) add(entry Extra) error {
 	p.bit = uint16(len(c.permissions))
 	p.inGrace = p.Action == "read" || p.Slug == UpdateBilling
 	p.inBlock = p.Slug == ReadBilling
-	p.operator = p.Slug == ReadBilling || p.Slug == ReadApplications || slices.Contains(registerResources, p.Resource)
+	p.operator = p.Slug == ReadBilling || p.Slug == ReadApplications || slices.Contains(registered, p.Resource)
 
 	c.permissions = append(c.permissions, &p)
 	c.bySlug[p.Slug] = &p

@@ -29,13 +29,20 @@ type navigationRule struct {
 	anyOf []string
 }
 
-var navigation = map[Scope][]navigationRule{
-	AccountScope: {
-		{"APPLICATIONS", []string{ReadApplications}},
-		{"DEVICES", []string{"account:read:devices"}},
-		{"DEVICE_ENDPOINTS", []string{"account:read:device_endpoints"}},
-		{"TAGS", []string{"account:read:tags"}},
-		{"ATTRIBUTES", []string{"account:read:attributes"}},
+// Screen is a sidebar item of the product's own, which one permission opens.
+type Screen struct {
+	Item NavigationItem
+	Slug string
+}
+
+func navigationWith(screens []Screen) map[Scope][]navigationRule {
+	rules := map[Scope][]navigationRule{AccountScope: {{"APPLICATIONS", []string{ReadApplications}}}}
+	for _, screen := range screens {
+		p, _ := ParseSlug(screen.Slug) // a malformed slug opens nothing
+		rules[p.Scope] = append(rules[p.Scope], navigationRule{screen.Item, []string{screen.Slug}})
+	}
+	rules[ApplicationScope] = append(rules[ApplicationScope], navigationRule{"APPLICATION_MEMBERS", ListApplicationMembers})
+	rules[AccountScope] = append(rules[AccountScope], []navigationRule{
 		{"ACCOUNT_MANAGEMENT", []string{ReadSubAccounts}},
 		{"ACCOUNT_SETTINGS", []string{ReadUsers, ReadRoles, UpdateRoles, ReadBilling}},
 		{"USER_MANAGEMENT", []string{ReadUsers}},
@@ -45,19 +52,8 @@ var navigation = map[Scope][]navigationRule{
 		{"AUDIT_LOG", []string{ReadSettings}},
 		{"API_KEYS", []string{ReadSettings}},
 		{"WEBHOOKS", []string{ReadSettings}},
-	},
-	ApplicationScope: {
-		{"DASHBOARDS", []string{"app:read:dashboards"}},
-		{"WIDGETS", []string{"app:read:widgets"}},
-		{"ALERTS", []string{"app:read:alerts"}},
-		{"DEVICES", []string{"app:read:devices"}},
-		{"DEVICE_ENDPOINTS", []string{"app:read:device_endpoints"}},
-		{"TAGS", []string{"app:read:tags"}},
-		{"ATTRIBUTES", []string{"app:read:attributes"}},
-		{"CHATBOT", []string{"app:manage:chatbot"}},
-		{"SIMULATOR", []string{"app:read:simulator"}},
-		{"APPLICATION_MEMBERS", ListApplicationMembers},
-	},
+	}...)
+	return rules
 }
 
 // Place says where a screen is and who looks at it, beyond what a Subject holds.
@@ -70,7 +66,7 @@ type Place struct {
 // Navigation lists the sidebar items and tabs to show.
 func (c *Catalog) Navigation(s Subject, at Place) []NavigationItem {
 	items := []NavigationItem{}
-	for _, rule := range navigation[at.Scope] {
+	for _, rule := range c.navigation[at.Scope] {
 		for _, slug := range rule.anyOf {
 			onParentOnly := slug == ReadBilling || slug == ReadSubAccounts
 			if c.Allows(s, slug) && (!onParentOnly || !at.IsSubAccount) {

@@ -1,4 +1,4 @@
-package admin
+package write
 
 import (
 	"context"
@@ -6,7 +6,6 @@ import (
 
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
-	"tenantry/internal/core/write"
 )
 
 // The most applications, roles and live keys that a tree may have, of each. No plan limits these, and every replica
@@ -16,18 +15,19 @@ const (
 	planCap  = 100_000
 )
 
-// capped is one of the things that a tree may have only so many of.
-type capped struct {
+// Capped is one of the things that a tree may have only so many of.
+type Capped struct {
 	name  string
 	count func(*access.Snapshot) int
 	// recount, if set, is slower than count and may give less.
 	recount func(*access.Snapshot, time.Time) int
 }
 
+// The things that are capped.
 var (
-	cappedApplications = capped{name: "applications", count: (*access.Snapshot).ApplicationCount}
-	cappedRoles        = capped{name: "roles", count: (*access.Snapshot).RoleCount}
-	cappedKeys         = capped{"API keys", (*access.Snapshot).KeyCount, func(account *access.Snapshot, now time.Time) (live int) {
+	Applications = Capped{name: "applications", count: (*access.Snapshot).ApplicationCount}
+	Roles        = Capped{name: "roles", count: (*access.Snapshot).RoleCount}
+	Keys         = Capped{"API keys", (*access.Snapshot).KeyCount, func(account *access.Snapshot, now time.Time) (live int) {
 		for _, key := range account.Keys() {
 			if key.LiveAt(now) {
 				live++
@@ -37,8 +37,8 @@ var (
 	}}
 )
 
-// admit returns TOO_LARGE unless the tree has room for so many more.
-func (what capped) admit(ctx context.Context, c *write.Change, more int) error {
+// Admit returns TOO_LARGE unless the tree has room for so many more.
+func (c *Change) Admit(ctx context.Context, what Capped, more int) error {
 	tree, err := c.Tree(ctx)
 	if err != nil {
 		return err

@@ -154,12 +154,22 @@ func (c *Change) extend(ctx context.Context, accountID uuid.UUID) (context.Conte
 // TouchTree marks every account of the tree as changed, for a change to the plan, to an account's name or to which
 // sub-accounts there are. Call it before writing.
 func (c *Change) TouchTree(ctx context.Context) error {
+	return c.ForTree(ctx, func(_ context.Context, each *Change) error {
+		each.Touched.Account = true
+		return nil
+	})
+}
+
+// ForTree runs fn for each account of the locked tree, the root first.
+func (c *Change) ForTree(ctx context.Context, fn func(context.Context, *Change) error) error {
 	for _, id := range c.Account.Tree {
-		_, other, err := c.Also(ctx, id)
+		ctx, other, err := c.Also(ctx, id)
 		if err != nil {
 			return err
 		}
-		other.Touched.Account = true
+		if err := fn(ctx, other); err != nil {
+			return err
+		}
 	}
 	return nil
 }

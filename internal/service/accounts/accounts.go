@@ -1,4 +1,4 @@
-package admin
+package accounts
 
 import (
 	"context"
@@ -52,21 +52,16 @@ func (s *Service) found(ctx context.Context, c *write.Change, row *ent.AccountCr
 	if err != nil {
 		return uuid.Nil, err
 	}
-	seeds := s.Access.Catalog.SeedRoles()
-	roles, err := s.DB.Role.MapCreateBulk(seeds, func(row *ent.RoleCreate, i int) { s.fillRole(row, c, &seeds[i]) }).Save(ctx)
+	ownerRoleID, adminRoleID, err := s.Roles.Seed(ctx, c)
 	if err != nil {
 		return uuid.Nil, err
 	}
 	if err := s.newApplication(c, "Default").SetIsDefault(true).Exec(ctx); err != nil {
 		return uuid.Nil, err
 	}
-	owner, err := s.DB.User.Get(ctx, ownerID)
-	if err != nil {
-		return uuid.Nil, err
-	}
 	c.Touched.Everything = true
 	c.Record(audit.Created(audit.AccountCreated, c.AccountID, named{name}))
-	return roles[1].ID, s.newMembership(c, owner, Profile{}).SetRoleID(roles[0].ID).SetIsOwner(true).Exec(ctx)
+	return adminRoleID, s.Members.AddOwner(ctx, c, ownerID, ownerRoleID)
 }
 
 // UpdateAccount renames an account.
@@ -79,7 +74,7 @@ func (s *Service) UpdateAccount(ctx context.Context, in model.AccountUpdateInput
 
 func (s *Service) rename(ctx context.Context, c *write.Change, given graphql.Omittable[*string]) (string, error) {
 	before := c.Account.Account.Name
-	name, err := renamed(before, given)
+	name, err := model.Renamed(before, given)
 	if err != nil {
 		return "", err
 	}

@@ -1,4 +1,4 @@
-package admin
+package accounts
 
 import (
 	"context"
@@ -39,7 +39,7 @@ func (s *Service) CreateApplication(ctx context.Context, in model.ApplicationCre
 		if err != nil {
 			return nil, err
 		}
-		if err := cappedApplications.admit(ctx, c, 1); err != nil {
+		if err := c.Admit(ctx, write.Applications, 1); err != nil {
 			return nil, err
 		}
 		row, err := s.newApplication(c, name).Save(ctx)
@@ -56,7 +56,7 @@ func (s *Service) CreateApplication(ctx context.Context, in model.ApplicationCre
 func (s *Service) UpdateApplication(ctx context.Context, in model.ApplicationUpdateInput) (*ent.Application, error) {
 	rule := access.Needs(in.AccountID, authz.UpdateApplications).In(in.ApplicationID)
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*ent.Application, error) {
-		name, err := renamed(c.Application.Name, in.Name)
+		name, err := model.Renamed(c.Application.Name, in.Name)
 		if err != nil {
 			return nil, err
 		}
@@ -95,7 +95,7 @@ func (s *Service) DeleteApplication(ctx context.Context, in model.ApplicationDel
 		if c.Application.IsDefault {
 			return fault.New(fault.Protected, "The default application cannot be deleted. Make another one the default first.")
 		}
-		if !orZero(in.DeleteResources) {
+		if !model.OrZero(in.DeleteResources) {
 			inUse, err := s.DB.Resource.Query().Where(resource.ApplicationID(in.ApplicationID)).Exist(ctx)
 			if err != nil {
 				return err
@@ -113,22 +113,10 @@ func (s *Service) DeleteApplication(ctx context.Context, in model.ApplicationDel
 
 // Applications lists the applications.
 func (s *Service) Applications(ctx context.Context, search *string, args page.Args) (*model.ApplicationConnection, error) {
-	key, err := searchKey(search)
+	key, err := valid.SearchKey(search)
 	if err != nil {
 		return nil, err
 	}
 	return page.Of(ctx, s.DB.Application.Query().Where(application.SortNameContains(key)), args,
 		page.ByID(func(a *ent.Application) uuid.UUID { return a.ID }))
-}
-
-// MyApplications lists the applications in which the caller has a role, or all of them with the master key.
-func (s *Service) MyApplications(caller access.Standing) []*ent.Application {
-	if s.Access.Catalog.Allows(caller.Subject.Unrestricted(), authz.ManageApplications) {
-		return caller.Account.Applications()
-	}
-	mine := []*ent.Application{}
-	for _, held := range caller.Account.ApplicationRoles(caller.Account.GrantsOf(caller.Principal.ID)) {
-		mine = append(mine, held.Application)
-	}
-	return mine
 }

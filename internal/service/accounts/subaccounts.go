@@ -1,4 +1,4 @@
-package admin
+package accounts
 
 import (
 	"cmp"
@@ -15,9 +15,9 @@ import (
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/audit"
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
-	"tenantry/internal/service/billing"
 )
 
 // CreateSubAccount creates a child under the parent's Owner. A different person who creates it joins it as Admin.
@@ -31,11 +31,11 @@ func (s *Service) CreateSubAccount(ctx context.Context, in model.SubAccountCreat
 		if c.Account.IsSubAccount() {
 			return uuid.Nil, fault.Invalid("accountId", "A sub-account cannot have sub-accounts of its own.")
 		}
-		if err := s.Plans.Admit(ctx, c, billing.SubAccounts); err != nil {
+		if err := s.Plans.Admit(ctx, c, catalog.SubAccounts); err != nil {
 			return uuid.Nil, err
 		}
 		// It starts with an application and roles of its own.
-		if err := cmp.Or(cappedApplications.admit(ctx, c, 1), cappedRoles.admit(ctx, c, len(s.Access.Catalog.SeedRoles()))); err != nil {
+		if err := cmp.Or(c.Admit(ctx, write.Applications, 1), c.Admit(ctx, write.Roles, len(s.Access.Catalog.SeedRoles()))); err != nil {
 			return uuid.Nil, err
 		}
 		if err := c.TouchTree(ctx); err != nil {
@@ -50,12 +50,7 @@ func (s *Service) CreateSubAccount(ctx context.Context, in model.SubAccountCreat
 		if err != nil || c.Principal.Kind != access.Person || c.Subject.IsOwner() {
 			return child.AccountID, err
 		}
-		creator, err := s.DB.User.Get(ctx, c.Principal.ID)
-		if err != nil {
-			return uuid.Nil, err
-		}
-		child.Record(audit.Created(audit.MemberInvited, creator.ID, memberState{Email: creator.Email, Role: &roleRef{adminRoleID, "Admin"}}))
-		return child.AccountID, s.newMembership(child, creator, Profile{}).SetRoleID(adminRoleID).Exec(ctx)
+		return child.AccountID, s.Members.AddFounder(ctx, child, adminRoleID)
 	})
 }
 

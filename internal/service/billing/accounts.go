@@ -27,14 +27,14 @@ func (s *Service) Accounts(ctx context.Context, search *string, status *authz.St
 	if err := access.RequireOperator(principal); err != nil {
 		return nil, err
 	}
-	text, err := valid.OptionalName("search", search)
+	key, err := valid.SearchKey(search)
 	if err != nil {
 		return nil, err
 	}
 	now := s.Access.Now()
 	query := s.DB.Account.Query()
-	if text != nil {
-		query.Where(account.SortNameContains(valid.SortKey(*text)))
+	if key != "" {
+		query.Where(account.SortNameContains(key))
 	}
 	if status != nil {
 		matches := inStatus(*status, now, s.Access.Term(&ent.Account{}).Grace)

@@ -5,13 +5,12 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/99designs/gqlgen/graphql"
-
 	"tenantry/ent"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/audit"
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
 )
@@ -79,8 +78,8 @@ func (p *Plans) put(ctx context.Context, c *write.Change, terms planTerms) (*ent
 		return nil, err
 	}
 	update := p.db.Account.UpdateOneID(c.AccountID).SetPlanKey(terms.plan).SetTrial(terms.trial).SetLimitOverrides(terms.overrides)
-	setOrClear(terms.lapsesAt, update.SetLapsesAt, update.ClearLapsesAt)
-	setOrClear(nextNoticeAt(authz.Term{Trial: terms.trial, LapsesAt: terms.lapsesAt}, noNotice), update.SetNoticeAt, update.ClearNoticeAt)
+	model.SetOrClear(terms.lapsesAt, update.Mutation().SetLapsesAt, update.Mutation().ClearLapsesAt)
+	model.SetOrClear(nextNoticeAt(authz.Term{Trial: terms.trial, LapsesAt: terms.lapsesAt}, noNotice), update.Mutation().SetNoticeAt, update.Mutation().ClearNoticeAt)
 	return update.Save(ctx)
 }
 
@@ -88,15 +87,7 @@ func encodeOverrides(in *model.LimitsInput) (string, error) {
 	if in == nil {
 		return "", nil
 	}
-	overrides := Limits{}
-	override(overrides, Users, in.Users)
-	override(overrides, Devices, in.Devices)
-	override(overrides, DeviceEndpoints, in.DeviceEndpoints)
-	override(overrides, Dashboards, in.Dashboards)
-	override(overrides, Widgets, in.Widgets)
-	override(overrides, SubAccounts, in.SubAccounts)
-	override(overrides, MonthlyTokens, in.MonthlyTokens)
-	override(overrides, MonthlyPayloads, in.MonthlyPayloads)
+	overrides := catalog.Overrides(in)
 	for limit, most := range overrides {
 		if most != nil && *most < 0 {
 			return "", fault.Invalid("limits", "The limit on %s cannot be negative. Use null for unlimited.", limit)
@@ -104,12 +95,4 @@ func encodeOverrides(in *model.LimitsInput) (string, error) {
 	}
 	data, err := json.Marshal(overrides)
 	return string(data), err
-}
-
-func override[N int | int64](overrides Limits, limit Limit, given graphql.Omittable[*N]) {
-	if most, ok := given.ValueOK(); ok && most == nil {
-		overrides[limit] = nil
-	} else if ok {
-		overrides[limit] = new(int64(*most))
-	}
 }

@@ -12,6 +12,7 @@ import (
 	"tenantry/internal/base/mail"
 	"tenantry/internal/base/store"
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
 	"tenantry/internal/service/ownermail"
 )
@@ -87,7 +88,7 @@ func (s *Service) queueNotice(ctx context.Context, c *write.Change) error {
 	term := c.Account.Term
 	due := noticeDue(term, c.Now)
 	update := s.DB.Account.UpdateOneID(c.AccountID)
-	setOrClear(nextNoticeAt(term, due), update.SetNoticeAt, update.ClearNoticeAt)
+	model.SetOrClear(nextNoticeAt(term, due), update.Mutation().SetNoticeAt, update.Mutation().ClearNoticeAt)
 	if err := update.Exec(ctx); err != nil || due == noNotice {
 		return err
 	}
@@ -130,11 +131,3 @@ func (s *Service) noticeMessage(due notice, name string, term authz.Term) mail.M
 }
 
 func sameTime(a, b *time.Time) bool { return a == b || (a != nil && b != nil && a.Equal(*b)) }
-
-func setOrClear[U any](value *time.Time, set func(time.Time) U, unset func() U) {
-	if value == nil {
-		unset()
-	} else {
-		set(*value)
-	}
-}

@@ -17,6 +17,7 @@ import (
 	"tenantry/internal/base/jobs"
 	"tenantry/internal/base/store"
 	"tenantry/internal/base/valid"
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/write"
 )
 
@@ -38,40 +39,33 @@ type Plans struct {
 	db     *store.DB
 	writes *write.Path
 	// first is the plan that new accounts start on.
-	first CatalogPlan
+	first catalog.Plan
 	// stripeJobs takes the work that a change leaves to do at Stripe. It is nil when Stripe is not set up.
 	stripeJobs *jobs.Queue
 }
 
 // NewPlans brings the Plan rows in step with the catalog. It refuses a catalog that drops a plan in use.
-func NewPlans(ctx context.Context, cfg Config, catalog Catalog, db *store.DB, writes *write.Path) (*Plans, error) {
+func NewPlans(ctx context.Context, cfg Config, product catalog.Product, db *store.DB, writes *write.Path) (*Plans, error) {
 	for flag, address := range map[string]string{"--support-contact": cfg.SupportContact, "--sales-contact": cfg.SalesContact} {
 		if _, err := valid.Email(address); err != nil && address != "" {
 			return nil, fmt.Errorf("%s: %w", flag, err)
 		}
 	}
-	i := slices.IndexFunc(catalog.Plans, func(p CatalogPlan) bool {
+	i := slices.IndexFunc(product.Plans, func(p catalog.Plan) bool {
 		return p.Key == cfg.DefaultPlan || (cfg.DefaultPlan == "" && p.TrialDays != nil)
 	})
 	switch {
 	case i < 0 && cfg.DefaultPlan == "":
-		return nil, fmt.Errorf("%s: no plan has trialDays, so new accounts have none to start on; add it, or give --default-plan", catalog.source)
+		return nil, fmt.Errorf("%s: no plan has trialDays, so new accounts have none to start on; add it, or give --default-plan", product.Source)
 	case i < 0:
-		return nil, fmt.Errorf("--default-plan: the catalog has no plan %q, only %s", cfg.DefaultPlan, strings.Join(catalog.keys(), ", "))
+		return nil, fmt.Errorf("--default-plan: the catalog has no plan %q, only %s", cfg.DefaultPlan, strings.Join(product.Keys(), ", "))
 	}
-	p := &Plans{cfg: cfg, db: db, writes: writes, first: catalog.Plans[i]}
-	return p, db.InTx(ctx, func(ctx context.Context) error { return p.store(ctx, catalog) })
+	p := &Plans{cfg: cfg, db: db, writes: writes, first: product.Plans[i]}
+	return p, db.InTx(ctx, func(ctx context.Context) error { return p.store(ctx, product) })
 }
 
-func (c Catalog) keys() (keys []string) {
-	for _, entry := range c.Plans {
-		keys = append(keys, entry.Key)
-	}
-	return keys
-}
-
-func (p *Plans) store(ctx context.Context, catalog Catalog) error {
-	for position, entry := range catalog.Plans {
+func (p *Plans) store(ctx context.Context, product catalog.Product) error {
+	for position, entry := range product.Plans {
 		limits, err := json.Marshal(entry.Limits)
 		if err != nil {
 			return err
@@ -91,11 +85,11 @@ func (p *Plans) store(ctx context.Context, catalog Catalog) error {
 			return err
 		}
 	}
-	return p.dropOthers(ctx, catalog)
+	return p.dropOthers(ctx, product)
 }
 
-func (p *Plans) dropOthers(ctx context.Context, catalog Catalog) error {
-	dropped, err := p.db.Plan.Query().Where(plan.IDNotIn(catalog.keys()...)).Order(plan.ByPosition()).IDs(ctx)
+func (p *Plans) dropOthers(ctx context.Context, product catalog.Product) error {
+	dropped, err := p.db.Plan.Query().Where(plan.IDNotIn(product.Keys()...)).Order(plan.ByPosition()).IDs(ctx)
 	if err != nil {
 		return err
 	}
@@ -106,7 +100,7 @@ func (p *Plans) dropOthers(ctx context.Context, catalog Catalog) error {
 		}
 		if holders > 0 {
 			return fmt.Errorf("%s: the plan %q is missing but still in use (accounts on it: %d); "+
-				"keep it in --catalog until accountPlanSet has moved them", catalog.source, key, holders)
+				"keep it in --catalog until accountPlanSet has moved them", product.Source, key, holders)
 		}
 	}
 	_, err = p.db.Plan.Delete().Where(plan.IDIn(dropped...)).Exec(ctx)

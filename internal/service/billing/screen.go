@@ -8,6 +8,7 @@ import (
 	"tenantry/ent"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/model"
 )
 
@@ -32,21 +33,8 @@ func (p *Plans) List(ctx context.Context) ([]*model.Plan, error) {
 func describePlan(row *ent.Plan) (*model.Plan, error) {
 	limits, err := limitsOf(row, "")
 	return &model.Plan{
-		Key: row.ID, Name: row.Name, Price: row.Price, TrialDays: row.TrialDays, DataRetention: row.DataRetention, Limits: limits.describe(),
+		Key: row.ID, Name: row.Name, Price: row.Price, TrialDays: row.TrialDays, DataRetention: row.DataRetention, Limits: limits.Describe(),
 	}, err
-}
-
-func (l Limits) describe() *model.Limits {
-	count := func(limit Limit) *int {
-		if l[limit] == nil {
-			return nil
-		}
-		return new(int(*l[limit]))
-	}
-	return &model.Limits{
-		Users: count(Users), Devices: count(Devices), DeviceEndpoints: count(DeviceEndpoints), Dashboards: count(Dashboards),
-		Widgets: count(Widgets), SubAccounts: count(SubAccounts), MonthlyTokens: l[MonthlyTokens], MonthlyPayloads: l[MonthlyPayloads],
-	}
 }
 
 // Screen returns what the Billing screen shows a caller who meets the rule, or nil for a sub-account.
@@ -69,7 +57,7 @@ func (s *Service) Screen(ctx context.Context, rule access.Rule) (*model.Billing,
 		Status: status, Restriction: status.Restriction(), Badge: badge(plan, status), DaysLeft: term.DaysLeft(now),
 		TrialEndingSoon: noticeDue(term, now) == trialEnding, EndsAt: term.LapsesAt,
 		RenewsAt: state.RenewsAt, Cancelling: state.Cancelling, SupportContact: s.Plans.SupportContact(),
-		Limits: limits.describe(), Actions: s.actions(caller, state),
+		Limits: limits.Describe(), Actions: s.actions(caller, state),
 	}
 	if term.LapsesAt != nil {
 		screen.GraceEndsAt = new(term.LapsesAt.Add(term.Grace))
@@ -101,13 +89,13 @@ func badge(plan *ent.Plan, status authz.Status) string {
 }
 
 // usage counts the whole tree against each limit. Whoever may see a root account's billing may see these sums.
-func (p *Plans) usage(ctx context.Context, root *access.Snapshot, limits Limits, now time.Time) ([]*model.Usage, error) {
+func (p *Plans) usage(ctx context.Context, root *access.Snapshot, limits catalog.Limits, now time.Time) ([]*model.Usage, error) {
 	ctx, _, err := access.Visible(ctx, root.Tree, func(access.Standing) bool { return true })
 	if err != nil {
 		return nil, err
 	}
-	usage := make([]*model.Usage, len(allLimits))
-	for i, limit := range allLimits {
+	usage := make([]*model.Usage, len(catalog.AllLimits))
+	for i, limit := range catalog.AllLimits {
 		used, err := p.used(ctx, root, limit, now)
 		if err != nil {
 			return nil, err

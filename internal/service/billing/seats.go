@@ -3,6 +3,7 @@ package billing
 import (
 	"context"
 
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/write"
 )
 
@@ -24,5 +25,5 @@ func (p *Plans) hasSpareSeat(ctx context.Context, c *write.Change) (bool, error)
 // Seats returns how many people a tree may have, or nil for any number.
 func (p *Plans) Seats(ctx context.Context, c *write.Change) (*int64, error) {
 	_, limits, err := p.inForce(ctx, c.Account.Root)
-	return limits[Users], err
+	return limits[catalog.Users], err
 }

@@ -8,6 +8,7 @@ import (
 
 	"tenantry/ent"
 	"tenantry/internal/core/audit"
+	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
 	"tenantry/internal/service/billing/stripe"
 )
@@ -77,7 +78,7 @@ func (t *turn) follow(ctx context.Context, c *write.Change, state *ent.BillingSt
 		shown = live[0]
 	}
 	update := t.DB.BillingState.UpdateOneID(state.ID).SetSyncedAt(time.Now()).SetSubscriptionLive(shown.Live).SetCancelling(shown.Cancelling)
-	setOrClear(shown.RenewsAt, update.SetRenewsAt, update.ClearRenewsAt)
+	model.SetOrClear(shown.RenewsAt, update.Mutation().SetRenewsAt, update.Mutation().ClearRenewsAt)
 
 	root := c.Account.Root
 	if slices.ContainsFunc(all, func(s stripe.Subscription) bool { return outranksDeal(s, state, root, c.Now) }) {

@@ -12,18 +12,15 @@ import (
 	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/audit"
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
 )
 
-var meterLimits = map[model.Meter]Limit{model.MeterTokens: MonthlyTokens, model.MeterPayloads: MonthlyPayloads}
-
-func (l Limit) monthly() bool { return l == MonthlyTokens || l == MonthlyPayloads }
-
 func monthOf(now time.Time) string { return now.UTC().Format("2006-01") }
 
 // metered returns this month's count for the root account that ctx reaches.
-func (p *Plans) metered(ctx context.Context, limit Limit, now time.Time) (int64, error) {
+func (p *Plans) metered(ctx context.Context, limit catalog.Limit, now time.Time) (int64, error) {
 	total, err := p.db.UsageTotal.Query().Where(usagetotal.Meter(string(limit)), usagetotal.Month(monthOf(now))).Only(ctx)
 	if err != nil {
 		return 0, ent.MaskNotFound(err)
@@ -47,7 +44,7 @@ func (p *Plans) RecordUsage(ctx context.Context, in model.UsageRecordInput) (*mo
 	if in.Amount < 1 || in.Amount > math.MaxInt32 {
 		return nil, fault.Invalid("amount", "amount must be from 1 to %d.", math.MaxInt32)
 	}
-	limit, amount := meterLimits[in.Meter], int64(in.Amount)
+	limit, amount := catalog.MeterLimits[in.Meter], int64(in.Amount)
 	rule := access.Rule{AccountID: in.AccountID, Who: access.OperatorOnly}
 	return write.Returning(ctx, p.writes, rule, func(ctx context.Context, c *write.Change) (*model.Usage, error) {
 		ctx, root := c.InTree(ctx), c.Account.Root
@@ -66,8 +63,7 @@ func (p *Plans) RecordUsage(ctx context.Context, in model.UsageRecordInput) (*mo
 		case !ent.IsNotFound(err):
 			return usage, err
 		}
-		// No slug stands for using the platform, so the decision is asked about another write to the register.
-		if err := c.Require("account:create:devices"); err != nil {
+		if err := c.Require(catalog.UsesPlatform); err != nil {
 			return nil, err
 		}
 		if usage.Max != nil && usage.Used+amount > *usage.Max {

@@ -10,11 +10,17 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/google/uuid"
 
+	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/model"
-	"tenantry/internal/service/admin"
+	"tenantry/internal/service/accounts"
 	"tenantry/internal/service/billing"
+	"tenantry/internal/service/keys"
+	"tenantry/internal/service/members"
+	"tenantry/internal/service/resources"
+	"tenantry/internal/service/roles"
 	"tenantry/internal/service/signin"
 )
 
@@ -61,10 +67,23 @@ func (s *Sample) Print(w io.Writer, url, mailDir string, console bool) {
 	fmt.Fprintln(w)
 }
 
+// Services is what the sample is made with.
+type Services struct {
+	DB        *store.DB
+	Access    *access.Service
+	SignIn    *signin.Service
+	Accounts  *accounts.Service
+	Members   *members.Service
+	Roles     *roles.Service
+	Resources *resources.Service
+	Keys      *keys.Service
+	Plans     *billing.Plans
+}
+
 // seeder stops at its first error, so that the script below reads as a list of steps.
 type seeder struct {
-	ctx    context.Context
-	admin  *admin.Service
+	ctx context.Context
+	Services
 	sample *Sample
 	plan   string
 	err    error
@@ -72,16 +91,16 @@ type seeder struct {
 
 func (s *seeder) as(token string, step func(context.Context) error) {
 	if s.err == nil {
-		s.err = step(s.admin.Access.WithCaller(s.ctx, token))
+		s.err = step(s.Access.WithCaller(s.ctx, token))
 	}
 }
 
 func (s *seeder) asOwner(step func(context.Context) error) { s.as(s.sample.Personas[0].Token, step) }
 
 // Seed makes the sample data.
-func Seed(ctx context.Context, service *admin.Service, catalog billing.Catalog) (*Sample, error) {
-	s := &seeder{ctx: ctx, admin: service, sample: &Sample{}, plan: catalog.Plans[len(catalog.Plans)-1].Key}
-	s.sample.OperatorKey, s.err = signin.CreateOperatorKey(ctx, service.DB, "demo", false)
+func Seed(ctx context.Context, services Services, product catalog.Product) (*Sample, error) {
+	s := &seeder{ctx: ctx, Services: services, sample: &Sample{}, plan: product.Plans[len(product.Plans)-1].Key}
+	s.sample.OperatorKey, s.err = signin.CreateOperatorKey(ctx, s.DB, "demo", false)
 
 	s.persona("owner", "Olivia", "Okafor", "the Owner")
 	accountAdmin := s.persona("admin", "Adam", "Lindqvist", "the Admin role")
@@ -100,18 +119,18 @@ func Seed(ctx context.Context, service *admin.Service, catalog billing.Catalog) 
 	s.resources(main, factory)
 	s.application(main, "Warehouse")
 	s.as(accountAdmin.Token, func(ctx context.Context) error {
-		_, err := s.admin.CreateAPIKey(ctx, model.APIKeyCreateInput{AccountID: main, Name: "Help desk sync", RoleID: &supportRole})
+		_, err := s.Keys.CreateAPIKey(ctx, model.APIKeyCreateInput{AccountID: main, Name: "Help desk sync", RoleID: &supportRole})
 		return err
 	})
 	s.asOwner(func(ctx context.Context) error {
-		_, err := s.admin.CreateSubAccount(ctx, model.SubAccountCreateInput{AccountID: main, Name: "Acme Europe"})
+		_, err := s.Accounts.CreateSubAccount(ctx, model.SubAccountCreateInput{AccountID: main, Name: "Acme Europe"})
 		return err
 	})
 	s.sample.AccountID, s.sample.ApplicationID = main, factory
 
-	now := service.Access.Now()
+	now := s.Access.Now()
 	s.sample.Others = map[authz.Status]uuid.UUID{
-		authz.Trial:       s.ending("Borealis Labs", catalog.Plans[0].Key, now.AddDate(0, 0, 4)),
+		authz.Trial:       s.ending("Borealis Labs", product.Plans[0].Key, now.AddDate(0, 0, 4)),
 		authz.GracePeriod: s.ending("Cobalt Freight", s.plan, now.Add(-time.Hour)),
 		authz.Expired:     s.ending("Dune Energy", s.plan, now.AddDate(-1, 0, 0)),
 	}
@@ -123,7 +142,7 @@ func (s *seeder) persona(key, firstName, lastName, description string) *Persona 
 	s.sample.Personas = append(s.sample.Personas, p)
 	s.as("", func(ctx context.Context) error {
 		// As if sign-up were open, whatever --signup says.
-		open := *s.admin.SignIn
+		open := *s.SignIn
 		open.Config.Signup = "open"
 		spent, err := open.NewChallenge(ctx, signin.Purpose{Email: p.Email, Lifetime: time.Minute})
 		if err != nil {
@@ -138,7 +157,7 @@ func (s *seeder) persona(key, firstName, lastName, description string) *Persona 
 		return err
 	})
 	s.as(p.Token, func(ctx context.Context) error {
-		_, err := s.admin.UpdateViewer(ctx, model.ViewerUpdateInput{
+		_, err := s.Members.UpdateViewer(ctx, model.ViewerUpdateInput{
 			FirstName: graphql.OmittableOf(&firstName), LastName: graphql.OmittableOf(&lastName),
 		})
 		return err
@@ -148,7 +167,7 @@ func (s *seeder) persona(key, firstName, lastName, description string) *Persona 
 
 func (s *seeder) account(name string) (id uuid.UUID) {
 	s.asOwner(func(ctx context.Context) (err error) {
-		id, err = s.admin.CreateAccount(ctx, model.AccountCreateInput{Name: name})
+		id, err = s.Accounts.CreateAccount(ctx, model.AccountCreateInput{Name: name})
 		return err
 	})
 	return id
@@ -158,7 +177,7 @@ func (s *seeder) account(name string) (id uuid.UUID) {
 func (s *seeder) setPlan(account uuid.UUID, plan string, endsAt *time.Time) {
 	room := graphql.OmittableOf(new(50))
 	s.as(s.sample.OperatorKey, func(ctx context.Context) error {
-		return s.admin.Plans.SetPlan(ctx, model.AccountPlanSetInput{
+		return s.Plans.SetPlan(ctx, model.AccountPlanSetInput{
 			AccountID: account, PlanKey: plan, EndsAt: endsAt,
 			Limits: &model.LimitsInput{Users: room, Devices: room, DeviceEndpoints: room, SubAccounts: room},
 		})
@@ -179,7 +198,7 @@ func (s *seeder) ending(name, plan string, endsAt time.Time) uuid.UUID {
 
 func (s *seeder) role(account uuid.UUID, name, description string, slugs ...string) (id uuid.UUID) {
 	s.asOwner(func(ctx context.Context) error {
-		role, err := s.admin.CreateRole(ctx, model.RoleCreateInput{
+		role, err := s.Roles.CreateRole(ctx, model.RoleCreateInput{
 			AccountID: account, Scope: authz.AccountScope, Name: name, Description: &description, Permissions: slugs,
 		})
 		if err == nil {
@@ -203,14 +222,14 @@ func (s *seeder) roleNamed(account uuid.UUID, scope authz.Scope, name string) (i
 
 func (s *seeder) invite(account uuid.UUID, p *Persona, roleID *uuid.UUID) {
 	s.asOwner(func(ctx context.Context) error {
-		_, err := s.admin.InviteMember(ctx, model.MemberInviteInput{AccountID: account, Email: p.Email, RoleID: roleID})
+		_, err := s.Members.InviteMember(ctx, model.MemberInviteInput{AccountID: account, Email: p.Email, RoleID: roleID})
 		return err
 	})
 }
 
 func (s *seeder) application(account uuid.UUID, name string) (id uuid.UUID) {
 	s.asOwner(func(ctx context.Context) error {
-		application, err := s.admin.CreateApplication(ctx, model.ApplicationCreateInput{AccountID: account, Name: name})
+		application, err := s.Accounts.CreateApplication(ctx, model.ApplicationCreateInput{AccountID: account, Name: name})
 		if err == nil {
 			id = application.ID
 		}
@@ -222,7 +241,7 @@ func (s *seeder) application(account uuid.UUID, name string) (id uuid.UUID) {
 func (s *seeder) addTo(account, application uuid.UUID, p *Persona, role string) {
 	roleID := s.roleNamed(account, authz.ApplicationScope, role)
 	s.asOwner(func(ctx context.Context) error {
-		_, err := s.admin.AddApplicationMember(ctx, model.ApplicationMemberAddInput{
+		_, err := s.Members.AddApplicationMember(ctx, model.ApplicationMemberAddInput{
 			AccountID: account, ApplicationID: application, Email: p.Email, RoleID: &roleID,
 		})
 		return err
@@ -230,24 +249,11 @@ func (s *seeder) addTo(account, application uuid.UUID, p *Persona, role string) 
 }
 
 func (s *seeder) resources(account, application uuid.UUID) {
-	for _, r := range []struct {
-		kind             model.ResourceKind
-		name, externalID string
-	}{
-		{model.ResourceKindDevice, "Welding arm 1", "arm-001"},
-		{model.ResourceKindDevice, "Welding arm 2", "arm-002"},
-		{model.ResourceKindDevice, "Conveyor sensor", "belt-001"},
-		{model.ResourceKindDeviceEndpoint, "Plant gateway", "gw-001"},
-		{model.ResourceKindDashboard, "Line overview", ""},
-		{model.ResourceKindWidget, "Throughput", ""},
-		{model.ResourceKindAlert, "Motor too hot", ""},
-		{model.ResourceKindTag, "Line A", ""},
-		{model.ResourceKindAttribute, "Temperature", "temp_c"},
-	} {
+	for _, r := range resources.Samples {
 		s.as(s.sample.OperatorKey, func(ctx context.Context) error {
-			_, err := s.admin.CreateResource(ctx, model.ResourceCreateInput{
+			_, err := s.Resources.CreateResource(ctx, model.ResourceCreateInput{
 				AccountID: account, ApplicationID: &application, Scope: authz.ApplicationScope,
-				Kind: r.kind, Name: r.name, ExternalID: &r.externalID,
+				Kind: r.Kind, Name: r.Name, ExternalID: &r.ExternalID,
 			})
 			return err
 		})

@@ -1,9 +1,7 @@
-package admin
+package keys
 
 import (
 	"context"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -21,21 +19,18 @@ import (
 	"tenantry/internal/core/write"
 )
 
-// maxKeyDepth bounds a chain of keys that made each other, since every change by a key looks at all its makers.
-const maxKeyDepth = 10
-
 type keyState struct {
-	Name string   `json:"name"`
-	Role *roleRef `json:"role"`
+	Name string         `json:"name"`
+	Role *audit.RoleRef `json:"role"`
 	// ApplicationRoles is keyed by application id.
-	ApplicationRoles map[uuid.UUID]*roleRef `json:"applicationRoles"`
-	ExpiresAt        *time.Time             `json:"expiresAt"`
+	ApplicationRoles map[uuid.UUID]*audit.RoleRef `json:"applicationRoles"`
+	ExpiresAt        *time.Time                   `json:"expiresAt"`
 }
 
 func keyStateOf(account *access.Snapshot, row *ent.APIKey, held []access.ApplicationRole) keyState {
-	state := keyState{row.Name, refOf(account.Role(orZero(row.RoleID))), map[uuid.UUID]*roleRef{}, row.ExpiresAt}
+	state := keyState{row.Name, audit.RefOf(account.Role(model.OrZero(row.RoleID))), map[uuid.UUID]*audit.RoleRef{}, row.ExpiresAt}
 	for _, h := range held {
-		state.ApplicationRoles[h.Application.ID] = refOf(h.Role)
+		state.ApplicationRoles[h.Application.ID] = audit.RefOf(h.Role)
 	}
 	return state
 }
@@ -51,15 +46,15 @@ func (s *Service) CreateAPIKey(ctx context.Context, in model.APIKeyCreateInput) 
 		if in.ExpiresAt != nil && !in.ExpiresAt.After(c.Now) {
 			return nil, fault.Invalid("expiresAt", "expiresAt must be in the future.")
 		}
-		if err := s.checkAccountRole(c, in.RoleID); err != nil {
+		if err := c.MayGiveAccountRole(in.RoleID); err != nil {
 			return nil, err
 		}
-		c.NotePassedOn(c.Account.Role(orZero(in.RoleID)))
+		c.NotePassedOn(c.Account.Role(model.OrZero(in.RoleID)))
 		held, err := s.keyApplicationRoles(c, in.ApplicationRoles)
 		if err != nil {
 			return nil, err
 		}
-		if err := cappedKeys.admit(ctx, c, 1); err != nil {
+		if err := c.Admit(ctx, write.Keys, 1); err != nil {
 			return nil, err
 		}
 		madeBy, err := creators(c)
@@ -100,45 +95,17 @@ func (s *Service) keyApplicationRoles(c *write.Change, given []*model.Applicatio
 			return nil, fault.Invalid("applicationRoles", "A key has one role in an application, and “%s” is named twice.", application.Name)
 		}
 		seen[application.ID] = true
-		role, err := roleIn(c.Account, "applicationRoles", in.RoleID, authz.ApplicationScope)
+		role, err := c.Account.RoleOfScope("applicationRoles", in.RoleID, authz.ApplicationScope)
 		if err != nil {
 			return nil, err
 		}
-		if err := s.Access.Catalog.MayPassOn(c.In(application).Subject, role); err != nil {
+		if err := s.Catalog.MayPassOn(c.In(application).Subject, role); err != nil {
 			return nil, err
 		}
 		c.In(application).NotePassedOn(role)
 		held = append(held, access.ApplicationRole{Application: application, Role: role})
 	}
 	return held, nil
-}
-
-// creators returns the stored list of who makes a new key: a person, then each key through which they do. A revoked
-// key is left out, so that a key can be replaced by its own successor any number of times; but not while it links
-// the new key to another that the same holder made.
-func creators(c *write.Change) (string, error) {
-	var ids uuid.UUIDs
-	if key, ok := c.Account.Key(c.Principal.ID); ok {
-		for i, id := range key.Creators {
-			if _, live := c.Account.Key(id); live || i == 0 || madeOthers(c.Account, id, c.Principal.ID, key) {
-				ids = append(ids, id)
-			}
-		}
-	}
-	if len(ids) >= maxKeyDepth {
-		return "", fault.New(fault.TooLarge, "Keys made by keys go at most %d deep. Revoke an earlier one, or create this one as a person.", maxKeyDepth)
-	}
-	return strings.Join(append(ids, c.Principal.ID).Strings(), " "), nil
-}
-
-// madeOthers reports whether a maker has a live key besides the caller and those that made the caller.
-func madeOthers(account *access.Snapshot, maker, callerID uuid.UUID, caller *access.Key) bool {
-	for id, key := range account.Keys() {
-		if id != callerID && !slices.Contains(caller.Creators, id) && slices.Contains(key.Creators, maker) {
-			return true
-		}
-	}
-	return false
 }
 
 // RevokeAPIKey ends a key. Revoking it again changes nothing.
@@ -175,27 +142,4 @@ func (s *Service) revoke(ctx context.Context, c *write.Change, id uuid.UUID) (*e
 // APIKeys lists the keys, newest first.
 func (s *Service) APIKeys(ctx context.Context, args page.Args) (*model.APIKeyConnection, error) {
 	return page.Of(ctx, s.DB.APIKey.Query(), args, page.ByID(func(k *ent.APIKey) uuid.UUID { return k.ID }).Reversed())
-}
-
-// KeyMaker returns the id of the person who made a key, by themselves or through other keys.
-func KeyMaker(row *ent.APIKey) (uuid.UUID, error) {
-	first, _, _ := strings.Cut(row.Creators, " ")
-	return uuid.Parse(first)
-}
-
-// Creator describes who made a key or a webhook of an account. It is nil unless the caller is that person or may list
-// such things.
-func (s *Service) Creator(ctx context.Context, accountID, userID uuid.UUID) (*model.Creator, error) {
-	caller, err := access.StandingIn(ctx, accountID)
-	if err != nil || (caller.Principal.ID != userID && !caller.Unrestricted().Allows(authz.ReadSettings)) {
-		return nil, err
-	}
-	type key struct{ creator uuid.UUID }
-	return access.Memo(ctx, key{userID}, func() (*model.Creator, error) {
-		person, err := s.DB.User.Get(ctx, userID)
-		if err != nil {
-			return nil, ent.MaskNotFound(err)
-		}
-		return &model.Creator{UserID: person.ID, Email: person.Email}, nil
-	})
 }

@@ -1,4 +1,4 @@
-package admin
+package memberfiles
 
 import (
 	"context"
@@ -10,7 +10,9 @@ import (
 	"tenantry/ent"
 	"tenantry/ent/membership"
 	"tenantry/internal/core/access"
+	"tenantry/internal/core/model"
 	"tenantry/internal/service/memberfiles/membercsv"
+	"tenantry/internal/service/members"
 )
 
 // chunkSize is how many members one statement loads, well within both databases' limits on parameters.
@@ -18,21 +20,21 @@ const chunkSize = 1000
 
 // ExportMembers returns every member as CSV, by email, with a row for each of their application roles.
 func (s *Service) ExportMembers(ctx context.Context, account *access.Snapshot) (string, error) {
-	var members []*ent.Membership
-	for after := uuid.Nil; ; after = members[len(members)-1].ID {
+	var all []*ent.Membership
+	for after := uuid.Nil; ; after = all[len(all)-1].ID {
 		chunk, err := s.DB.Membership.Query().Where(membership.IDGT(after)).Order(membership.ByID()).Limit(chunkSize).WithUser().All(ctx)
 		if err != nil {
 			return "", err
 		}
-		if members = append(members, chunk...); len(chunk) < chunkSize {
+		if all = append(all, chunk...); len(chunk) < chunkSize {
 			break
 		}
 	}
-	slices.SortFunc(members, func(a, b *ent.Membership) int { return strings.Compare(a.Edges.User.Email, b.Edges.User.Email) })
+	slices.SortFunc(all, func(a, b *ent.Membership) int { return strings.Compare(a.Edges.User.Email, b.Edges.User.Email) })
 
 	applications := indexApplications(account.Applications())
-	rows := make([]membercsv.Cells, 0, len(members))
-	for _, member := range members {
+	rows := make([]membercsv.Cells, 0, len(all))
+	for _, member := range all {
 		cells := shownCells(account, member)
 		held := account.ApplicationRoles(account.GrantsOf(member.UserID))
 		if len(held) == 0 {
@@ -49,9 +51,9 @@ func (s *Service) ExportMembers(ctx context.Context, account *access.Snapshot) (
 // shownCells describes a member as the account sees them. An active member's `suspended` is blank, so that importing
 // an old export restores nobody.
 func shownCells(account *access.Snapshot, row *ent.Membership) membercsv.Cells {
-	member := memberOf(row)
-	cells := membercsv.Cells{member.Email, orZero(member.FirstName), orZero(member.LastName), orZero(member.Phone)}
-	if role := account.Role(orZero(row.RoleID)); role != nil {
+	member := members.Describe(row)
+	cells := membercsv.Cells{member.Email, model.OrZero(member.FirstName), model.OrZero(member.LastName), model.OrZero(member.Phone)}
+	if role := account.Role(model.OrZero(row.RoleID)); role != nil {
 		cells[membercsv.Role] = role.Name
 	}
 	if row.Suspended {

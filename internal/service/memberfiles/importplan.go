@@ -1,4 +1,4 @@
-package admin
+package memberfiles
 
 import (
 	"cmp"
@@ -13,7 +13,9 @@ import (
 	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
 	"tenantry/internal/service/memberfiles/membercsv"
+	"tenantry/internal/service/members"
 )
 
 // The values of the column `suspended`.
@@ -182,8 +184,8 @@ func normalised(cells membercsv.Cells) (_ membercsv.Cells, err error) {
 	if err != nil {
 		return cells, err
 	}
-	cells[membercsv.Phone] = orZero(profile.Phone)
-	cells[membercsv.FirstName], cells[membercsv.LastName] = norm.NFC.String(orZero(profile.FirstName)), norm.NFC.String(orZero(profile.LastName))
+	cells[membercsv.Phone] = model.OrZero(profile.Phone)
+	cells[membercsv.FirstName], cells[membercsv.LastName] = norm.NFC.String(model.OrZero(profile.FirstName)), norm.NFC.String(model.OrZero(profile.LastName))
 
 	switch strings.ToLower(cells[membercsv.Suspended]) {
 	case "":
@@ -197,6 +199,6 @@ func normalised(cells membercsv.Cells) (_ membercsv.Cells, err error) {
 	return cells, nil
 }
 
-func profileOf(cells membercsv.Cells) Profile {
-	return Profile{&cells[membercsv.FirstName], &cells[membercsv.LastName], &cells[membercsv.Phone]}
+func profileOf(cells membercsv.Cells) members.Profile {
+	return members.Profile{FirstName: &cells[membercsv.FirstName], LastName: &cells[membercsv.LastName], Phone: &cells[membercsv.Phone]}
 }

@@ -1,6 +1,7 @@
-package admin
+package memberfiles
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -13,6 +14,8 @@ import (
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
 	"tenantry/internal/service/memberfiles/membercsv"
+	"tenantry/internal/service/members"
+	"tenantry/internal/service/signin"
 )
 
 // importRun applies rows, one at a time.
@@ -89,7 +92,7 @@ func (r *importRun) invite(ctx context.Context, caller access.Standing, row *pla
 		member, err = r.add(ctx, row)
 	} else {
 		profile := profileOf(person.stated)
-		member, err = r.InviteMember(ctx, model.MemberInviteInput{
+		member, err = r.Members.InviteMember(ctx, model.MemberInviteInput{
 			AccountID: r.accountID, Email: person.email, RoleID: idOf(person.role),
 			FirstName: profile.FirstName, LastName: profile.LastName, Phone: profile.Phone,
 		})
@@ -107,7 +110,7 @@ func (r *importRun) invite(ctx context.Context, caller access.Standing, row *pla
 		}
 	}
 	if person.stated[membercsv.Suspended] == yes {
-		_, err = r.SuspendMember(ctx, model.MemberInput{AccountID: r.accountID, UserID: person.userID})
+		_, err = r.Members.SuspendMember(ctx, model.MemberInput{AccountID: r.accountID, UserID: person.userID})
 	}
 	return err
 }
@@ -117,16 +120,17 @@ func (r *importRun) stillFull(ctx context.Context, caller access.Standing, perso
 	if r.full == nil {
 		return nil
 	}
-	who, err := r.identify(ctx, person.email, Profile{})
-	if err != nil {
-		return err
+	known, err := signin.FindUser(ctx, r.DB, person.email)
+	if known == nil {
+		return cmp.Or(err, r.full)
 	}
-	for _, id := range caller.Account.Tree {
-		if account, err := access.CallerFrom(ctx).Account(ctx, id); err != nil || who.in(account) {
-			return err
+	tree, err := caller.Tree(ctx)
+	for _, account := range tree {
+		if _, seated := account.Member(known.ID); seated {
+			return nil
 		}
 	}
-	return r.full
+	return cmp.Or(err, r.full)
 }
 
 // update applies the personColumns to someone who was a member already.
@@ -140,7 +144,7 @@ func (r *importRun) update(ctx context.Context, caller access.Standing, row *pla
 			return false, err
 		}
 		if person.member.IsOwner {
-			return false, errOwnerProtected()
+			return false, members.ErrOwnerProtected()
 		}
 	}
 
@@ -165,14 +169,14 @@ func (r *importRun) update(ctx context.Context, caller access.Standing, row *pla
 		in.RoleID = graphql.OmittableOf(idOf(person.role))
 	}
 	if in.FirstName.IsSet() || in.LastName.IsSet() || in.Phone.IsSet() || in.RoleID.IsSet() {
-		if _, err := r.UpdateMember(ctx, in); err != nil {
+		if _, err := r.Members.UpdateMember(ctx, in); err != nil {
 			return false, err
 		}
 	}
 	if differs(membercsv.Suspended) {
-		change := r.SuspendMember
+		change := r.Members.SuspendMember
 		if person.member.Suspended {
-			change = r.RestoreMember
+			change = r.Members.RestoreMember
 		}
 		_, err = change(ctx, model.MemberInput{AccountID: r.accountID, UserID: person.userID})
 	}
@@ -196,7 +200,7 @@ func (r *importRun) place(ctx context.Context, caller access.Standing, row *plan
 	case row.applicationRole == nil:
 		return false, there.Require(authz.AddApplicationMembers...) // whose emailLookup tells as much
 	}
-	_, err = r.UpdateApplicationMember(ctx, model.ApplicationMemberUpdateInput{
+	_, err = r.Members.UpdateApplicationMember(ctx, model.ApplicationMemberUpdateInput{
 		AccountID: r.accountID, ApplicationID: row.application.ID, UserID: userID, RoleID: row.applicationRole.ID,
 	})
 	return row.applicationRole.ID != held.ID, err
@@ -208,7 +212,7 @@ func (r *importRun) add(ctx context.Context, row *plannedRow) (*model.Member, er
 		role = naming.applicationRole // a later row may name what this one leaves blank
 	}
 	profile := profileOf(row.person.stated)
-	return r.AddApplicationMember(ctx, model.ApplicationMemberAddInput{
+	return r.Members.AddApplicationMember(ctx, model.ApplicationMemberAddInput{
 		AccountID: r.accountID, ApplicationID: row.application.ID, Email: row.person.email, RoleID: idOf(role),
 		FirstName: profile.FirstName, LastName: profile.LastName, Phone: profile.Phone,
 	})

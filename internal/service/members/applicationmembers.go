@@ -1,4 +1,4 @@
-package admin
+package members
 
 import (
 	"context"
@@ -19,10 +19,10 @@ import (
 )
 
 type applicationMemberState struct {
-	Email           string    `json:"email"`
-	ApplicationID   uuid.UUID `json:"applicationId"`
-	ApplicationName string    `json:"applicationName"`
-	Role            *roleRef  `json:"role"`
+	Email           string         `json:"email"`
+	ApplicationID   uuid.UUID      `json:"applicationId"`
+	ApplicationName string         `json:"applicationName"`
+	Role            *audit.RoleRef `json:"role"`
 }
 
 // seat is a member of the account, seen in the application of a change.
@@ -33,7 +33,7 @@ type seat struct {
 }
 
 func (s seat) state(role *authz.Role) applicationMemberState {
-	return applicationMemberState{s.Edges.User.Email, s.application.ID, s.application.Name, refOf(role)}
+	return applicationMemberState{s.Edges.User.Email, s.application.ID, s.application.Name, audit.RefOf(role)}
 }
 
 func (s seat) row() predicate.ApplicationMembership {
@@ -61,7 +61,7 @@ func (s *Service) seatOf(ctx context.Context, c *write.Change, userID uuid.UUID)
 		return seat{}, err
 	}
 	if row.IsOwner && !c.Subject.IsOwner() {
-		return seat{}, errOwnerProtected()
+		return seat{}, ErrOwnerProtected()
 	}
 	c.TouchMember(userID)
 	return seat{row, c.Application, c.Account.RoleIn(c.Account.GrantsOf(userID), c.Application.ID)}, nil
@@ -129,7 +129,7 @@ func (s *Service) applicationRole(c *write.Change, id *uuid.UUID) (*authz.Role, 
 		}
 		id = &fallback.ID
 	}
-	return s.assignable(c.Standing, "roleId", *id, authz.ApplicationScope)
+	return c.Assignable("roleId", *id, authz.ApplicationScope)
 }
 
 // UpdateApplicationMember changes a member's role in an application.

@@ -1,4 +1,4 @@
-package admin
+package members
 
 import (
 	"cmp"
@@ -26,7 +26,7 @@ func (s *Service) InviteMember(ctx context.Context, in model.MemberInviteInput) 
 		if err != nil {
 			return nil, err
 		}
-		if err := s.checkAccountRole(c, in.RoleID); err != nil {
+		if err := c.MayGiveAccountRole(in.RoleID); err != nil {
 			return nil, err
 		}
 		if who.in(c.Account) {
@@ -109,8 +109,8 @@ func (s *Service) newMembership(c *write.Change, person *ent.User, profile Profi
 }
 
 func sortByShownNames(m *ent.MembershipMutation, person *ent.User, profile Profile) {
-	m.SetSortFirstName(valid.SortKey(orZero(cmp.Or(profile.FirstName, person.FirstName))))
-	m.SetSortLastName(valid.SortKey(orZero(cmp.Or(profile.LastName, person.LastName))))
+	m.SetSortFirstName(valid.SortKey(model.OrZero(cmp.Or(profile.FirstName, person.FirstName))))
+	m.SetSortLastName(valid.SortKey(model.OrZero(cmp.Or(profile.LastName, person.LastName))))
 }
 
 // ResendInvitation queues a new invitation for a member.

@@ -1,4 +1,4 @@
-package admin
+package members
 
 import (
 	"cmp"
@@ -35,7 +35,7 @@ func (i invitee) in(account *access.Snapshot) bool {
 }
 
 func (i invitee) isNamed() bool {
-	return strings.TrimSpace(orZero(i.profile.FirstName)+orZero(i.profile.LastName)) != ""
+	return strings.TrimSpace(model.OrZero(i.profile.FirstName)+model.OrZero(i.profile.LastName)) != ""
 }
 
 // identify reads an address as it was pasted. A name that came with it counts if the profile has none.

@@ -1,12 +1,11 @@
-package admin
+package members
 
 import (
 	"context"
-	"slices"
 
 	"github.com/google/uuid"
 
-	"tenantry/ent/apikey"
+	"tenantry/ent"
 	"tenantry/ent/auditevent"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
@@ -14,6 +13,7 @@ import (
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
+	"tenantry/internal/service/keys"
 )
 
 // RemoveMember removes a member with all their application roles. With Everywhere it goes on to their keys and webhooks,
@@ -24,7 +24,7 @@ func (s *Service) RemoveMember(ctx context.Context, in model.MemberRemoveInput) 
 		if in.UserID == c.Principal.ID {
 			return fault.New(fault.Protected, "You cannot remove yourself. Leave the account instead.")
 		}
-		if err := s.remove(ctx, c, in.UserID, audit.MemberRemoved); err != nil || !orZero(in.Everywhere) {
+		if err := s.remove(ctx, c, in.UserID, audit.MemberRemoved); err != nil || !model.OrZero(in.Everywhere) {
 			return err
 		}
 		if c.Account.IsSubAccount() {
@@ -36,7 +36,7 @@ func (s *Service) RemoveMember(ctx context.Context, in model.MemberRemoveInput) 
 
 func (s *Service) removeFromTree(ctx context.Context, root *write.Change, userID uuid.UUID) error {
 	var remains bool
-	err := inTree(ctx, root, func(ctx context.Context, c *write.Change) error {
+	err := root.ForTree(ctx, func(ctx context.Context, c *write.Change) error {
 		if !c.Unrestricted().Allows(authz.DeleteUsers) {
 			has, err := s.hasAnything(ctx, c.Account, userID)
 			remains = remains || has
@@ -58,21 +58,10 @@ func (s *Service) removeFromTree(ctx context.Context, root *write.Change, userID
 
 // hasAnything reports whether a person is a member of the account that ctx reaches, or has a key or a webhook there.
 func (s *Service) hasAnything(ctx context.Context, account *access.Snapshot, userID uuid.UUID) (bool, error) {
-	if _, isMember := account.Member(userID); isMember || len(keysOf(account, userID)) > 0 {
+	if _, isMember := account.Member(userID); isMember || len(keys.MadeBy(account, userID)) > 0 {
 		return true, nil
 	}
 	return s.Webhooks.AnyOf(ctx, userID)
-}
-
-// keysOf lists the keys that a person made, by themselves or through other keys, oldest first.
-func keysOf(account *access.Snapshot, userID uuid.UUID) (ids []uuid.UUID) {
-	for id, key := range account.Keys() {
-		if key.Maker() == userID {
-			ids = append(ids, id)
-		}
-	}
-	slices.SortFunc(ids, func(a, b uuid.UUID) int { return slices.Compare(a[:], b[:]) })
-	return ids
 }
 
 // RevokeCredentials revokes the keys and turns off the webhooks of a present or former member of the account.
@@ -100,14 +89,12 @@ func (s *Service) wasMember(ctx context.Context, userID uuid.UUID) (bool, error)
 	if found || err != nil {
 		return found, err
 	}
-	return s.DB.APIKey.Query().Where(apikey.CreatorsHasPrefix(userID.String())).Exist(ctx)
+	return s.Keys.EverMadeBy(ctx, userID)
 }
 
 func (s *Service) endCredentialsOf(ctx context.Context, c *write.Change, userID uuid.UUID) error {
-	for _, id := range keysOf(c.Account, userID) {
-		if _, err := s.revoke(ctx, c, id); err != nil {
-			return err
-		}
+	if err := s.Keys.RevokeAllOf(ctx, c, userID); err != nil {
+		return err
 	}
 	return s.Webhooks.TurnOffAllOf(ctx, c, userID)
 }
@@ -131,9 +118,26 @@ func (s *Service) remove(ctx context.Context, c *write.Change, userID uuid.UUID,
 		return err
 	}
 	if row.IsOwner {
-		return errOwnerProtected()
+		return ErrOwnerProtected()
 	}
 	c.TouchMember(userID)
 	c.Record(audit.Deleted(action, userID, memberStateOf(c.Account, row)))
 	return s.DB.Membership.DeleteOneID(row.ID).Exec(ctx)
+}
+
+// Creator describes who made a key or a webhook of an account. It is nil unless the caller is that person or may list
+// such things.
+func (s *Service) Creator(ctx context.Context, accountID, userID uuid.UUID) (*model.Creator, error) {
+	caller, err := access.StandingIn(ctx, accountID)
+	if err != nil || (caller.Principal.ID != userID && !caller.Unrestricted().Allows(authz.ReadSettings)) {
+		return nil, err
+	}
+	type key struct{ creator uuid.UUID }
+	return access.Memo(ctx, key{userID}, func() (*model.Creator, error) {
+		person, err := s.DB.User.Get(ctx, userID)
+		if err != nil {
+			return nil, ent.MaskNotFound(err)
+		}
+		return &model.Creator{UserID: person.ID, Email: person.Email}, nil
+	})
 }

@@ -1,4 +1,4 @@
-package admin
+package members
 
 import (
 	"cmp"
@@ -21,8 +21,8 @@ import (
 	"tenantry/internal/core/model"
 )
 
-// memberOf converts a membership that was loaded with its user.
-func memberOf(row *ent.Membership) *model.Member {
+// Describe converts a membership that was loaded with its user.
+func Describe(row *ent.Membership) *model.Member {
 	person, status := row.Edges.User, model.MemberStatusActive
 	if row.Suspended {
 		status = model.MemberStatusSuspended
@@ -44,8 +44,8 @@ func gather(members []*model.Member) []*model.Member {
 	return members
 }
 
-// MemberFilter narrows and orders a member list.
-type MemberFilter struct {
+// Filter narrows and orders a member list.
+type Filter struct {
 	// ApplicationID keeps only those who have a role in the application.
 	ApplicationID *uuid.UUID
 	Search        *string
@@ -54,7 +54,7 @@ type MemberFilter struct {
 }
 
 // Members lists the members of the account.
-func (s *Service) Members(ctx context.Context, account *access.Snapshot, filter MemberFilter, args page.Args) (*model.MemberConnection, error) {
+func (s *Service) Members(ctx context.Context, account *access.Snapshot, filter Filter, args page.Args) (*model.MemberConnection, error) {
 	conditions, err := filter.conditions()
 	if err != nil {
 		return nil, err
@@ -66,7 +66,7 @@ func (s *Service) Members(ctx context.Context, account *access.Snapshot, filter 
 	if len(conditions) == 0 {
 		rows.Count = func() (int, error) { return account.MemberCount(), nil }
 	}
-	members := page.Map(rows, memberOf)
+	members := page.Map(rows, Describe)
 	gather(members.Nodes())
 	if filter.ApplicationID == nil {
 		return members, nil
@@ -74,8 +74,8 @@ func (s *Service) Members(ctx context.Context, account *access.Snapshot, filter 
 	return members, s.seeIn(ctx, *filter.ApplicationID, members.Nodes()...)
 }
 
-func (f MemberFilter) conditions() ([]predicate.Membership, error) {
-	key, err := searchKey(f.Search)
+func (f Filter) conditions() ([]predicate.Membership, error) {
+	key, err := valid.SearchKey(f.Search)
 	if err != nil {
 		return nil, err
 	}
@@ -108,11 +108,11 @@ func memberOrder(given *model.MemberOrder) page.Order[*ent.Membership] {
 		return page.Order[*ent.Membership]{
 			Column:     column,
 			Refold:     fold,
-			Descending: orZero(given).Direction == model.OrderDirectionDesc,
+			Descending: model.OrZero(given).Direction == model.OrderDirectionDesc,
 			Position:   func(m *ent.Membership) page.Position { return page.Position{Key: key(m), ID: m.ID} },
 		}
 	}
-	switch orZero(given).Field {
+	switch model.OrZero(given).Field {
 	case model.MemberOrderFieldFirstName:
 		return by(membership.FieldSortFirstName, valid.SortKey, func(m *ent.Membership) string { return m.SortFirstName })
 	case model.MemberOrderFieldLastName:
@@ -130,7 +130,7 @@ func (s *Service) Member(ctx context.Context, userID uuid.UUID) (*model.Member, 
 	if err != nil {
 		return nil, err
 	}
-	return memberOf(row), nil
+	return Describe(row), nil
 }
 
 // MembersByID returns these people's memberships in the accounts that ctx reaches, as one cohort.
@@ -138,7 +138,7 @@ func (s *Service) MembersByID(ctx context.Context, userIDs ...uuid.UUID) ([]*mod
 	rows, err := s.DB.Membership.Query().Where(membership.UserIDIn(userIDs...)).WithUser().Order(membership.ByID()).All(ctx)
 	members := make([]*model.Member, len(rows))
 	for i, row := range rows {
-		members[i] = memberOf(row)
+		members[i] = Describe(row)
 	}
 	return gather(members), err
 }

@@ -1,4 +1,4 @@
-package admin
+package members
 
 import (
 	"context"
@@ -19,14 +19,14 @@ import (
 type memberState struct {
 	Email string `json:"email"`
 	Profile
-	Role      *roleRef `json:"role"`
-	Suspended bool     `json:"suspended"`
+	Role      *audit.RoleRef `json:"role"`
+	Suspended bool           `json:"suspended"`
 }
 
 func memberStateOf(account *access.Snapshot, row *ent.Membership) memberState {
 	return memberState{
 		row.Edges.User.Email, Profile{row.FirstName, row.LastName, row.Phone},
-		refOf(account.Role(orZero(row.RoleID))), row.Suspended,
+		audit.RefOf(account.Role(model.OrZero(row.RoleID))), row.Suspended,
 	}
 }
 
@@ -39,7 +39,8 @@ func (s *Service) membership(ctx context.Context, userID uuid.UUID) (*ent.Member
 	return row, err
 }
 
-func errOwnerProtected() error {
+// ErrOwnerProtected refuses a change to the Owner's membership.
+func ErrOwnerProtected() error {
 	return fault.New(fault.Protected, "The Owner cannot be edited, suspended or removed.")
 }
 
@@ -53,7 +54,7 @@ func (s *Service) editMember(ctx context.Context, rule access.Rule, userID uuid.
 			return nil, err
 		}
 		if before.IsOwner {
-			return nil, errOwnerProtected()
+			return nil, ErrOwnerProtected()
 		}
 		update := s.DB.Membership.UpdateOneID(before.ID)
 		if err := edit(c, before, update.Mutation()); err != nil {
@@ -64,7 +65,7 @@ func (s *Service) editMember(ctx context.Context, rule access.Rule, userID uuid.
 			return nil, err
 		}
 		after.Edges.User = before.Edges.User
-		if after.Suspended != before.Suspended || orZero(after.RoleID) != orZero(before.RoleID) {
+		if after.Suspended != before.Suspended || model.OrZero(after.RoleID) != model.OrZero(before.RoleID) {
 			c.TouchMember(userID)
 		}
 		c.Record(audit.Changed(action, userID, memberStateOf(c.Account, before), memberStateOf(c.Account, after)))
@@ -78,7 +79,7 @@ func (s *Service) UpdateMember(ctx context.Context, in model.MemberUpdateInput) 
 	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberUpdated, sent,
 		func(c *write.Change, row *ent.Membership, update *ent.MembershipMutation) error {
 			profile, err := Profile{
-				orCurrent(row.FirstName, in.FirstName), orCurrent(row.LastName, in.LastName), orCurrent(row.Phone, in.Phone),
+				model.OrCurrent(row.FirstName, in.FirstName), model.OrCurrent(row.LastName, in.LastName), model.OrCurrent(row.Phone, in.Phone),
 			}.Normalised()
 			if err != nil {
 				return err
@@ -86,12 +87,12 @@ func (s *Service) UpdateMember(ctx context.Context, in model.MemberUpdateInput) 
 			profile.writeTo(update)
 			sortByShownNames(update, row.Edges.User, profile)
 
-			roleID := orCurrent(row.RoleID, in.RoleID)
+			roleID := model.OrCurrent(row.RoleID, in.RoleID)
 			if roleID != nil && row.RoleID != nil && *roleID == *row.RoleID {
 				return nil // keeping a role is not assigning it
 			}
-			setOrClear(roleID, update.SetRoleID, update.ClearRoleID)
-			return s.checkAccountRole(c, roleID)
+			model.SetOrClear(roleID, update.SetRoleID, update.ClearRoleID)
+			return c.MayGiveAccountRole(roleID)
 		})
 }
 
@@ -115,6 +116,6 @@ func (s *Service) RestoreMember(ctx context.Context, in model.MemberInput) (*mod
 			if !row.Suspended {
 				return nil
 			}
-			return s.checkAccountRole(c, row.RoleID)
+			return c.MayGiveAccountRole(row.RoleID)
 		})
 }

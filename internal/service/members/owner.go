@@ -1,4 +1,4 @@
-package admin
+package members
 
 import (
 	"context"
@@ -19,6 +19,25 @@ type ownerState struct {
 	OwnerID uuid.UUID `json:"ownerId"`
 }
 
+// AddOwner makes a person the Owner of the account that a change is creating.
+func (s *Service) AddOwner(ctx context.Context, c *write.Change, userID, ownerRoleID uuid.UUID) error {
+	owner, err := s.DB.User.Get(ctx, userID)
+	if err != nil {
+		return err
+	}
+	return s.newMembership(c, owner, Profile{}).SetRoleID(ownerRoleID).SetIsOwner(true).Exec(ctx)
+}
+
+// AddFounder makes the person who is creating a sub-account its Admin.
+func (s *Service) AddFounder(ctx context.Context, c *write.Change, adminRoleID uuid.UUID) error {
+	founder, err := s.DB.User.Get(ctx, c.Principal.ID)
+	if err != nil {
+		return err
+	}
+	c.Record(audit.Created(audit.MemberInvited, founder.ID, memberState{Email: founder.Email, Role: &audit.RoleRef{ID: adminRoleID, Name: "Admin"}}))
+	return s.newMembership(c, founder, Profile{}).SetRoleID(adminRoleID).Exec(ctx)
+}
+
 // TransferOwnership makes an active, verified member of a root account the Owner of its whole tree. The former
 // Owner becomes Admin. It needs an operator key.
 func (s *Service) TransferOwnership(ctx context.Context, in model.MemberInput) error {
@@ -36,7 +55,7 @@ func (s *Service) TransferOwnership(ctx context.Context, in model.MemberInput) e
 		case heir.Edges.User.VerifiedAt == nil:
 			return fault.New(fault.Conflict, "A member who has never signed in cannot become the Owner.").On("userId")
 		}
-		return inTree(ctx, c, func(ctx context.Context, c *write.Change) error { return s.crown(ctx, c, heir.Edges.User) })
+		return c.ForTree(ctx, func(ctx context.Context, c *write.Change) error { return s.crown(ctx, c, heir.Edges.User) })
 	})
 }
 

@@ -1,4 +1,4 @@
-package admin
+package members
 
 import (
 	"context"
@@ -41,17 +41,9 @@ type profileMutation interface {
 }
 
 func (p Profile) writeTo(m profileMutation) {
-	setOrClear(p.FirstName, m.SetFirstName, m.ClearFirstName)
-	setOrClear(p.LastName, m.SetLastName, m.ClearLastName)
-	setOrClear(p.Phone, m.SetPhone, m.ClearPhone)
-}
-
-func setOrClear[T any](value *T, set func(T), unset func()) {
-	if value == nil {
-		unset()
-	} else {
-		set(*value)
-	}
+	model.SetOrClear(p.FirstName, m.SetFirstName, m.ClearFirstName)
+	model.SetOrClear(p.LastName, m.SetLastName, m.ClearLastName)
+	model.SetOrClear(p.Phone, m.SetPhone, m.ClearPhone)
 }
 
 // Viewer returns the signed-in person.
@@ -70,7 +62,7 @@ func (s *Service) UpdateViewer(ctx context.Context, in model.ViewerUpdateInput) 
 			return err
 		}
 		profile, err := Profile{
-			orCurrent(person.FirstName, in.FirstName), orCurrent(person.LastName, in.LastName), orCurrent(person.Phone, in.Phone),
+			model.OrCurrent(person.FirstName, in.FirstName), model.OrCurrent(person.LastName, in.LastName), model.OrCurrent(person.Phone, in.Phone),
 		}.Normalised()
 		if err != nil {
 			return err
@@ -83,12 +75,12 @@ func (s *Service) UpdateViewer(ctx context.Context, in model.ViewerUpdateInput) 
 
 		ctx = store.AcrossAccounts(ctx, "a person's own name sorts them wherever an account has entered none")
 		err = s.DB.Membership.Update().Where(membership.UserID(person.ID), membership.FirstNameIsNil()).
-			SetSortFirstName(valid.SortKey(orZero(person.FirstName))).Exec(ctx)
+			SetSortFirstName(valid.SortKey(model.OrZero(person.FirstName))).Exec(ctx)
 		if err != nil {
 			return err
 		}
 		return s.DB.Membership.Update().Where(membership.UserID(person.ID), membership.LastNameIsNil()).
-			SetSortLastName(valid.SortKey(orZero(person.LastName))).Exec(ctx)
+			SetSortLastName(valid.SortKey(model.OrZero(person.LastName))).Exec(ctx)
 	})
 	return person, err
 }

@@ -1,4 +1,4 @@
-package admin
+package members
 
 import (
 	"slices"
@@ -19,7 +19,7 @@ var sentToJoin = sentFields{true, true, true, true}
 // resultOf is a member as a mutation's result. Beyond its non-null fields it shows only what was sent, unless the caller
 // could query the member. seatedIn is the application in which the change leaves them a role, or nil.
 func resultOf(c *write.Change, row *ent.Membership, seatedIn *ent.Application, sent sentFields) *model.Member {
-	member := memberOf(row)
+	member := Describe(row)
 	if member.RoleSent = sent.role; mayQuery(c.Unrestricted(), row, seatedIn) {
 		return member
 	}

@@ -1,4 +1,4 @@
-package admin
+package resources
 
 import (
 	"context"
@@ -18,8 +18,8 @@ import (
 	"tenantry/internal/core/write"
 )
 
-// ResourceTarget says where a call acts from, and on what kind of resource.
-type ResourceTarget struct {
+// Target says where a call acts from, and on what kind of resource.
+type Target struct {
 	AccountID     uuid.UUID
 	ApplicationID *uuid.UUID
 	Scope         authz.Scope
@@ -27,7 +27,7 @@ type ResourceTarget struct {
 }
 
 // Rule returns what an action (create, update or delete) on the target needs. Only the slug of its scope counts.
-func (t ResourceTarget) Rule(catalog *authz.Catalog, action string) (access.Rule, error) {
+func (t Target) Rule(catalog *authz.Catalog, action string) (access.Rule, error) {
 	rule := access.Rule{AccountID: t.AccountID, ApplicationID: t.ApplicationID}
 	if t.Kind == model.ResourceKindAttribute && action != "update" {
 		rule.Who = access.OperatorOnly
@@ -55,10 +55,10 @@ func resourceStateOf(r *ent.Resource) resourceState {
 	return resourceState{r.Kind, r.Name, r.ExternalID, r.ApplicationID}
 }
 
-func (s *Service) changeResource(ctx context.Context, t ResourceTarget, action string,
+func (s *Service) changeResource(ctx context.Context, t Target, action string,
 	fn func(context.Context, *write.Change) (*ent.Resource, error),
 ) (*ent.Resource, error) {
-	rule, err := t.Rule(s.Access.Catalog, action)
+	rule, err := t.Rule(s.Catalog, action)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,7 @@ func (s *Service) changeResource(ctx context.Context, t ResourceTarget, action s
 }
 
 // findResource looks only under the kind and application that were authorised.
-func (s *Service) findResource(ctx context.Context, c *write.Change, t ResourceTarget, id uuid.UUID) (*ent.Resource, error) {
+func (s *Service) findResource(ctx context.Context, c *write.Change, t Target, id uuid.UUID) (*ent.Resource, error) {
 	query := s.DB.Resource.Query().Where(resource.ID(id), resource.Kind(string(t.Kind)))
 	if t.Scope == authz.ApplicationScope || t.ApplicationID != nil {
 		query.Where(resource.ApplicationID(c.Application.ID))
@@ -101,7 +101,7 @@ func (s *Service) freeExternalID(ctx context.Context, kind model.ResourceKind, o
 
 // CreateResource registers a resource, within the plan's limits.
 func (s *Service) CreateResource(ctx context.Context, in model.ResourceCreateInput) (*ent.Resource, error) {
-	target := ResourceTarget{in.AccountID, in.ApplicationID, in.Scope, in.Kind}
+	target := Target{in.AccountID, in.ApplicationID, in.Scope, in.Kind}
 	return s.changeResource(ctx, target, "create", func(ctx context.Context, c *write.Change) (*ent.Resource, error) {
 		name, err := valid.Name("name", in.Name)
 		if err != nil {
@@ -125,22 +125,22 @@ func (s *Service) CreateResource(ctx context.Context, in model.ResourceCreateInp
 
 // UpdateResource changes a resource's name or external id.
 func (s *Service) UpdateResource(ctx context.Context, in model.ResourceUpdateInput) (*ent.Resource, error) {
-	target := ResourceTarget{in.AccountID, in.ApplicationID, in.Scope, in.Kind}
+	target := Target{in.AccountID, in.ApplicationID, in.Scope, in.Kind}
 	return s.changeResource(ctx, target, "update", func(ctx context.Context, c *write.Change) (*ent.Resource, error) {
 		before, err := s.findResource(ctx, c, target, in.ResourceID)
 		if err != nil {
 			return nil, err
 		}
-		name, err := renamed(before.Name, in.Name)
+		name, err := model.Renamed(before.Name, in.Name)
 		if err != nil {
 			return nil, err
 		}
-		externalID, err := s.freeExternalID(ctx, in.Kind, before.ID, orCurrent(before.ExternalID, in.ExternalID))
+		externalID, err := s.freeExternalID(ctx, in.Kind, before.ID, model.OrCurrent(before.ExternalID, in.ExternalID))
 		if err != nil {
 			return nil, err
 		}
 		update := s.DB.Resource.UpdateOneID(before.ID).SetName(name).SetSortName(valid.SortKey(name))
-		setOrClear(externalID, update.Mutation().SetExternalID, update.Mutation().ClearExternalID)
+		model.SetOrClear(externalID, update.Mutation().SetExternalID, update.Mutation().ClearExternalID)
 		after, err := update.Save(ctx)
 		if err != nil {
 			return nil, err
@@ -167,7 +167,7 @@ func hideUnsent(c *write.Change, row *ent.Resource, in model.ResourceUpdateInput
 
 // DeleteResource takes a resource off the register.
 func (s *Service) DeleteResource(ctx context.Context, in model.ResourceDeleteInput) error {
-	target := ResourceTarget{in.AccountID, in.ApplicationID, in.Scope, in.Kind}
+	target := Target{in.AccountID, in.ApplicationID, in.Scope, in.Kind}
 	_, err := s.changeResource(ctx, target, "delete", func(ctx context.Context, c *write.Change) (*ent.Resource, error) {
 		row, err := s.findResource(ctx, c, target, in.ResourceID)
 		if err != nil {
@@ -181,7 +181,7 @@ func (s *Service) DeleteResource(ctx context.Context, in model.ResourceDeleteInp
 
 // Resources lists the resources of one kind, in one application or, for nil, in all.
 func (s *Service) Resources(ctx context.Context, applicationID *uuid.UUID, kind model.ResourceKind, search *string, args page.Args) (*model.ResourceConnection, error) {
-	key, err := searchKey(search)
+	key, err := valid.SearchKey(search)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package admin
+package roles
 
 import (
 	"context"
@@ -19,7 +19,7 @@ import (
 
 type deletedRoleState struct {
 	roleState
-	ReplacedBy *roleRef `json:"replacedBy,omitempty"`
+	ReplacedBy *audit.RoleRef `json:"replacedBy,omitempty"`
 }
 
 // DeleteRole deletes a custom role. One that is in use needs a replacement, which counts as assigning that role.
@@ -31,7 +31,7 @@ func (s *Service) DeleteRole(ctx context.Context, in model.RoleDeleteInput) (uui
 			}
 			var replacement *authz.Role
 			if in.ReplacementRoleID != nil {
-				if replacement, err = roleIn(c.Account, "replacementRoleId", *in.ReplacementRoleID, target.Scope); err != nil {
+				if replacement, err = c.Account.RoleOfScope("replacementRoleId", *in.ReplacementRoleID, target.Scope); err != nil {
 					return uuid.Nil, err
 				}
 				if replacement.ID == target.ID {
@@ -45,7 +45,7 @@ func (s *Service) DeleteRole(ctx context.Context, in model.RoleDeleteInput) (uui
 				c.Touched.Add(holders)
 			}
 			c.Touched.Add(access.Touched{Roles: []uuid.UUID{target.ID}})
-			c.Record(audit.Deleted(audit.RoleDeleted, target.ID, deletedRoleState{s.roleStateOf(target), refOf(replacement)}))
+			c.Record(audit.Deleted(audit.RoleDeleted, target.ID, deletedRoleState{s.roleStateOf(target), audit.RefOf(replacement)}))
 			return target.ID, s.DB.Role.DeleteOneID(target.ID).Exec(ctx)
 		})
 }

@@ -1,4 +1,4 @@
-package admin
+package roles
 
 import (
 	"context"
@@ -8,6 +8,8 @@ import (
 	"tenantry/ent"
 	"tenantry/ent/role"
 	"tenantry/internal/base/page"
+	"tenantry/internal/base/store"
+	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
@@ -15,7 +17,7 @@ import (
 
 // Roles lists the roles.
 func (s *Service) Roles(ctx context.Context, scope *authz.Scope, search *string, args page.Args) (*model.RoleConnection, error) {
-	key, err := searchKey(search)
+	key, err := valid.SearchKey(search)
 	if err != nil {
 		return nil, err
 	}
@@ -54,4 +56,22 @@ func (s *Service) RoleMemberCount(ctx context.Context, account *access.Snapshot,
 		return counts, nil
 	})
 	return counts[roleID], err
+}
+
+// Node is `node` for a role. Its holders need no permission.
+func (s *Service) Node(ctx context.Context, id uuid.UUID) (model.Node, error) {
+	row, err := s.DB.Role.Get(store.AcrossAccounts(ctx, "the row only says which account to decide in"), id)
+	if err != nil {
+		return nil, err
+	}
+	caller, err := access.StandingIn(ctx, row.AccountID)
+	if err != nil {
+		return nil, err
+	}
+	if !caller.HoldsRole(id) {
+		if err := caller.Require(authz.ListRoles...); err != nil {
+			return nil, err
+		}
+	}
+	return model.NewRole(s.Access.RoleOf(row), model.NameOnly), nil
 }

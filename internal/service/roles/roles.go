@@ -1,4 +1,4 @@
-package admin
+package roles
 
 import (
 	"context"
@@ -29,23 +29,20 @@ func (s *Service) roleStateOf(r *authz.Role) roleState {
 	return roleState{r.Name, r.Description, r.Scope, s.Access.Catalog.Slugs(r.Set)}
 }
 
-// roleRef names a role inside another object's audit state.
-type roleRef struct {
-	ID   uuid.UUID `json:"id"`
-	Name string    `json:"name"`
-}
-
-func refOf(r *authz.Role) *roleRef {
-	if r == nil {
-		return nil
-	}
-	return &roleRef{r.ID, r.Name}
-}
-
 func (s *Service) fillRole(row *ent.RoleCreate, c *write.Change, r *authz.Role) *ent.RoleCreate {
 	return row.SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetScope(string(r.Scope)).SetType(string(r.Type)).
 		SetName(r.Name).SetSortName(valid.NameKey(r.Name)).SetSearchName(valid.SortKey(r.Name)).SetNillableDescription(r.Description).
 		SetPermissions(s.Access.Catalog.Encode(r.Set)).SetIsDefault(r.IsDefault)
+}
+
+// Seed writes the roles that a new account starts with.
+func (s *Service) Seed(ctx context.Context, c *write.Change) (ownerRoleID, adminRoleID uuid.UUID, err error) {
+	seeds := s.Access.Catalog.SeedRoles()
+	rows, err := s.DB.Role.MapCreateBulk(seeds, func(row *ent.RoleCreate, i int) { s.fillRole(row, c, &seeds[i]) }).Save(ctx)
+	if err != nil {
+		return uuid.Nil, uuid.Nil, err
+	}
+	return rows[0].ID, rows[1].ID, nil
 }
 
 // changeRole runs a change to one of the account's roles.
@@ -83,7 +80,7 @@ func (s *Service) DuplicateRole(ctx context.Context, in model.RoleDuplicateInput
 			if err := s.Access.Catalog.MayDuplicateRole(c.Subject, original); err != nil {
 				return nil, err
 			}
-			name := orZero(in.Name)
+			name := model.OrZero(in.Name)
 			if in.Name == nil {
 				name = copyName(c.Account, original)
 			}
@@ -100,7 +97,7 @@ func (s *Service) DuplicateRole(ctx context.Context, in model.RoleDuplicateInput
 
 // maySeeInto reports whether the caller could query a role's description and slugs.
 func (s *Service) maySeeInto(caller access.Standing, r *authz.Role) bool {
-	if caller.Allows(authz.ListRoles...) || caller.Account.Holds(caller.Account.GrantsOf(caller.Principal.ID), r.ID) {
+	if caller.Allows(authz.ListRoles...) || caller.HoldsRole(r.ID) {
 		return true
 	}
 	assigns := func(there access.Standing, slugs ...string) bool {
@@ -109,7 +106,7 @@ func (s *Service) maySeeInto(caller access.Standing, r *authz.Role) bool {
 	if r.Scope == authz.AccountScope {
 		return assigns(caller, authz.CreateUsers, authz.UpdateUsers)
 	}
-	return slices.ContainsFunc(append(s.MyApplications(caller), caller.Application), func(a *ent.Application) bool {
+	return slices.ContainsFunc(append(caller.Applications(), caller.Application), func(a *ent.Application) bool {
 		return assigns(caller.In(a), authz.AppCreateUsers, authz.AppUpdateUsers, authz.UpdateUsers)
 	})
 }
@@ -136,7 +133,7 @@ func (s *Service) addRole(ctx context.Context, c *write.Change, r *authz.Role) (
 	if err := s.checkRoleText(ctx, r); err != nil {
 		return nil, err
 	}
-	if err := cappedRoles.admit(ctx, c, 1); err != nil {
+	if err := c.Admit(ctx, write.Roles, 1); err != nil {
 		return nil, err
 	}
 	c.Touched.Roles = []uuid.UUID{r.ID}
@@ -167,13 +164,13 @@ func (s *Service) UpdateRole(ctx context.Context, in model.RoleUpdateInput) (*mo
 				return nil, err
 			}
 			after := *before
-			if after.Name, err = renamed(before.Name, in.Name); err != nil {
+			if after.Name, err = model.Renamed(before.Name, in.Name); err != nil {
 				return nil, err
 			}
 			if before.Locked() && after.Name != before.Name {
 				return nil, fault.New(fault.Protected, "A system role cannot be renamed.").On("name")
 			}
-			after.Description = orCurrent(before.Description, in.Description)
+			after.Description = model.OrCurrent(before.Description, in.Description)
 			if after.Set, err = s.editedSet(c, before, in); err != nil {
 				return nil, err
 			}
@@ -182,7 +179,7 @@ func (s *Service) UpdateRole(ctx context.Context, in model.RoleUpdateInput) (*mo
 			}
 
 			update := s.DB.Role.UpdateOneID(before.ID).SetName(after.Name).SetSortName(valid.NameKey(after.Name)).SetSearchName(valid.SortKey(after.Name))
-			setOrClear(after.Description, update.Mutation().SetDescription, update.Mutation().ClearDescription)
+			model.SetOrClear(after.Description, update.Mutation().SetDescription, update.Mutation().ClearDescription)
 			if in.Permissions.IsSet() {
 				stored, err := s.DB.Role.Get(ctx, before.ID)
 				if err != nil {
@@ -206,7 +203,7 @@ func (s *Service) editedSet(c *write.Change, before *authz.Role, in model.RoleUp
 	if err != nil {
 		return set, err
 	}
-	if !orZero(in.IncludeHidden) {
+	if !model.OrZero(in.IncludeHidden) {
 		set = set.Union(before.Set.Intersect(catalog.Hidden()))
 	}
 	return set, catalog.MayPutInRole(c.Subject, set.Without(before.Set))

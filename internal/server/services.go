@@ -1,0 +1,42 @@
+package server
+
+import (
+	"context"
+
+	"tenantry/internal/service/accounts"
+	"tenantry/internal/service/billing"
+	"tenantry/internal/service/keys"
+	"tenantry/internal/service/memberfiles"
+	"tenantry/internal/service/members"
+	"tenantry/internal/service/ownermail"
+	"tenantry/internal/service/resources"
+	"tenantry/internal/service/roles"
+	"tenantry/internal/service/signin"
+	"tenantry/internal/service/webhooks"
+)
+
+// wireServices gives each service what it uses. One comes after those that it calls.
+func (s *Server) wireServices(ctx context.Context) (err error) {
+	all, permissions := &s.services, s.product.Permissions
+	all.Catalog, all.Access = permissions, s.access
+	if all.Plans, err = billing.NewPlans(ctx, s.cfg.Plans, s.product, s.DB, s.writes); err != nil {
+		return err
+	}
+	all.SignIn = &signin.Service{
+		Config: s.cfg.SignIn, DB: s.DB, Access: s.access, Writes: s.writes, Queue: s.queue, Mail: s.mail, Limits: s.limits, Site: s.Site, Now: s.now,
+	}
+	all.Webhooks = webhooks.NewService(s.cfg.Integrations, s.DB, s.access, s.writes, s.queue, s.Site.URL+s.home())
+	all.Keys = &keys.Service{DB: s.DB, Writes: s.writes, Catalog: permissions}
+	all.Roles = &roles.Service{DB: s.DB, Access: s.access, Writes: s.writes}
+	all.Resources = &resources.Service{DB: s.DB, Writes: s.writes, Catalog: permissions, Plans: all.Plans}
+	all.Members = &members.Service{
+		DB: s.DB, Access: s.access, Writes: s.writes, Limits: s.limits, Plans: all.Plans, SignIn: all.SignIn, Keys: all.Keys, Webhooks: all.Webhooks,
+	}
+	all.MemberFiles = &memberfiles.Service{DB: s.DB, Writes: s.writes, Members: all.Members}
+	all.Accounts = &accounts.Service{
+		DB: s.DB, Access: s.access, Writes: s.writes, Plans: all.Plans, SignIn: all.SignIn, Roles: all.Roles, Members: all.Members,
+	}
+	members.VeilUsers(s.DB)
+	ownermail.Register(s.queue, s.DB, s.access, s.mail)
+	return nil
+}
