@@ -15,7 +15,7 @@ func (s *Server) wireConsole(context.Context) error {
 	if !s.cfg.Console.Enabled {
 		return nil
 	}
-	screens := s.crossSite.Handler((&console.Console{API: s.mux, Secure: s.Site.Secure(), Log: s.log}).Handler())
+	screens := s.crossSite.Handler(console.Handler(s.mux, s.Site.Secure(), s.log))
 	s.mux.Handle(console.Home, screens)
 	s.mux.Handle(console.Home+"/", screens)
 	return nil

@@ -1,104 +1,91 @@
-package console
+package accounts
 
 import (
 	"fmt"
 
-	"github.com/a-h/templ"
-
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
 // showHome leads to the person's first account, or to creating one.
-func showHome(v *visit) error {
-	if accounts := v.organisations(); len(accounts) > 0 {
-		return v.redirect(accountURL(accounts[0].Id))
+func showHome(v *frame.Visit) error {
+	if accounts := v.Organisations(); len(accounts) > 0 {
+		return v.Redirect(frame.AccountURL(accounts[0].Id))
 	}
-	if len(v.memberships) == 0 {
-		return v.redirect(Home + "/accounts/new")
+	if len(v.Memberships) == 0 {
+		return v.Redirect(frame.Home + "/accounts/new")
 	}
-	return v.redirect(Home + "/accounts")
+	return v.Redirect(frame.Home + "/accounts")
 }
 
-func showAccounts(v *visit) error { return v.render("Your accounts", accountsPage(v)) }
+func showAccounts(v *frame.Visit) error { return v.Render("Your accounts", accountsPage(v)) }
 
-func showOverview(v *visit) error { return v.render("Overview", overviewPage(v)) }
+func showOverview(v *frame.Visit) error { return v.Render("Overview", overviewPage(v)) }
 
 // showSettings leads to the first tab of Account Settings that the person may see.
-func showSettings(v *visit) error {
-	tabs := v.links(settingsTabs...)
+func showSettings(v *frame.Visit) error {
+	tabs := v.Links(frame.SettingsTabs...)
 	if len(tabs) == 0 {
-		return errDenied
+		return frame.ErrDenied
 	}
-	return v.redirect(tabs[0].URL)
+	return v.Redirect(tabs[0].URL)
 }
 
-func accountKind(isSubAccount bool) string {
-	if isSubAccount {
-		return "Sub-account"
-	}
-	return "Account"
-}
-
-// nameInput is the one input of a form that creates or renames something.
-func (v *visit) nameInput(current string) templ.Component {
-	return ui.Input(v.form, ui.Field{Name: "name", Label: "Name", Value: current, Required: true, Focus: true})
-}
-
-func showNewAccount(v *visit) error {
+func showNewAccount(v *frame.Visit) error {
 	title := "New account"
-	if len(v.memberships) == 0 {
+	if len(v.Memberships) == 0 {
 		title = "Create your first account"
 	}
-	return v.ask(ui.Action{
-		Title: title, Button: "Create account", Back: Home + "/accounts",
+	return v.Ask(ui.Action{
+		Title: title, Button: "Create account", Back: frame.Home + "/accounts",
 		Text: "An account is your organisation: its people, roles and applications. You will be its Owner.",
-	}, v.nameInput(""))
+	}, v.NameInput(""))
 }
 
-func createAccount(v *visit) error {
-	answer, err := api.CreateAccount(v.ctx, v.api, v.form.Get("name"))
+func createAccount(v *frame.Visit) error {
+	answer, err := api.CreateAccount(v.Ctx, v.API, v.Form.Get("name"))
 	if err != nil {
-		return v.refused(err, showNewAccount)
+		return v.Refused(err, showNewAccount)
 	}
-	return v.done(accountURL(answer.AccountCreate.Id), "Your account is ready.")
+	return v.Done(frame.AccountURL(answer.AccountCreate.Id), "Your account is ready.")
 }
 
-func showRenameAccount(v *visit) error {
-	return v.ask(ui.Action{Title: "Rename account", Button: "Rename", Back: v.at()}, v.nameInput(v.account.Name))
+func showRenameAccount(v *frame.Visit) error {
+	return v.Ask(ui.Action{Title: "Rename account", Button: "Rename", Back: v.At()}, v.NameInput(v.Account.Name))
 }
 
-func renameAccount(v *visit) error {
-	if _, err := api.RenameAccount(v.ctx, v.api, v.account.Id, v.form.Get("name")); err != nil {
-		return v.refused(err, showRenameAccount)
+func renameAccount(v *frame.Visit) error {
+	if _, err := api.RenameAccount(v.Ctx, v.API, v.Account.Id, v.Form.Get("name")); err != nil {
+		return v.Refused(err, showRenameAccount)
 	}
-	return v.done(v.at(), "The account is renamed.")
+	return v.Done(v.At(), "The account is renamed.")
 }
 
-func showLeaveAccount(v *visit) error {
-	return v.ask(ui.Action{
-		Title: fmt.Sprintf("Leave %s?", v.account.Name), Button: "Leave account", Danger: true, Back: v.at(),
+func showLeaveAccount(v *frame.Visit) error {
+	return v.Ask(ui.Action{
+		Title: fmt.Sprintf("Leave %s?", v.Account.Name), Button: "Leave account", Danger: true, Back: v.At(),
 		Text: "You lose your roles here at once, and only a new invitation brings you back.",
 	})
 }
 
-func leaveAccount(v *visit) error {
-	if _, err := api.LeaveAccount(v.ctx, v.api, v.account.Id); err != nil {
-		return v.refused(err, showLeaveAccount)
+func leaveAccount(v *frame.Visit) error {
+	if _, err := api.LeaveAccount(v.Ctx, v.API, v.Account.Id); err != nil {
+		return v.Refused(err, showLeaveAccount)
 	}
-	return v.done(Home+"/accounts", "You have left %s.", v.account.Name)
+	return v.Done(frame.Home+"/accounts", "You have left %s.", v.Account.Name)
 }
 
-func showDeleteAccount(v *visit) error {
-	return v.ask(ui.Action{
-		Title: fmt.Sprintf("Delete %s?", v.account.Name), Button: "Delete account", Danger: true, Back: v.at(),
+func showDeleteAccount(v *frame.Visit) error {
+	return v.Ask(ui.Action{
+		Title: fmt.Sprintf("Delete %s?", v.Account.Name), Button: "Delete account", Danger: true, Back: v.At(),
 		Text: "Its members, roles, applications, resources and sub-accounts go with it. This cannot be undone.",
-	}, ui.Input(v.form, ui.Field{Name: "confirmName", Label: "Type the account's name to confirm", Required: true, Focus: true}))
+	}, ui.Input(v.Form, ui.Field{Name: "confirmName", Label: "Type the account's name to confirm", Required: true, Focus: true}))
 }
 
-func deleteAccount(v *visit) error {
-	if _, err := api.DeleteAccount(v.ctx, v.api, v.account.Id, v.form.Get("confirmName")); err != nil {
-		return v.refused(err, showDeleteAccount)
+func deleteAccount(v *frame.Visit) error {
+	if _, err := api.DeleteAccount(v.Ctx, v.API, v.Account.Id, v.Form.Get("confirmName")); err != nil {
+		return v.Refused(err, showDeleteAccount)
 	}
-	return v.done(Home+"/accounts", "%s is deleted.", v.account.Name)
+	return v.Done(frame.Home+"/accounts", "%s is deleted.", v.Account.Name)
 }

@@ -1,85 +1,86 @@
-package console
+package accounts
 
 import (
 	"fmt"
 	"slices"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func (v *visit) subAccountsURL() string {
-	return v.listAt(api.NavigationItemAccountManagement, "sub-accounts")
+func subAccountsURL(v *frame.Visit) string {
+	return v.ListAt(api.NavigationItemAccountManagement, "sub-accounts")
 }
 
-func showSubAccounts(v *visit) error {
-	w := v.window()
-	answer, err := api.ListSubAccounts(v.ctx, v.api, v.account.Id, w.first, w.after, w.last, w.before)
+func showSubAccounts(v *frame.Visit) error {
+	w := v.Window()
+	answer, err := api.ListSubAccounts(v.Ctx, v.API, v.Account.Id, w.First, w.After, w.Last, w.Before)
 	if err != nil {
 		return err
 	}
-	return v.render("Account Management", subAccountsPage(v, answer.Account.SubAccounts))
+	return v.Render("Account Management", subAccountsPage(v, answer.Account.SubAccounts))
 }
 
 // entrance returns the address of another account, or "" if the person is not in it.
-func (v *visit) entrance(accountID string) string {
-	if slices.ContainsFunc(v.organisations(), func(o api.Organisation) bool { return o.Id == accountID }) {
-		return accountURL(accountID)
+func entrance(v *frame.Visit, accountID string) string {
+	if slices.ContainsFunc(v.Organisations(), func(o api.Organisation) bool { return o.Id == accountID }) {
+		return frame.AccountURL(accountID)
 	}
 	return ""
 }
 
 // subAccount finds the one in the path. Only its members can ask for it directly, so it comes from the parent's list.
-func (v *visit) subAccount() (api.SubAccount, error) {
-	return find(func(after string) ([]api.SubAccount, api.PageInfo, error) {
-		answer, err := api.ListSubAccounts(v.ctx, v.api, v.account.Id, largestPage, after, 0, "")
+func subAccount(v *frame.Visit) (api.SubAccount, error) {
+	return frame.Find(func(after string) ([]api.SubAccount, api.PageInfo, error) {
+		answer, err := api.ListSubAccounts(v.Ctx, v.API, v.Account.Id, frame.LargestPage, after, 0, "")
 		return answer.Account.SubAccounts.Nodes, answer.Account.SubAccounts.PageInfo, err
-	}, func(s api.SubAccount) bool { return s.Id == v.r.PathValue("id") })
+	}, func(s api.SubAccount) bool { return s.Id == v.Request.PathValue("id") })
 }
 
-func showNewSubAccount(v *visit) error {
-	return v.ask(ui.Action{
-		Title: "New sub-account", Button: "Create sub-account", Back: v.subAccountsURL(),
+func showNewSubAccount(v *frame.Visit) error {
+	return v.Ask(ui.Action{
+		Title: "New sub-account", Button: "Create sub-account", Back: subAccountsURL(v),
 		Text: "It has its own people, roles and applications, and shares this account's plan.",
-	}, v.nameInput(""))
+	}, v.NameInput(""))
 }
 
-func createSubAccount(v *visit) error {
-	if _, err := api.CreateSubAccount(v.ctx, v.api, v.account.Id, v.form.Get("name")); err != nil {
-		return v.refused(err, showNewSubAccount)
+func createSubAccount(v *frame.Visit) error {
+	if _, err := api.CreateSubAccount(v.Ctx, v.API, v.Account.Id, v.Form.Get("name")); err != nil {
+		return v.Refused(err, showNewSubAccount)
 	}
-	return v.done(v.subAccountsURL(), "The sub-account is created.")
+	return v.Done(subAccountsURL(v), "The sub-account is created.")
 }
 
-func showRenameSubAccount(v *visit) error {
-	sub, err := v.subAccount()
+func showRenameSubAccount(v *frame.Visit) error {
+	sub, err := subAccount(v)
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{Title: "Rename sub-account", Button: "Rename", Back: v.subAccountsURL()}, v.nameInput(sub.Name))
+	return v.Ask(ui.Action{Title: "Rename sub-account", Button: "Rename", Back: subAccountsURL(v)}, v.NameInput(sub.Name))
 }
 
-func renameSubAccount(v *visit) error {
-	if _, err := api.RenameSubAccount(v.ctx, v.api, v.account.Id, v.r.PathValue("id"), v.form.Get("name")); err != nil {
-		return v.refused(err, showRenameSubAccount)
+func renameSubAccount(v *frame.Visit) error {
+	if _, err := api.RenameSubAccount(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("id"), v.Form.Get("name")); err != nil {
+		return v.Refused(err, showRenameSubAccount)
 	}
-	return v.done(v.subAccountsURL(), "The sub-account is renamed.")
+	return v.Done(subAccountsURL(v), "The sub-account is renamed.")
 }
 
-func showDeleteSubAccount(v *visit) error {
-	sub, err := v.subAccount()
+func showDeleteSubAccount(v *frame.Visit) error {
+	sub, err := subAccount(v)
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{
-		Title: fmt.Sprintf("Delete %s?", sub.Name), Button: "Delete sub-account", Danger: true, Back: v.subAccountsURL(),
+	return v.Ask(ui.Action{
+		Title: fmt.Sprintf("Delete %s?", sub.Name), Button: "Delete sub-account", Danger: true, Back: subAccountsURL(v),
 		Text: "Its members, roles, applications and resources go with it. This cannot be undone.",
 	})
 }
 
-func deleteSubAccount(v *visit) error {
-	if _, err := api.DeleteSubAccount(v.ctx, v.api, v.account.Id, v.r.PathValue("id")); err != nil {
-		return v.refused(err, showDeleteSubAccount)
+func deleteSubAccount(v *frame.Visit) error {
+	if _, err := api.DeleteSubAccount(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("id")); err != nil {
+		return v.Refused(err, showDeleteSubAccount)
 	}
-	return v.done(v.subAccountsURL(), "The sub-account is deleted.")
+	return v.Done(subAccountsURL(v), "The sub-account is deleted.")
 }

@@ -2,7 +2,7 @@
 
 // templ: version: v0.3.1118
 
-package console
+package accounts
 
 //lint:file-ignore SA4006 This context is only used if a nested component is present.
 
@@ -11,10 +11,11 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func subAccountsPage(v *visit, page api.SubAccountPage) templ.Component {
+func subAccountsPage(v *frame.Visit, page api.SubAccountPage) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -31,7 +32,7 @@ func subAccountsPage(v *visit, page api.SubAccountPage) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		edit, remove := v.access().Offers(api.PageActionEditSubAccount), v.access().Offers(api.PageActionDeleteSubAccount)
+		edit, remove := v.Access().Offers(api.PageActionEditSubAccount), v.Access().Offers(api.PageActionDeleteSubAccount)
 		templ_7745c5c3_Var2 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -44,8 +45,8 @@ func subAccountsPage(v *visit, page api.SubAccountPage) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			if v.access().Offers(api.PageActionCreateSubAccount) {
-				templ_7745c5c3_Err = ui.Create(v.at("sub-accounts", "new"), "New sub-account").Render(ctx, templ_7745c5c3_Buffer)
+			if v.Access().Offers(api.PageActionCreateSubAccount) {
+				templ_7745c5c3_Err = ui.Create(v.At("sub-accounts", "new"), "New sub-account").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -83,7 +84,7 @@ func subAccountsPage(v *visit, page api.SubAccountPage) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = namedLink(v.entrance(sub.Id), sub.Name).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = frame.NamedLink(entrance(v, sub.Id), sub.Name).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -122,7 +123,7 @@ func subAccountsPage(v *visit, page api.SubAccountPage) templ.Component {
 						}
 						ctx = templ.InitializeContext(ctx)
 						if edit {
-							templ_7745c5c3_Err = ui.MenuDialog(v.at("sub-accounts", sub.Id, "rename"), "Rename", ui.Plain).Render(ctx, templ_7745c5c3_Buffer)
+							templ_7745c5c3_Err = ui.MenuDialog(v.At("sub-accounts", sub.Id, "rename"), "Rename", ui.Plain).Render(ctx, templ_7745c5c3_Buffer)
 							if templ_7745c5c3_Err != nil {
 								return templ_7745c5c3_Err
 							}
@@ -132,7 +133,7 @@ func subAccountsPage(v *visit, page api.SubAccountPage) templ.Component {
 							return templ_7745c5c3_Err
 						}
 						if remove {
-							templ_7745c5c3_Err = ui.MenuDialog(v.at("sub-accounts", sub.Id, "delete"), "Delete", ui.Danger).Render(ctx, templ_7745c5c3_Buffer)
+							templ_7745c5c3_Err = ui.MenuDialog(v.At("sub-accounts", sub.Id, "delete"), "Delete", ui.Danger).Render(ctx, templ_7745c5c3_Buffer)
 							if templ_7745c5c3_Err != nil {
 								return templ_7745c5c3_Err
 							}
@@ -154,7 +155,7 @@ func subAccountsPage(v *visit, page api.SubAccountPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Pager(v.pages(page.PageInfo, page.TotalCount, "sub-account")).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Pager(v.Pages(page.PageInfo, page.TotalCount, "sub-account")).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -186,7 +186,7 @@ func (v *AddApplicationMemberResponse) GetApplicationMemberAdd() AddApplicationM
 	return v.ApplicationMemberAdd
 }
 
-// The arguments of `apiKeyCreate`.
+// The new key's name, roles and expiry.
 type ApiKeyCreateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -220,7 +220,7 @@ func (v *ApiKeyCreateInput) GetExpiresAt() *time.Time { return v.ExpiresAt }
 // GetRef returns ApiKeyCreateInput.Ref, and is useful for accessing the field via an interface.
 func (v *ApiKeyCreateInput) GetRef() string { return v.Ref }
 
-// The arguments of `apiKeyRevoke`.
+// The key to end.
 type ApiKeyRevokeInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -261,7 +261,7 @@ func (v *Application) GetIsDefault() bool { return v.IsDefault }
 // GetAccess returns Application.Access, and is useful for accessing the field via an interface.
 func (v *Application) GetAccess() Access { return v.Access }
 
-// The arguments of `applicationDelete`.
+// The application, and whether its resources go with it.
 type ApplicationDeleteInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -399,7 +399,7 @@ func (v *ApplicationMember) __premarshalJSON() (*__premarshalApplicationMember, 
 	return &retval, nil
 }
 
-// The arguments of `applicationMemberAdd`.
+// Whom to add to which application, and with which role.
 type ApplicationMemberAddInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -465,7 +465,7 @@ func (v *ApplicationMemberPage) GetPageInfo() PageInfo { return v.PageInfo }
 // GetTotalCount returns ApplicationMemberPage.TotalCount, and is useful for accessing the field via an interface.
 func (v *ApplicationMemberPage) GetTotalCount() int { return v.TotalCount }
 
-// The arguments of `applicationMemberRemove`.
+// The member, and the application to take them out of.
 type ApplicationMemberRemoveInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -484,7 +484,7 @@ func (v *ApplicationMemberRemoveInput) GetApplicationId() string { return v.Appl
 // GetUserId returns ApplicationMemberRemoveInput.UserId, and is useful for accessing the field via an interface.
 func (v *ApplicationMemberRemoveInput) GetUserId() string { return v.UserId }
 
-// The arguments of `applicationMemberUpdate`.
+// The member, the application, and their new role there.
 type ApplicationMemberUpdateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -696,7 +696,7 @@ type ApplicationRowAccessRole struct {
 // GetName returns ApplicationRowAccessRole.Name, and is useful for accessing the field via an interface.
 func (v *ApplicationRowAccessRole) GetName() string { return v.Name }
 
-// The arguments of `applicationUpdate`.
+// The application, and its new name.
 type ApplicationUpdateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -879,7 +879,7 @@ var AllBillingAction = []BillingAction{
 	BillingActionResume,
 }
 
-// The arguments of `billingChangePlan`.
+// The plan to move the subscription to.
 type BillingChangePlanInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -893,7 +893,7 @@ func (v *BillingChangePlanInput) GetAccountId() string { return v.AccountId }
 // GetPlanKey returns BillingChangePlanInput.PlanKey, and is useful for accessing the field via an interface.
 func (v *BillingChangePlanInput) GetPlanKey() string { return v.PlanKey }
 
-// The arguments of `billingCheckout`.
+// The plan to buy, and where the browser comes back to.
 type BillingCheckoutInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -912,7 +912,7 @@ func (v *BillingCheckoutInput) GetPlanKey() string { return v.PlanKey }
 // GetRedirect returns BillingCheckoutInput.Redirect, and is useful for accessing the field via an interface.
 func (v *BillingCheckoutInput) GetRedirect() string { return v.Redirect }
 
-// The arguments of `billingPortal`.
+// The paying account, and where the browser comes back to.
 type BillingPortalInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -2611,7 +2611,7 @@ func (v *MemberInput) GetAccountId() string { return v.AccountId }
 // GetUserId returns MemberInput.UserId, and is useful for accessing the field via an interface.
 func (v *MemberInput) GetUserId() string { return v.UserId }
 
-// The arguments of `memberInvite`.
+// Whom to invite, with any details and account role.
 type MemberInviteInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -2672,7 +2672,7 @@ func (v *MemberPage) GetPageInfo() PageInfo { return v.PageInfo }
 // GetTotalCount returns MemberPage.TotalCount, and is useful for accessing the field via an interface.
 func (v *MemberPage) GetTotalCount() int { return v.TotalCount }
 
-// The arguments of `memberRemove`.
+// The member to remove, and how far the removal reaches.
 type MemberRemoveInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -2707,7 +2707,7 @@ var AllMemberStatus = []MemberStatus{
 	MemberStatusSuspended,
 }
 
-// The arguments of `memberUpdate`.
+// The member, and the details or role to change.
 type MemberUpdateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -3748,7 +3748,7 @@ var AllRoleAction = []RoleAction{
 	RoleActionDelete,
 }
 
-// The arguments of `roleCreate`.
+// The new role's scope, name and permissions.
 type RoleCreateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -3782,7 +3782,7 @@ func (v *RoleCreateInput) GetPermissions() []string { return v.Permissions }
 // GetRef returns RoleCreateInput.Ref, and is useful for accessing the field via an interface.
 func (v *RoleCreateInput) GetRef() string { return v.Ref }
 
-// The arguments of `roleDelete`.
+// The role, and the one that its holders get instead.
 type RoleDeleteInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -3801,7 +3801,7 @@ func (v *RoleDeleteInput) GetRoleId() string { return v.RoleId }
 // GetReplacementRoleId returns RoleDeleteInput.ReplacementRoleId, and is useful for accessing the field via an interface.
 func (v *RoleDeleteInput) GetReplacementRoleId() string { return v.ReplacementRoleId }
 
-// The arguments of `roleDuplicate`.
+// The role to copy, and the copy's name.
 type RoleDuplicateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -3887,7 +3887,7 @@ var AllRoleType = []RoleType{
 	RoleTypeCustom,
 }
 
-// The arguments of `roleUpdate`.
+// The role, and what to change in it.
 type RoleUpdateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -4267,7 +4267,7 @@ func (v *User) GetLastName() string { return v.LastName }
 // GetPhone returns User.Phone, and is useful for accessing the field via an interface.
 func (v *User) GetPhone() string { return v.Phone }
 
-// The arguments of `viewerUpdate`.
+// The names and phone to change.
 type ViewerUpdateInput struct {
 	// The first name.
 	FirstName string `json:"firstName"`
@@ -4323,7 +4323,7 @@ func (v *Webhook) GetEnabled() bool { return v.Enabled }
 // GetCreatedBy returns Webhook.CreatedBy, and is useful for accessing the field via an interface.
 func (v *Webhook) GetCreatedBy() Creator { return v.CreatedBy }
 
-// The arguments of `webhookCreate`.
+// Where to send, and which events.
 type WebhookCreateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -4352,7 +4352,7 @@ func (v *WebhookCreateInput) GetEvents() []string { return v.Events }
 // GetRef returns WebhookCreateInput.Ref, and is useful for accessing the field via an interface.
 func (v *WebhookCreateInput) GetRef() string { return v.Ref }
 
-// The arguments of `webhookDelete`.
+// The webhook to delete.
 type WebhookDeleteInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -4388,7 +4388,7 @@ func (v *WebhookPage) GetPageInfo() PageInfo { return v.PageInfo }
 // GetTotalCount returns WebhookPage.TotalCount, and is useful for accessing the field via an interface.
 func (v *WebhookPage) GetTotalCount() int { return v.TotalCount }
 
-// The arguments of `webhookRedeliver`.
+// The earlier delivery whose event is to be sent again.
 type WebhookRedeliverInput struct {
 	// The account.
 	AccountId string `json:"accountId"`
@@ -4402,7 +4402,7 @@ func (v *WebhookRedeliverInput) GetAccountId() string { return v.AccountId }
 // GetDeliveryId returns WebhookRedeliverInput.DeliveryId, and is useful for accessing the field via an interface.
 func (v *WebhookRedeliverInput) GetDeliveryId() string { return v.DeliveryId }
 
-// The arguments of `webhookUpdate`.
+// The webhook, and what to change in it.
 type WebhookUpdateInput struct {
 	// The account.
 	AccountId string `json:"accountId"`

@@ -1,135 +1,108 @@
-package console
+package applications
 
 import (
 	"fmt"
-	"slices"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func (v *visit) applicationsURL() string {
-	return v.listAt(api.NavigationItemApplications, "applications")
+func applicationsURL(v *frame.Visit) string {
+	return v.ListAt(api.NavigationItemApplications, "applications")
 }
 
-func showApplications(v *visit) error {
-	w := v.window()
-	answer, err := api.ListApplications(v.ctx, v.api, v.account.Id, v.form.Get("search"), w.first, w.after, w.last, w.before)
+func showApplications(v *frame.Visit) error {
+	w := v.Window()
+	answer, err := api.ListApplications(v.Ctx, v.API, v.Account.Id, v.Form.Get("search"), w.First, w.After, w.Last, w.Before)
 	if err != nil {
 		return err
 	}
-	return v.render("Applications", applicationsPage(v, answer.Account.Applications))
+	return v.Render("Applications", applicationsPage(v, answer.Account.Applications))
 }
 
-// knownApplications lists every application for someone who may list them. For anyone else it lists those that they
-// know of: the default one, their own, and those in which these roles are held.
-func (v *visit) knownApplications(held []api.ApplicationRole) ([]api.ApplicationName, error) {
-	if v.account.Access.Shows(api.NavigationItemApplications) {
-		return whole(func(after string) (names []api.ApplicationName, _ api.PageInfo, _ error) {
-			answer, err := api.ListApplications(v.ctx, v.api, v.account.Id, "", largestPage, after, 0, "")
-			for _, row := range answer.Account.Applications.Nodes {
-				names = append(names, row.ApplicationName)
-			}
-			return names, answer.Account.Applications.PageInfo, err
-		})
-	}
-	known := []api.ApplicationName{v.account.DefaultApplication}
-	add := func(a api.ApplicationName) {
-		if !slices.Contains(known, a) {
-			known = append(known, a)
-		}
-	}
-	for _, a := range v.account.MyApplications {
-		add(a)
-	}
-	for _, h := range held {
-		add(h.Application)
-	}
-	return known, nil
-}
-
-func showApplication(v *visit) error {
-	catalog, err := v.permissions(api.ScopeApplication)
+func showApplication(v *frame.Visit) error {
+	catalog, err := v.Permissions(api.ScopeApplication)
 	if err != nil {
 		return err
 	}
-	return v.render("Overview", applicationPage(v, heldGroups(catalog, v.access().Permissions)))
+	return v.Render("Overview", applicationPage(v, frame.HeldGroups(catalog, v.Access().Permissions)))
 }
 
-func showNewApplication(v *visit) error {
-	return v.ask(ui.Action{
-		Title: "New application", Button: "Create application", Back: v.applicationsURL(),
+func showNewApplication(v *frame.Visit) error {
+	return v.Ask(ui.Action{
+		Title: "New application", Button: "Create application", Back: applicationsURL(v),
 		Text: "An application is a workspace with its own members and resources.",
-	}, v.nameInput(""))
+	}, v.NameInput(""))
 }
 
-func createApplication(v *visit) error {
-	if _, err := api.CreateApplication(v.ctx, v.api, v.account.Id, v.form.Get("name")); err != nil {
-		return v.refused(err, showNewApplication)
+func createApplication(v *frame.Visit) error {
+	if _, err := api.CreateApplication(v.Ctx, v.API, v.Account.Id, v.Form.Get("name")); err != nil {
+		return v.Refused(err, showNewApplication)
 	}
-	return v.done(v.applicationsURL(), "The application is created.")
+	return v.Done(applicationsURL(v), "The application is created.")
 }
 
 // listedApplication returns the application that a row's menu acts on, from the account's side.
-func (v *visit) listedApplication() (*api.Application, error) {
-	answer, err := api.GetApplication(v.ctx, v.api, v.account.Id, v.r.PathValue("id"))
+func listedApplication(v *frame.Visit) (*api.Application, error) {
+	answer, err := api.GetApplication(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("id"))
 	return answer.Application, err
 }
 
-func showRenameApplication(v *visit) error {
-	application, err := v.listedApplication()
+func showRenameApplication(v *frame.Visit) error {
+	application, err := listedApplication(v)
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{Title: "Rename application", Button: "Rename", Back: v.applicationsURL()}, v.nameInput(application.Name))
+	return v.Ask(ui.Action{Title: "Rename application", Button: "Rename", Back: applicationsURL(v)}, v.NameInput(application.Name))
 }
 
-func renameApplication(v *visit) error {
-	_, err := api.RenameApplication(v.ctx, v.api, api.ApplicationUpdateInput{
-		AccountId: v.account.Id, ApplicationId: v.r.PathValue("id"), Name: v.form.Get("name"),
+func renameApplication(v *frame.Visit) error {
+	_, err := api.RenameApplication(v.Ctx, v.API, api.ApplicationUpdateInput{
+		AccountId: v.Account.Id, ApplicationId: v.Request.PathValue("id"), Name: v.Form.Get("name"),
 	})
 	if err != nil {
-		return v.refused(err, showRenameApplication)
+		return v.Refused(err, showRenameApplication)
 	}
-	return v.done(v.applicationsURL(), "The application is renamed.")
+	return v.Done(applicationsURL(v), "The application is renamed.")
 }
 
-func showMakeDefault(v *visit) error {
-	application, err := v.listedApplication()
+func showMakeDefault(v *frame.Visit) error {
+	application, err := listedApplication(v)
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{
-		Title: fmt.Sprintf("Make %s the default?", application.Name), Button: "Make default", Back: v.applicationsURL(),
+	return v.Ask(ui.Action{
+		Title: fmt.Sprintf("Make %s the default?", application.Name), Button: "Make default", Back: applicationsURL(v),
 		Text: "Whatever names no application, a permission check included, will use this one.",
 	})
 }
 
-func makeDefault(v *visit) error {
-	answer, err := api.SetDefaultApplication(v.ctx, v.api, api.ApplicationInput{AccountId: v.account.Id, ApplicationId: v.r.PathValue("id")})
+func makeDefault(v *frame.Visit) error {
+	answer, err := api.SetDefaultApplication(v.Ctx, v.API, api.ApplicationInput{AccountId: v.Account.Id, ApplicationId: v.Request.PathValue("id")})
 	if err != nil {
-		return v.refused(err, showMakeDefault)
+		return v.Refused(err, showMakeDefault)
 	}
-	return v.done(v.applicationsURL(), "%s is the default application.", answer.ApplicationSetDefault.Name)
+	return v.Done(applicationsURL(v), "%s is the default application.", answer.ApplicationSetDefault.Name)
 }
 
-func showDeleteApplication(v *visit) error {
-	application, err := v.listedApplication()
+func showDeleteApplication(v *frame.Visit) error {
+	application, err := listedApplication(v)
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{
-		Title: fmt.Sprintf("Delete %s?", application.Name), Button: "Delete application", Danger: true, Back: v.applicationsURL(),
+	return v.Ask(ui.Action{
+		Title: fmt.Sprintf("Delete %s?", application.Name), Button: "Delete application", Danger: true, Back: applicationsURL(v),
 		Text: "Its members lose their roles in it, and stay in the account. This cannot be undone.",
 	}, deleteResourcesChoice(v))
 }
 
-func deleteApplication(v *visit) error {
-	_, err := api.DeleteApplication(v.ctx, v.api, api.ApplicationDeleteInput{
-		AccountId: v.account.Id, ApplicationId: v.r.PathValue("id"), DeleteResources: v.form.Values.Has("deleteResources"),
+func deleteApplication(v *frame.Visit) error {
+	_, err := api.DeleteApplication(v.Ctx, v.API, api.ApplicationDeleteInput{
+		AccountId: v.Account.Id, ApplicationId: v.Request.PathValue("id"), DeleteResources: v.Form.Values.Has("deleteResources"),
 	})
 	if err != nil {
-		return v.refused(err, showDeleteApplication)
+		return v.Refused(err, showDeleteApplication)
 	}
-	return v.done(v.applicationsURL(), "The application is deleted.")
+	return v.Done(applicationsURL(v), "The application is deleted.")
 }

@@ -2,7 +2,7 @@
 
 // templ: version: v0.3.1118
 
-package console
+package applications
 
 //lint:file-ignore SA4006 This context is only used if a nested component is present.
 
@@ -11,10 +11,11 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func applicationsPage(v *visit, page api.ApplicationPage) templ.Component {
+func applicationsPage(v *frame.Visit, page api.ApplicationPage) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -43,8 +44,8 @@ func applicationsPage(v *visit, page api.ApplicationPage) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			if v.access().Offers(api.PageActionCreateApplication) {
-				templ_7745c5c3_Err = ui.Create(v.at("applications", "new"), "New application").Render(ctx, templ_7745c5c3_Buffer)
+			if v.Access().Offers(api.PageActionCreateApplication) {
+				templ_7745c5c3_Err = ui.Create(v.At("applications", "new"), "New application").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -71,13 +72,13 @@ func applicationsPage(v *visit, page api.ApplicationPage) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = ui.Search(v.form, "Search by name").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Search(v.Form, "Search by name").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Filters(v.here()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Filters(v.Here()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -86,7 +87,7 @@ func applicationsPage(v *visit, page api.ApplicationPage) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if len(page.Nodes) == 0 {
-			templ_7745c5c3_Err = ui.NoMatch(v.here()).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.NoMatch(v.Here()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -115,7 +116,7 @@ func applicationsPage(v *visit, page api.ApplicationPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Pager(v.pages(page.PageInfo, page.TotalCount, "application")).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Pager(v.Pages(page.PageInfo, page.TotalCount, "application")).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -128,7 +129,7 @@ func applicationsPage(v *visit, page api.ApplicationPage) templ.Component {
 	})
 }
 
-func applicationRow(v *visit, a api.ApplicationRow) templ.Component {
+func applicationRow(v *frame.Visit, a api.ApplicationRow) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -145,11 +146,11 @@ func applicationRow(v *visit, a api.ApplicationRow) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		edit := v.access().Offers(api.PageActionEditApplication)
-		remove := v.access().Offers(api.PageActionDeleteApplication) && !a.IsDefault
+		edit := v.Access().Offers(api.PageActionEditApplication)
+		remove := v.Access().Offers(api.PageActionDeleteApplication) && !a.IsDefault
 		var address string
 		if len(a.Access.Navigation) > 0 {
-			address = v.at("applications", a.Id)
+			address = v.At("applications", a.Id)
 		}
 		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<tr>")
 		if templ_7745c5c3_Err != nil {
@@ -175,7 +176,7 @@ func applicationRow(v *visit, a api.ApplicationRow) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = namedLink(address, a.Name).Render(templ.WithChildren(ctx, templ_7745c5c3_Var6), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = frame.NamedLink(address, a.Name).Render(templ.WithChildren(ctx, templ_7745c5c3_Var6), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -236,7 +237,7 @@ func applicationRow(v *visit, a api.ApplicationRow) templ.Component {
 			}
 			ctx = templ.InitializeContext(ctx)
 			if edit {
-				templ_7745c5c3_Err = ui.MenuDialog(v.at("applications", a.Id, "rename"), "Rename", ui.Plain).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.MenuDialog(v.At("applications", a.Id, "rename"), "Rename", ui.Plain).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -246,7 +247,7 @@ func applicationRow(v *visit, a api.ApplicationRow) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if edit && !a.IsDefault {
-				templ_7745c5c3_Err = ui.MenuDialog(v.at("applications", a.Id, "default"), "Make default", ui.Plain).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.MenuDialog(v.At("applications", a.Id, "default"), "Make default", ui.Plain).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -256,7 +257,7 @@ func applicationRow(v *visit, a api.ApplicationRow) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if remove {
-				templ_7745c5c3_Err = ui.MenuDialog(v.at("applications", a.Id, "delete"), "Delete", ui.Danger).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.MenuDialog(v.At("applications", a.Id, "delete"), "Delete", ui.Danger).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -275,7 +276,7 @@ func applicationRow(v *visit, a api.ApplicationRow) templ.Component {
 	})
 }
 
-func deleteResourcesChoice(v *visit) templ.Component {
+func deleteResourcesChoice(v *frame.Visit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -310,7 +311,7 @@ func deleteResourcesChoice(v *visit) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Checkbox("deleteResources", "on", v.form.Ticked("deleteResources", "on")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Checkbox("deleteResources", "on", v.Form.Ticked("deleteResources", "on")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -318,7 +319,7 @@ func deleteResourcesChoice(v *visit) templ.Component {
 	})
 }
 
-func applicationPage(v *visit, held []permissionGroup) templ.Component {
+func applicationPage(v *frame.Visit, held []frame.PermissionGroup) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -347,17 +348,17 @@ func applicationPage(v *visit, held []permissionGroup) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = myRole(v).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = frame.MyRole(v).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Header(v.application.Name, "An application of "+v.account.Name+".").Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Header(v.Application.Name, "An application of "+v.Account.Name+".").Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = tiles(append(v.resourceLinks(), v.links(administration...)...)).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = frame.Tiles(append(v.ResourceLinks(), v.Links(frame.Administration...)...)).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -373,7 +374,7 @@ func applicationPage(v *visit, held []permissionGroup) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = heldPermissions(held).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = frame.HeldPermissions(held).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

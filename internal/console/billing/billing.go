@@ -1,21 +1,11 @@
-package console
+package billing
 
 import (
 	"fmt"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
-)
-
-var (
-	statusWords = map[api.AccountStatus]string{
-		api.AccountStatusTrial: "Trial", api.AccountStatusActive: "Active",
-		api.AccountStatusGracePeriod: "Grace period", api.AccountStatusExpired: "Blocked",
-	}
-	statusTones = map[api.AccountStatus]ui.Tone{
-		api.AccountStatusTrial: ui.Accent, api.AccountStatusActive: ui.Good,
-		api.AccountStatusGracePeriod: ui.Warning, api.AccountStatusExpired: ui.Danger,
-	}
 )
 
 // feature is a line of the pricing table.
@@ -38,96 +28,96 @@ func limit(most *int64) string {
 	if most == nil {
 		return "Unlimited"
 	}
-	return number(*most)
+	return frame.Number(*most)
 }
 
-func (v *visit) billing() (api.Billing, error) {
-	answer, err := api.GetBilling(v.ctx, v.api, v.account.Id)
+func getBilling(v *frame.Visit) (api.Billing, error) {
+	answer, err := api.GetBilling(v.Ctx, v.API, v.Account.Id)
 	return answer.Account.Billing, err
 }
 
-func showBilling(v *visit) error {
-	billing, err := v.billing()
+func showBilling(v *frame.Visit) error {
+	billing, err := getBilling(v)
 	if err != nil {
 		return err
 	}
-	return v.render("Billing", billingPage(v, billing))
+	return v.Render("Billing", billingPage(v, billing))
 }
 
 // changeBilling answers the buttons of the Billing tab that need no confirmation.
-func changeBilling(v *visit) error {
-	back := v.at("billing")
-	switch form := v.form.Values; {
+func changeBilling(v *frame.Visit) error {
+	back := v.At("billing")
+	switch form := v.Form.Values; {
 	case form.Has("checkout"):
-		answer, err := api.OpenCheckout(v.ctx, v.api, api.BillingCheckoutInput{AccountId: v.account.Id, PlanKey: form.Get("checkout"), Redirect: back})
+		answer, err := api.OpenCheckout(v.Ctx, v.API, api.BillingCheckoutInput{AccountId: v.Account.Id, PlanKey: form.Get("checkout"), Redirect: back})
 		if err != nil {
-			return v.refused(err, showBilling)
+			return v.Refused(err, showBilling)
 		}
-		return v.leaveFor(answer.BillingCheckout.Url)
+		return leaveFor(v, answer.BillingCheckout.Url)
 	case form.Has("portal"):
-		answer, err := api.OpenPortal(v.ctx, v.api, api.BillingPortalInput{AccountId: v.account.Id, Redirect: back})
+		answer, err := api.OpenPortal(v.Ctx, v.API, api.BillingPortalInput{AccountId: v.Account.Id, Redirect: back})
 		if err != nil {
-			return v.refused(err, showBilling)
+			return v.Refused(err, showBilling)
 		}
-		return v.leaveFor(answer.BillingPortal.Url)
+		return leaveFor(v, answer.BillingPortal.Url)
 	case form.Has("resume"):
-		if _, err := api.ResumeSubscription(v.ctx, v.api, v.account.Id); err != nil {
-			return v.refused(err, showBilling)
+		if _, err := api.ResumeSubscription(v.Ctx, v.API, v.Account.Id); err != nil {
+			return v.Refused(err, showBilling)
 		}
-		return v.done(back, "The subscription will renew.")
+		return v.Done(back, "The subscription will renew.")
 	default:
-		return errUnknownForm
+		return frame.ErrUnknownForm
 	}
 }
 
 // leaveFor sends the browser to Stripe. A redirect would count as the form's target, and form-action would have to
 // know Stripe's hosts, which a custom domain changes. A refresh does not.
-func (v *visit) leaveFor(address string) error {
-	v.w.Header().Set("Refresh", "0; url="+address)
-	return v.render("Continue at Stripe", leavingPage(address))
+func leaveFor(v *frame.Visit, address string) error {
+	v.Writer.Header().Set("Refresh", "0; url="+address)
+	return v.Render("Continue at Stripe", leavingPage(address))
 }
 
-func showChangePlan(v *visit) error {
-	billing, err := v.billing()
+func showChangePlan(v *frame.Visit) error {
+	billing, err := getBilling(v)
 	if err != nil {
 		return err
 	}
 	for _, offer := range billing.Pricing {
-		if offer.Plan.Key == v.r.PathValue("plan") && offer.Action == api.PlanActionChangePlan {
-			return v.ask(ui.Action{
-				Title: fmt.Sprintf("Switch to %s?", offer.Plan.Name), Button: "Switch plan", Back: v.at("billing"),
+		if offer.Plan.Key == v.Request.PathValue("plan") && offer.Action == api.PlanActionChangePlan {
+			return v.Ask(ui.Action{
+				Title: fmt.Sprintf("Switch to %s?", offer.Plan.Name), Button: "Switch plan", Back: v.At("billing"),
 				Text: fmt.Sprintf("Your subscription moves from %s to %s (%s).", billing.Plan.Name, offer.Plan.Name, offer.Plan.Price),
 			})
 		}
 	}
-	return errDenied
+	return frame.ErrDenied
 }
 
-func changePlan(v *visit) error {
-	answer, err := api.ChangePlan(v.ctx, v.api, api.BillingChangePlanInput{AccountId: v.account.Id, PlanKey: v.r.PathValue("plan")})
+func changePlan(v *frame.Visit) error {
+	answer, err := api.ChangePlan(v.Ctx, v.API, api.BillingChangePlanInput{AccountId: v.Account.Id, PlanKey: v.Request.PathValue("plan")})
 	if err != nil {
-		return v.refused(err, showChangePlan)
+		return v.Refused(err, showChangePlan)
 	}
-	return v.done(v.at("billing"), "The account is on %s.", answer.BillingChangePlan.Plan.Name)
+	return v.Done(v.At("billing"), "The account is on %s.", answer.BillingChangePlan.Plan.Name)
 }
 
-func showCancel(v *visit) error {
-	billing, err := v.billing()
+func showCancel(v *frame.Visit) error {
+	billing, err := getBilling(v)
 	if err != nil {
 		return err
 	}
 	if !billing.Offers(api.BillingActionCancel) {
-		return errDenied
+		return frame.ErrDenied
 	}
-	return v.ask(ui.Action{
-		Title: "End the subscription?", Button: "End subscription", Danger: true, Back: v.at("billing"),
+	return v.Ask(ui.Action{
+		Title: "End the subscription?", Button: "End subscription", Danger: true, Back: v.At("billing"),
 		Text: "You keep the plan until the paid period ends. After that the account is view-only for some days, and then blocked.",
 	})
 }
 
-func cancelSubscription(v *visit) error {
-	if _, err := api.CancelSubscription(v.ctx, v.api, v.account.Id); err != nil {
-		return v.refused(err, showCancel)
+func cancelSubscription(v *frame.Visit) error {
+	if _, err := api.CancelSubscription(v.Ctx, v.API, v.Account.Id); err != nil {
+		return v.Refused(err, showCancel)
 	}
-	return v.done(v.at("billing"), "The subscription will not renew.")
+	return v.Done(v.At("billing"), "The subscription will not renew.")
 }

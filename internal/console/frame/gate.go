@@ -1,94 +1,99 @@
-package console
+package frame
 
-import (
-	"tenantry/internal/console/api"
-)
+import "tenantry/internal/console/api"
 
-// gate loads who is visiting and where, and returns an error unless the API says that the page is theirs to see.
+// Gate loads who is visiting and where, and returns an error unless the API says that the page is theirs to see.
 // It spares people dead ends; the API itself refuses whatever they may not do.
-type gate func(*visit) error
+type Gate func(*Visit) error
 
+// The refusals that are the console's own.
 var (
 	errSignedOut = &api.Error{Code: api.Unauthenticated, Message: "Sign in first."}
-	errDenied    = &api.Error{Code: api.Forbidden, Message: "Your role does not include this page. An administrator of the account can change that."}
-	errNoPage    = &api.Error{Code: api.NotFound, Message: "There is no page at this address."}
+	ErrDenied    = &api.Error{Code: api.Forbidden, Message: "Your role does not include this page. An administrator of the account can change that."}
+	ErrNoPage    = &api.Error{Code: api.NotFound, Message: "There is no page at this address."}
 
-	errUnknownForm = &api.Error{Code: api.BadInput, Message: "This page has no such form."}
+	ErrUnknownForm = &api.Error{Code: api.BadInput, Message: "This page has no such form."}
 )
 
-func anyone(*visit) error { return nil }
+// Anyone admits visitors too.
+func Anyone(*Visit) error { return nil }
 
-func signedIn(v *visit) error {
-	answer, err := api.GetViewer(v.ctx, v.api)
+// SignedIn admits a person, and loads who they are.
+func SignedIn(v *Visit) error {
+	answer, err := api.GetViewer(v.Ctx, v.API)
 	if err != nil {
 		return err
 	}
 	if answer.Viewer.User.Id == "" {
 		return errSignedOut
 	}
-	v.user, v.memberships = answer.Viewer.User, answer.Viewer.Memberships
+	v.User, v.Memberships = answer.Viewer.User, answer.Viewer.Memberships
 	return nil
 }
 
-// member admits an active member of the account in the path.
-func member(v *visit) error {
-	if err := signedIn(v); err != nil {
+// Member admits an active member of the account in the path.
+func Member(v *Visit) error {
+	if err := SignedIn(v); err != nil {
 		return err
 	}
-	account, err := api.GetAccount(v.ctx, v.api, v.r.PathValue("account"))
+	account, err := api.GetAccount(v.Ctx, v.API, v.Request.PathValue("account"))
 	if err != nil {
 		return err
 	}
-	v.account = account.Account
-	if id := v.r.PathValue("application"); id != "" {
-		application, err := api.GetApplication(v.ctx, v.api, v.account.Id, id)
+	v.Account = account.Account
+	if id := v.Request.PathValue("application"); id != "" {
+		application, err := api.GetApplication(v.Ctx, v.API, v.Account.Id, id)
 		if err != nil {
 			return err
 		}
-		v.application = application.Application
+		v.Application = application.Application
 	}
 	return nil
 }
 
-func memberWhose(holds func(api.Access) bool) gate {
-	return func(v *visit) error {
-		if err := member(v); err != nil {
+func memberWhose(holds func(api.Access) bool) Gate {
+	return func(v *Visit) error {
+		if err := Member(v); err != nil {
 			return err
 		}
-		return deniedUnless(holds(v.access()))
+		return DeniedUnless(holds(v.Access()))
 	}
 }
 
-func showing(item api.NavigationItem) gate {
+// Showing admits a member whose navigation has the item, where the path says that they are.
+func Showing(item api.NavigationItem) Gate {
 	return memberWhose(func(a api.Access) bool { return a.Shows(item) })
 }
 
-func offering(action api.PageAction) gate {
+// Offering admits a member who is offered the action there.
+func Offering(action api.PageAction) Gate {
 	return memberWhose(func(a api.Access) bool { return a.Offers(action) })
 }
 
 // listsCredentials reports whether a list of keys or webhooks is open. It is in a blocked account too, where the sidebar
 // leaves it out, for someone who may end them.
-func (v *visit) listsCredentials(item api.NavigationItem) bool {
-	access := v.account.Access
-	return access.Shows(item) || (v.account.Restriction == api.RestrictionBlocked && access.Offers(api.PageActionRevokeApiKey))
+func (v *Visit) listsCredentials(item api.NavigationItem) bool {
+	access := v.Account.Access
+	return access.Shows(item) || (v.Account.Restriction == api.RestrictionBlocked && access.Offers(api.PageActionRevokeApiKey))
 }
 
-func listingCredentials(item api.NavigationItem) gate {
-	return func(v *visit) error {
-		if err := member(v); err != nil {
+// ListingCredentials is Showing for the keys or the webhooks.
+func ListingCredentials(item api.NavigationItem) Gate {
+	return func(v *Visit) error {
+		if err := Member(v); err != nil {
 			return err
 		}
-		return deniedUnless(v.listsCredentials(item))
+		return DeniedUnless(v.listsCredentials(item))
 	}
 }
 
-// concerned admits someone who has a role in the application, or anything to see in it.
-var concerned = memberWhose(func(a api.Access) bool { return a.Role.Id != "" || len(a.Navigation) > 0 })
+// Concerned admits someone who has a role in the application, or anything to see in it.
+var Concerned = memberWhose(func(a api.Access) bool { return a.Role.Id != "" || len(a.Navigation) > 0 })
 
-func deniedUnless(admitted bool) error {
+// DeniedUnless returns Access Denied unless admitted.
+func DeniedUnless(admitted bool) error {
 	if !admitted {
-		return errDenied
+		return ErrDenied
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package console
+package frame
 
 import (
 	"slices"
@@ -10,28 +10,29 @@ import (
 	"tenantry/internal/console/ui"
 )
 
-// destination is how the console draws a navigation item. Items that have no screen here, such as the chatbot, have none.
-type destination struct {
-	item        api.NavigationItem
-	path, label string
-	icon        ui.Icon
+// Destination is how the console draws a navigation item. Items that have no screen here, such as the chatbot, have none.
+type Destination struct {
+	Item        api.NavigationItem
+	Path, Label string
+	Icon        ui.Icon
 }
 
+// The parts of the sidebar, and the tabs of Account Settings.
 var (
-	settingsTabs = []destination{
+	SettingsTabs = []Destination{
 		{api.NavigationItemUserManagement, "users", "User Management", ui.IconPerson},
 		{api.NavigationItemRolesManagement, "roles", "Roles Management", ui.IconShield},
 		{api.NavigationItemBilling, "billing", "Billing", ui.IconCard},
 	}
-	applicationList = destination{api.NavigationItemApplications, "applications", "Applications", ui.IconApplications}
-	administration  = []destination{
+	applicationList = Destination{api.NavigationItemApplications, "applications", "Applications", ui.IconApplications}
+	Administration  = []Destination{
 		{api.NavigationItemAccountSettings, "settings", "Administrator", ui.IconShield},
 		{api.NavigationItemApplicationMembers, "members", "Members", ui.IconPerson},
 		{api.NavigationItemAccountManagement, "sub-accounts", "Account Management", ui.IconTree},
 		{api.NavigationItemAccessExplorer, "access", "Access Explorer", ui.IconSearch},
 		{api.NavigationItemAuditLog, "audit", "Audit Log", ui.IconLog},
 	}
-	integrations = []destination{
+	integrations = []Destination{
 		{api.NavigationItemApiKeys, "api-keys", "API Keys", ui.IconKey},
 		{api.NavigationItemWebhooks, "webhooks", "Webhooks", ui.IconWebhook},
 	}
@@ -44,69 +45,65 @@ type linkGroup struct {
 }
 
 // sidebar lists what the API's navigation names, in the application or else in the account.
-func (v *visit) sidebar() []linkGroup {
-	if v.account == nil {
+func (v *Visit) sidebar() []linkGroup {
+	if v.Account == nil {
 		return []linkGroup{{links: []ui.Link{
 			v.link(Home+"/accounts", "Your accounts", ui.IconTree), v.link(Home+"/profile", "Profile", ui.IconPerson),
 		}}}
 	}
-	overview := ui.Link{URL: v.base(), Label: "Overview", Icon: ui.IconHome, Current: v.here() == v.base()}
+	overview := ui.Link{URL: v.base(), Label: "Overview", Icon: ui.IconHome, Current: v.Here() == v.base()}
 	groups := []linkGroup{
-		{"", append([]ui.Link{overview}, v.links(applicationList)...)},
-		{"Resources", v.resourceLinks()},
-		{"Administration", v.links(administration...)},
-		{"Integrations", v.links(integrations...)},
+		{"", append([]ui.Link{overview}, v.Links(applicationList)...)},
+		{"Resources", v.ResourceLinks()},
+		{"Administration", v.Links(Administration...)},
+		{"Integrations", v.Links(integrations...)},
 	}
 	return slices.DeleteFunc(groups, func(g linkGroup) bool { return len(g.links) == 0 })
 }
 
 // base is the overview of where the person is.
-func (v *visit) base() string {
-	if v.application != nil {
-		return v.inside()
+func (v *Visit) base() string {
+	if v.Application != nil {
+		return v.Inside()
 	}
-	return v.at()
+	return v.At()
 }
 
-func (v *visit) links(destinations ...destination) []ui.Link {
+// Links lists those of the destinations that the person's navigation has.
+func (v *Visit) Links(destinations ...Destination) []ui.Link {
 	var links []ui.Link
 	for _, d := range destinations {
-		if !v.access().Shows(d.item) {
+		if !v.Access().Shows(d.Item) {
 			continue
 		}
-		link := v.link(v.base()+"/"+d.path, d.label, d.icon)
-		if d.item == api.NavigationItemAccountSettings {
-			link.Current = slices.ContainsFunc(v.links(settingsTabs...), func(tab ui.Link) bool { return tab.Current })
+		link := v.link(v.base()+"/"+d.Path, d.Label, d.Icon)
+		if d.Item == api.NavigationItemAccountSettings {
+			link.Current = slices.ContainsFunc(v.Links(SettingsTabs...), func(tab ui.Link) bool { return tab.Current })
 		}
 		links = append(links, link)
 	}
 	return links
 }
 
-func (v *visit) resourceLinks() []ui.Link {
-	var links []ui.Link
-	for _, kind := range resourceKinds {
-		links = append(links, v.links(kind.destination)...)
-	}
-	return links
-}
+// ResourceLinks lists the lists of the register that the person may open.
+func (v *Visit) ResourceLinks() []ui.Link { return v.Links(v.site.Resources...) }
 
-func (v *visit) link(address, label string, icon ui.Icon) ui.Link {
-	return ui.Link{URL: address, Label: label, Icon: icon, Current: strings.HasPrefix(v.here()+"/", address+"/")}
+func (v *Visit) link(address, label string, icon ui.Icon) ui.Link {
+	return ui.Link{URL: address, Label: label, Icon: icon, Current: strings.HasPrefix(v.Here()+"/", address+"/")}
 }
 
 // profileURL keeps the account's frame, and so its banners, around the profile.
-func (v *visit) profileURL() string {
-	if v.account == nil {
+func (v *Visit) profileURL() string {
+	if v.Account == nil {
 		return Home + "/profile"
 	}
-	return v.at("profile")
+	return v.At("profile")
 }
 
-// organisations lists the accounts that the person can enter. A suspended membership has no account to show.
-func (v *visit) organisations() []api.Organisation {
+// Organisations lists the accounts that the person can enter. A suspended membership has no account to show.
+func (v *Visit) Organisations() []api.Organisation {
 	var all []api.Organisation
-	for _, m := range v.memberships {
+	for _, m := range v.Memberships {
 		if m.Account.Id != "" {
 			all = append(all, m.Account)
 		}
@@ -115,23 +112,23 @@ func (v *visit) organisations() []api.Organisation {
 }
 
 // place names where the person is.
-func (v *visit) place() string {
+func (v *Visit) place() string {
 	switch {
-	case v.application != nil:
-		return v.application.Name
-	case v.account != nil:
-		return v.account.Name
+	case v.Application != nil:
+		return v.Application.Name
+	case v.Account != nil:
+		return v.Account.Name
 	default:
 		return "Tenantry"
 	}
 }
 
 // liveAttributes tells static/live.js what to follow, and what access the page was drawn for.
-func (v *visit) liveAttributes() templ.Attributes {
-	if v.account == nil {
+func (v *Visit) liveAttributes() templ.Attributes {
+	if v.Account == nil {
 		return nil
 	}
-	access := v.access()
+	access := v.Access()
 	words := append([]string{access.Role.Name, string(access.Restriction)}, access.Permissions...)
 	for _, item := range access.Navigation {
 		words = append(words, string(item))
@@ -139,9 +136,23 @@ func (v *visit) liveAttributes() templ.Attributes {
 	for _, action := range access.Actions {
 		words = append(words, string(action))
 	}
-	attributes := templ.Attributes{"data-account": v.account.Id, "data-answered": v.posted(), "data-access": strings.Join(words, " ")}
-	if v.application != nil {
-		attributes["data-application"] = v.application.Id
+	attributes := templ.Attributes{"data-account": v.Account.Id, "data-answered": v.Posted(), "data-access": strings.Join(words, " ")}
+	if v.Application != nil {
+		attributes["data-application"] = v.Application.Id
 	}
 	return attributes
+}
+
+// KeysURL leads to the API keys, or to the overview for someone who may not list them.
+func (v *Visit) KeysURL() string { return v.credentialsAt(api.NavigationItemApiKeys, "api-keys") }
+
+// WebhooksURL is KeysURL for the webhooks.
+func (v *Visit) WebhooksURL() string { return v.credentialsAt(api.NavigationItemWebhooks, "webhooks") }
+
+// credentialsAt is listAt for the keys or the webhooks.
+func (v *Visit) credentialsAt(item api.NavigationItem, path string) string {
+	if v.listsCredentials(item) {
+		return v.At(path)
+	}
+	return v.At()
 }

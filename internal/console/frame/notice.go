@@ -1,4 +1,4 @@
-package console
+package frame
 
 import (
 	"encoding/base64"
@@ -8,17 +8,17 @@ import (
 // noticeCookie carries a sentence across a redirect. Unlike a query, a link from elsewhere cannot set it.
 const noticeCookie = "tenantry_notice"
 
-func (v *visit) leaveNotice(text string) {
+func (v *Visit) leaveNotice(text string) {
 	const seconds = 30
-	v.setCookie(noticeCookie, base64.RawURLEncoding.EncodeToString([]byte(text)), seconds)
+	v.SetCookie(noticeCookie, base64.RawURLEncoding.EncodeToString([]byte(text)), seconds)
 }
 
-func (v *visit) takeNotice() string {
-	cookie, err := v.r.Cookie(noticeCookie)
+func (v *Visit) takeNotice() string {
+	cookie, err := v.Request.Cookie(noticeCookie)
 	if err != nil {
 		return ""
 	}
-	v.setCookie(noticeCookie, "", -1)
+	v.SetCookie(noticeCookie, "", -1)
 	text, err := base64.RawURLEncoding.DecodeString(cookie.Value)
 	if err != nil {
 		return ""
@@ -26,9 +26,10 @@ func (v *visit) takeNotice() string {
 	return string(text)
 }
 
-func (v *visit) setCookie(name, value string, seconds int) {
-	http.SetCookie(v.w, &http.Cookie{
+// SetCookie sets a cookie that only the console's pages get and no script reads. Negative seconds delete it.
+func (v *Visit) SetCookie(name, value string, seconds int) {
+	http.SetCookie(v.Writer, &http.Cookie{
 		Name: name, Value: value, Path: Home, MaxAge: seconds,
-		HttpOnly: true, Secure: v.console.Secure, SameSite: http.SameSiteLaxMode,
+		HttpOnly: true, Secure: v.site.Secure, SameSite: http.SameSiteLaxMode,
 	})
 }

@@ -1,4 +1,4 @@
-package console
+package frame
 
 import (
 	"context"
@@ -23,88 +23,94 @@ const (
 	maxUpload = 15 << 20
 )
 
-// visit is one request for one page.
-type visit struct {
-	console *Console
-	w       http.ResponseWriter
-	r       *http.Request
-	ctx     context.Context
-	api     api.Client
-	// form holds the posted values, or the query of a GET.
-	form   ui.Form
+// Visit is one request for one page.
+type Visit struct {
+	site    *Site
+	Writer  http.ResponseWriter
+	Request *http.Request
+	Ctx     context.Context
+	API     api.Client
+	// Form holds the posted values, or the query of a GET.
+	Form   ui.Form
 	status int
 
 	// The gate fills in as much of the rest as the address names.
-	user        api.User
-	memberships []api.OwnMembership
-	account     *api.Account
-	application *api.Application
+	User        api.User
+	Memberships []api.OwnMembership
+	Account     *api.Account
+	Application *api.Application
 }
 
-func (v *visit) posted() bool { return v.r.Method == http.MethodPost }
+// Secure reports whether the site is served over HTTPS.
+func (v *Visit) Secure() bool { return v.site.Secure }
 
-func (v *visit) readForm() error {
+// Posted reports whether a form was sent.
+func (v *Visit) Posted() bool { return v.Request.Method == http.MethodPost }
+
+func (v *Visit) readForm() error {
 	var err error
-	if v.account != nil && strings.HasPrefix(v.r.Header.Get("Content-Type"), "multipart/") {
-		v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxUpload)
-		err = v.r.ParseMultipartForm(maxUpload)
+	if v.Account != nil && strings.HasPrefix(v.Request.Header.Get("Content-Type"), "multipart/") {
+		v.Request.Body = http.MaxBytesReader(v.Writer, v.Request.Body, maxUpload)
+		err = v.Request.ParseMultipartForm(maxUpload)
 	} else {
-		v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxForm)
-		err = v.r.ParseForm()
+		v.Request.Body = http.MaxBytesReader(v.Writer, v.Request.Body, maxForm)
+		err = v.Request.ParseForm()
 	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return &api.Error{Code: api.TooLarge, Message: "That is too much to send. A file may hold 10 MiB at most."}
 	}
 	if err != nil {
-		return invalid("", "The form did not arrive whole. Go back and send it again.")
+		return Invalid("", "The form did not arrive whole. Go back and send it again.")
 	}
-	for _, values := range v.r.PostForm {
+	for _, values := range v.Request.PostForm {
 		// Encoding them for the API would silently replace such bytes.
 		if slices.ContainsFunc(values, func(value string) bool { return !utf8.ValidString(value) }) {
-			return invalid("", "The form is not valid UTF-8.")
+			return Invalid("", "The form is not valid UTF-8.")
 		}
 	}
-	v.form.Values = v.r.PostForm
+	v.Form.Values = v.Request.PostForm
 	return nil
 }
 
-func invalid(field, message string) error {
+// Invalid returns a refusal of one input, as the API would word it.
+func Invalid(field, message string) error {
 	return &api.Error{Code: api.BadInput, Field: field, Message: message}
 }
 
-// access is the person's access where they are: in the application, or else in the account.
-func (v *visit) access() api.Access {
-	if v.application != nil {
-		return v.application.Access
+// Access is the person's access where they are: in the application, or else in the account.
+func (v *Visit) Access() api.Access {
+	if v.Application != nil {
+		return v.Application.Access
 	}
-	return v.account.Access
+	return v.Account.Access
 }
 
-// at returns an address in the account.
-func (v *visit) at(parts ...string) string { return accountURL(v.account.Id, parts...) }
+// At returns an address in the account.
+func (v *Visit) At(parts ...string) string { return AccountURL(v.Account.Id, parts...) }
 
-// inside returns an address in the application.
-func (v *visit) inside(parts ...string) string {
-	return v.at(append([]string{"applications", v.application.Id}, parts...)...)
+// Inside returns an address in the application.
+func (v *Visit) Inside(parts ...string) string {
+	return v.At(append([]string{"applications", v.Application.Id}, parts...)...)
 }
 
-// listAt returns the address of a list in the account, or of the overview for someone who may act but not list.
-func (v *visit) listAt(item api.NavigationItem, path string) string {
-	if v.account.Access.Shows(item) {
-		return v.at(path)
+// ListAt returns the address of a list in the account, or of the overview for someone who may act but not list.
+func (v *Visit) ListAt(item api.NavigationItem, path string) string {
+	if v.Account.Access.Shows(item) {
+		return v.At(path)
 	}
-	return v.at()
+	return v.At()
 }
 
-func accountURL(accountID string, parts ...string) string {
+// AccountURL returns an address in any account.
+func AccountURL(accountID string, parts ...string) string {
 	return strings.Join(append([]string{Home, "accounts", accountID}, parts...), "/")
 }
 
-// here returns the page's own address, without its query.
-func (v *visit) here() string { return v.r.URL.EscapedPath() }
+// Here returns the page's own address, without its query.
+func (v *Visit) Here() string { return v.Request.URL.EscapedPath() }
 
-// with adds parameters, given as name, value, name, value, to an address that has none. Empty ones are left out.
-func with(address string, parameters ...string) string {
+// With adds parameters, given as name, value, name, value, to an address that has none. Empty ones are left out.
+func With(address string, parameters ...string) string {
 	query := url.Values{}
 	for i := 0; i < len(parameters); i += 2 {
 		if parameters[i+1] != "" {
@@ -114,70 +120,71 @@ func with(address string, parameters ...string) string {
 	return strings.TrimSuffix(address+"?"+query.Encode(), "?")
 }
 
-// render answers with a screen inside the frame that fits the visit.
-func (v *visit) render(title string, content templ.Component) error {
+// Render answers with a screen inside the frame that fits the visit.
+func (v *Visit) Render(title string, content templ.Component) error {
 	page := document(v, title, v.takeNotice(), content)
-	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	v.w.WriteHeader(v.status)
-	_ = page.Render(v.ctx, v.w) // fails only when the browser has gone
+	v.Writer.Header().Set("Content-Type", "text/html; charset=utf-8")
+	v.Writer.WriteHeader(v.status)
+	_ = page.Render(v.Ctx, v.Writer) // fails only when the browser has gone
 	return nil
 }
 
-// ask answers with a form of its own.
-func (v *visit) ask(action ui.Action, inputs ...templ.Component) error {
-	return v.render(action.Title, dialog(v, action, templ.Join(inputs...)))
+// Ask answers with a form of its own.
+func (v *Visit) Ask(action ui.Action, inputs ...templ.Component) error {
+	return v.Render(action.Title, dialog(v, action, templ.Join(inputs...)))
 }
 
-func (v *visit) redirect(address string) error {
-	http.Redirect(v.w, v.r, address, http.StatusSeeOther)
+// Redirect sends the browser on with a GET.
+func (v *Visit) Redirect(address string) error {
+	http.Redirect(v.Writer, v.Request, address, http.StatusSeeOther)
 	return nil
 }
 
-// done goes to a page that says what has been done.
-func (v *visit) done(address, format string, args ...any) error {
+// Done goes to a page that says what has been done.
+func (v *Visit) Done(address, format string, args ...any) error {
 	v.leaveNotice(fmt.Sprintf(format, args...))
-	return v.redirect(address)
+	return v.Redirect(address)
 }
 
-// refused shows a form again, with what was typed and the API's refusal.
-func (v *visit) refused(err error, again screen) error {
+// Refused shows a form again, with what was typed and the API's refusal.
+func (v *Visit) Refused(err error, again Screen) error {
 	refusal, ok := api.Refusal(err)
 	if !ok {
 		return err
 	}
-	v.status, v.form.Problem, v.form.ProblemField = refusal.Code.Status(), refusal.Message, refusal.Field
+	v.status, v.Form.Problem, v.Form.ProblemField = refusal.Code.Status(), refusal.Message, refusal.Field
 	return again(v)
 }
 
-// refusedOn is refused for a form in which only one input can be at fault.
-func (v *visit) refusedOn(input string, err error, again screen) error {
+// RefusedOn is refused for a form in which only one input can be at fault.
+func (v *Visit) RefusedOn(input string, err error, again Screen) error {
 	if refusal, ok := api.Refusal(err); ok {
 		refusal.Field = input
 	}
-	return v.refused(err, again)
+	return v.Refused(err, again)
 }
 
 // fail answers with the page for an error that no form can mend.
-func (v *visit) fail(err error) {
+func (v *Visit) fail(err error) {
 	refusal, ok := api.Refusal(err)
 	if !ok {
-		id := request.From(v.ctx).ID
-		if v.ctx.Err() == nil {
-			v.console.Log.ErrorContext(v.ctx, "internal error", "request_id", id, "error", err)
+		id := request.From(v.Ctx).ID
+		if v.Ctx.Err() == nil {
+			v.site.Log.ErrorContext(v.Ctx, "internal error", "request_id", id, "error", err)
 		}
 		refusal = &api.Error{Code: api.Internal, Message: "The server's log has the cause, under request " + id + "."}
 	}
 	if refusal.Code == api.Unauthenticated {
-		next := v.r.URL.RequestURI()
-		if v.posted() || next == Home {
+		next := v.Request.URL.RequestURI()
+		if v.Posted() || next == Home {
 			next = ""
 		}
-		_ = v.redirect(with(Home+"/sign-in", "next", next))
+		_ = v.Redirect(With(Home+"/sign-in", "next", next))
 		return
 	}
 	v.status = refusal.Code.Status()
 	failure := v.failureOf(refusal)
-	_ = v.render(failure.title, failurePage(v, failure))
+	_ = v.Render(failure.title, failurePage(v, failure))
 }
 
 // failure is a page that stands in for the one that was asked for.
@@ -186,7 +193,7 @@ type failure struct {
 	title, text string
 }
 
-func (v *visit) failureOf(refusal *api.Error) failure {
+func (v *Visit) failureOf(refusal *api.Error) failure {
 	f := failure{ui.IconWarning, "That did not work", refusal.Message}
 	switch refusal.Code.Status() {
 	case http.StatusForbidden:
@@ -194,10 +201,10 @@ func (v *visit) failureOf(refusal *api.Error) failure {
 	case http.StatusNotFound:
 		f.icon, f.title = ui.IconSearch, "Not found"
 	}
-	if refusal == errDenied && v.account.Restriction == api.RestrictionBlocked {
+	if refusal == ErrDenied && v.Account.Restriction == api.RestrictionBlocked {
 		f.text = "This page is closed while the account is blocked."
 	}
-	if refusal == errDenied && v.account.Restriction == api.RestrictionReadOnly {
+	if refusal == ErrDenied && v.Account.Restriction == api.RestrictionReadOnly {
 		f.text = "Either your role does not include this page, or it is closed while the account is view-only."
 	}
 	return f

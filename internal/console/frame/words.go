@@ -1,4 +1,4 @@
-package console
+package frame
 
 import (
 	"cmp"
@@ -12,19 +12,19 @@ import (
 	"tenantry/internal/console/ui"
 )
 
-// number groups digits: 100,000.
-func number[N int | int64](n N) string { return message.NewPrinter(language.English).Sprint(n) }
+// Number groups digits: 100,000.
+func Number[N int | int64](n N) string { return message.NewPrinter(language.English).Sprint(n) }
 
-// count puts a number before a noun whose plural ends in s.
-func count(n int, noun string) string {
+// Count puts a number before a noun whose plural ends in s.
+func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return number(n) + " " + noun
+	return Number(n) + " " + noun
 }
 
-// label turns a name of the API, such as device_endpoints or deviceEndpoints, into "Device endpoints".
-func label(name string) string {
+// Label turns a name of the API, such as sub_accounts or subAccounts, into "Sub-accounts".
+func Label(name string) string {
 	var words strings.Builder
 	for i, r := range name {
 		switch {
@@ -42,26 +42,29 @@ func label(name string) string {
 }
 
 // myRole names the person's role where they are.
-func (v *visit) myRole() string {
-	if v.application == nil {
-		return cmp.Or(v.access().Role.Name, "No account role")
+func (v *Visit) myRole() string {
+	if v.Application == nil {
+		return cmp.Or(v.Access().Role.Name, "No account role")
 	}
-	return cmp.Or(v.access().Role.Name, "None in this application")
+	return cmp.Or(v.Access().Role.Name, "None in this application")
 }
 
-// roleOptions lists roles after a choice of none, if that has a label. The role that is held stays a choice even when
-// the person could not give it.
-func roleOptions(none string, held api.RoleName, roles []api.RoleName) []ui.Option {
-	var options []ui.Option
-	if none != "" {
-		options = append(options, ui.Option{Label: none})
+// AccountKind names the sort of account.
+func AccountKind(isSubAccount bool) string {
+	if isSubAccount {
+		return "Sub-account"
 	}
-	listed := held.Id == ""
-	for _, role := range roles {
-		options, listed = append(options, ui.Option{Value: role.Id, Label: role.Name}), listed || role.Id == held.Id
-	}
-	if !listed {
-		options = append(options, ui.Option{Value: held.Id, Label: held.Name})
-	}
-	return options
+	return "Account"
 }
+
+// How an account's state is shown.
+var (
+	StatusWords = map[api.AccountStatus]string{
+		api.AccountStatusTrial: "Trial", api.AccountStatusActive: "Active",
+		api.AccountStatusGracePeriod: "Grace period", api.AccountStatusExpired: "Blocked",
+	}
+	StatusTones = map[api.AccountStatus]ui.Tone{
+		api.AccountStatusTrial: ui.Accent, api.AccountStatusActive: ui.Good,
+		api.AccountStatusGracePeriod: ui.Warning, api.AccountStatusExpired: ui.Danger,
+	}
+)

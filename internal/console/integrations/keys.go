@@ -1,104 +1,96 @@
-package console
+package integrations
 
 import (
 	"fmt"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func (v *visit) keysURL() string { return v.credentialsAt(api.NavigationItemApiKeys, "api-keys") }
-
-// credentialsAt is listAt for the keys or the webhooks.
-func (v *visit) credentialsAt(item api.NavigationItem, path string) string {
-	if v.listsCredentials(item) {
-		return v.at(path)
-	}
-	return v.at()
-}
-
-func (v *visit) keys(after string) ([]api.Key, api.PageInfo, error) {
-	answer, err := api.ListKeys(v.ctx, v.api, v.account.Id, largestPage, after, 0, "")
-	return answer.Account.ApiKeys.Nodes, answer.Account.ApiKeys.PageInfo, err
-}
-
-func showKeys(v *visit) error {
-	w := v.window()
-	answer, err := api.ListKeys(v.ctx, v.api, v.account.Id, w.first, w.after, w.last, w.before)
+func showKeys(v *frame.Visit) error {
+	w := v.Window()
+	answer, err := api.ListKeys(v.Ctx, v.API, v.Account.Id, w.First, w.After, w.Last, w.Before)
 	if err != nil {
 		return err
 	}
-	return v.render("API Keys", keysPage(v, answer.Account.ApiKeys))
+	return v.Render("API Keys", keysPage(v, answer.Account.ApiKeys))
+}
+
+// roleChoice is the roles that a new key can be given in one application.
+type roleChoice struct {
+	id, name string
+	options  []ui.Option
 }
 
 // showNewKey offers roles only where the visitor has some themselves, since a key gets no more than its creator.
-func showNewKey(v *visit) error {
-	accountRoles, err := v.grantableRoles(api.ScopeAccount, "")
+func showNewKey(v *frame.Visit) error {
+	accountRoles, err := v.GrantableRoles(api.ScopeAccount, "")
 	if err != nil {
 		return err
 	}
 	var own api.RoleName
 	if len(accountRoles) == 0 {
-		own = v.access().Role // someone who gives no roles to people can still give a key their own
+		own = v.Access().Role // someone who gives no roles to people can still give a key their own
 	}
-	var applications []assignment
-	for _, a := range v.account.MyApplications {
-		roles, err := v.grantableRoles(api.ScopeApplication, a.Id)
+	var applications []roleChoice
+	for _, a := range v.Account.MyApplications {
+		roles, err := v.GrantableRoles(api.ScopeApplication, a.Id)
 		if err != nil {
 			return err
 		}
 		if len(roles) > 0 {
-			applications = append(applications, assignment{id: a.Id, name: a.Name, options: roleOptions("No access", api.RoleName{}, roles)})
+			applications = append(applications, roleChoice{id: a.Id, name: a.Name, options: frame.RoleOptions("No access", api.RoleName{}, roles)})
 		}
 	}
-	return v.ask(ui.Action{
-		Title: "New API key", Button: "Create key", Back: v.keysURL(),
+	return v.Ask(ui.Action{
+		Title: "New API key", Button: "Create key", Back: v.KeysURL(),
 		Text: "A key belongs to the account and outlives its creator. It can hold no more than you do.",
-	}, v.nameInput(""), keyFields(v, roleOptions("No account role", own, accountRoles), applications))
+	}, v.NameInput(""), keyFields(v, frame.RoleOptions("No account role", own, accountRoles), applications))
 }
 
-func createKey(v *visit) error {
-	input := api.ApiKeyCreateInput{AccountId: v.account.Id, Name: v.form.Get("name"), RoleId: v.form.Get("roleId")}
+func createKey(v *frame.Visit) error {
+	input := api.ApiKeyCreateInput{AccountId: v.Account.Id, Name: v.Form.Get("name"), RoleId: v.Form.Get("roleId")}
 	var err error
-	if input.ExpiresAt, err = v.day("expiresAt", 1); err != nil {
-		return v.refused(err, showNewKey)
+	if input.ExpiresAt, err = v.Day("expiresAt", 1); err != nil {
+		return v.Refused(err, showNewKey)
 	}
-	for _, a := range v.account.MyApplications {
-		if role := v.form.Get(roleInput(a.Id)); role != "" {
+	for _, a := range v.Account.MyApplications {
+		if role := v.Form.Get(frame.RoleInput(a.Id)); role != "" {
 			input.ApplicationRoles = append(input.ApplicationRoles, api.ApplicationRoleInput{ApplicationId: a.Id, RoleId: role})
 		}
 	}
-	answer, err := api.CreateKey(v.ctx, v.api, input)
+	answer, err := api.CreateKey(v.Ctx, v.API, input)
 	if err != nil {
-		return v.refused(err, showNewKey)
+		return v.Refused(err, showNewKey)
 	}
 	created := answer.ApiKeyCreate
-	return v.render("New API key", shownOnce(fmt.Sprintf("The key %s is ready", created.ApiKey.Name), "Bearer token", created.Secret, v.keysURL()))
+	return v.Render("New API key", frame.ShownOnce(fmt.Sprintf("The key %s is ready", created.ApiKey.Name), "Bearer token", created.Secret, v.KeysURL()))
 }
 
-func showRevokeKey(v *visit) error {
-	key, err := find(v.keys, func(k api.Key) bool { return k.Id == v.r.PathValue("id") })
+func showRevokeKey(v *frame.Visit) error {
+	key, err := frame.Find(v.Keys, func(k api.Key) bool { return k.Id == v.Request.PathValue("id") })
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{
-		Title: fmt.Sprintf("Revoke %s?", key.Name), Button: "Revoke key", Danger: true, Back: v.keysURL(),
+	return v.Ask(ui.Action{
+		Title: fmt.Sprintf("Revoke %s?", key.Name), Button: "Revoke key", Danger: true, Back: v.KeysURL(),
 		Text: "Whatever uses this key is refused from its next request. This cannot be undone.",
 	})
 }
 
-func revokeKey(v *visit) error {
-	answer, err := api.RevokeKey(v.ctx, v.api, api.ApiKeyRevokeInput{AccountId: v.account.Id, ApiKeyId: v.r.PathValue("id")})
+func revokeKey(v *frame.Visit) error {
+	answer, err := api.RevokeKey(v.Ctx, v.API, api.ApiKeyRevokeInput{AccountId: v.Account.Id, ApiKeyId: v.Request.PathValue("id")})
 	if err != nil {
-		return v.refused(err, showRevokeKey)
+		return v.Refused(err, showRevokeKey)
 	}
-	return v.done(v.keysURL(), "The key %s is revoked.", answer.ApiKeyRevoke.Name)
+	return v.Done(v.KeysURL(), "The key %s is revoked.", answer.ApiKeyRevoke.Name)
 }
 
 // creatorInPath finds the person in the path among those who made a webhook or a key. They may have left.
-func (v *visit) creatorInPath() (api.Creator, error) {
-	userID := v.r.PathValue("user")
-	answer, err := api.ListWebhooks(v.ctx, v.api, v.account.Id, largestPage, "", 0, "")
+func creatorInPath(v *frame.Visit) (api.Creator, error) {
+	userID := v.Request.PathValue("user")
+	answer, err := api.ListWebhooks(v.Ctx, v.API, v.Account.Id, frame.LargestPage, "", 0, "")
 	if err != nil {
 		return api.Creator{}, err
 	}
@@ -107,24 +99,24 @@ func (v *visit) creatorInPath() (api.Creator, error) {
 			return hook.CreatedBy, nil
 		}
 	}
-	key, err := find(v.keys, func(k api.Key) bool { return k.CreatedBy.UserId == userID })
+	key, err := frame.Find(v.Keys, func(k api.Key) bool { return k.CreatedBy.UserId == userID })
 	return key.CreatedBy, err
 }
 
-func showRevokeCredentials(v *visit) error {
-	creator, err := v.creatorInPath()
+func showRevokeCredentials(v *frame.Visit) error {
+	creator, err := creatorInPath(v)
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{
-		Title: fmt.Sprintf("Revoke all that %s made?", creator.Email), Button: "Revoke all", Danger: true, Back: v.keysURL(),
+	return v.Ask(ui.Action{
+		Title: fmt.Sprintf("Revoke all that %s made?", creator.Email), Button: "Revoke all", Danger: true, Back: v.KeysURL(),
 		Text: "Every API key that they made in this account is revoked for good, and their webhooks are turned off.",
 	})
 }
 
-func revokeCredentials(v *visit) error {
-	if _, err := api.RevokeCredentials(v.ctx, v.api, v.userInPath()); err != nil {
-		return v.refused(err, showRevokeCredentials)
+func revokeCredentials(v *frame.Visit) error {
+	if _, err := api.RevokeCredentials(v.Ctx, v.API, api.MemberInput{AccountId: v.Account.Id, UserId: v.Request.PathValue("user")}); err != nil {
+		return v.Refused(err, showRevokeCredentials)
 	}
-	return v.done(v.keysURL(), "Their API keys are revoked and their webhooks are turned off.")
+	return v.Done(v.KeysURL(), "Their API keys are revoked and their webhooks are turned off.")
 }

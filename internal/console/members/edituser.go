@@ -1,10 +1,11 @@
-package console
+package members
 
 import (
 	"net/url"
 	"slices"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
@@ -41,61 +42,61 @@ const (
 // notAMember stands in for a role in an organisation that the person is not in.
 var notAMember = api.RoleName{Id: "outside", Name: "Not a member"}
 
-func showEditUser(v *visit) error {
-	user, err := v.userOffering(api.MemberActionEdit)
+func showEditUser(v *frame.Visit) error {
+	user, err := userOffering(v, api.MemberActionEdit)
 	if err != nil {
 		return err
 	}
 	editor := userEditor{user: user}
-	if editor.organisations, err = v.organisationAssignments(user); err != nil {
+	if editor.organisations, err = organisationAssignments(v, user); err != nil {
 		return err
 	}
-	if err := v.addApplicationAssignments(&editor); err != nil {
+	if err := addApplicationAssignments(v, &editor); err != nil {
 		return err
 	}
-	if v.posted() {
-		editor.keepEdits(&v.form)
+	if v.Posted() {
+		editor.keepEdits(&v.Form)
 	}
-	return v.render("Edit User", editUserPage(v, editor))
+	return v.Render("Edit User", editUserPage(v, editor))
 }
 
-func (v *visit) organisationAssignments(user api.Member) ([]assignment, error) {
+func organisationAssignments(v *frame.Visit, user api.Member) ([]assignment, error) {
 	var lines []assignment
 	for _, m := range user.Memberships {
 		line := assignment{id: m.Account.Id, name: m.Account.Name, role: m.Role, prefix: organisationInput}
 		if m.Offers(api.MemberActionEdit) {
-			roles, err := v.assignableRoles(m.Account.Id)
+			roles, err := v.AssignableRoles(m.Account.Id)
 			if err != nil {
 				return nil, err
 			}
-			line.options = roleOptions("No account role", m.Role, roles)
+			line.options = frame.RoleOptions("No account role", m.Role, roles)
 		}
 		lines = append(lines, line)
 	}
-	openings, err := v.openings()
+	openings, err := listOpenings(v)
 	for _, o := range openings {
 		// Where the visitor cannot list members, a membership would be missing from the list above.
 		joined := slices.ContainsFunc(user.Memberships, func(m api.Membership) bool { return m.Account.Id == o.Id })
 		if !joined && o.access.Shows(api.NavigationItemUserManagement) {
-			options := append([]ui.Option{{Value: notAMember.Id, Label: notAMember.Name}}, roleOptions("No account role", api.RoleName{}, o.roles)...)
+			options := append([]ui.Option{{Value: notAMember.Id, Label: notAMember.Name}}, frame.RoleOptions("No account role", api.RoleName{}, o.roles)...)
 			lines = append(lines, assignment{o.Id, o.Name, notAMember, options, organisationInput})
 		}
 	}
 	return lines, err
 }
 
-func (v *visit) addApplicationAssignments(editor *userEditor) error {
+func addApplicationAssignments(v *frame.Visit, editor *userEditor) error {
 	held := editor.user.ApplicationRoles
 	for _, h := range held {
-		roles, err := v.assignableRolesIn(h.Application.Id)
+		roles, err := v.AssignableRolesIn(h.Application.Id)
 		if err != nil {
 			return err
 		}
 		editor.applications = append(editor.applications, assignment{
-			h.Application.Id, h.Application.Name, h.Role, roleOptions("No access", h.Role, roles), applicationInput,
+			h.Application.Id, h.Application.Name, h.Role, frame.RoleOptions("No access", h.Role, roles), applicationInput,
 		})
 	}
-	applications, err := v.knownApplications(nil)
+	applications, err := v.KnownApplications(nil)
 	if err != nil {
 		return err
 	}
@@ -104,16 +105,16 @@ func (v *visit) addApplicationAssignments(editor *userEditor) error {
 			editor.otherApplications = append(editor.otherApplications, ui.Option{Value: a.Id, Label: a.Name})
 		}
 	}
-	editor.applicationRoles, err = v.assignableRolesIn(v.account.DefaultApplication.Id)
+	editor.applicationRoles, err = v.AssignableRolesIn(v.Account.DefaultApplication.Id)
 	return err
 }
 
 // joinRoleOptions starts empty, rather than on the strongest role, if the default one is not among them.
 func (e userEditor) joinRoleOptions() []ui.Option {
 	if defaultRole(e.applicationRoles) == "" {
-		return roleOptions("Choose a role", api.RoleName{}, e.applicationRoles)
+		return frame.RoleOptions("Choose a role", api.RoleName{}, e.applicationRoles)
 	}
-	return roleOptions("", api.RoleName{}, e.applicationRoles)
+	return frame.RoleOptions("", api.RoleName{}, e.applicationRoles)
 }
 
 // keepEdits leaves in a refused form only the edits that the page still has a place for. Every other input shows the

@@ -1,4 +1,4 @@
-package console
+package members
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"github.com/a-h/templ"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
@@ -19,18 +20,15 @@ type opening struct {
 	taken bool
 }
 
-// roleInput names the select that goes with an organisation or an application.
-func roleInput(id string) string { return "role-" + id }
-
-// openings lists the organisations of this account's tree where the visitor may invite, this one first.
-func (v *visit) openings() ([]opening, error) {
+// listOpenings lists the organisations of this account's tree where the visitor may invite, this one first.
+func listOpenings(v *frame.Visit) ([]opening, error) {
 	var all []opening
-	root := cmp.Or(v.account.Parent.Id, v.account.Id)
-	for _, o := range v.organisations() {
+	root := cmp.Or(v.Account.Parent.Id, v.Account.Id)
+	for _, o := range v.Organisations() {
 		if cmp.Or(o.Parent.Id, o.Id) != root {
 			continue
 		}
-		there, err := api.GetAccess(v.ctx, v.api, o.Id)
+		there, err := api.GetAccess(v.Ctx, v.API, o.Id)
 		if err != nil {
 			return nil, err
 		}
@@ -38,10 +36,10 @@ func (v *visit) openings() ([]opening, error) {
 		if !each.access.Offers(api.PageActionInviteMember) {
 			continue
 		}
-		if each.roles, err = v.assignableRoles(o.Id); err != nil {
+		if each.roles, err = v.AssignableRoles(o.Id); err != nil {
 			return nil, err
 		}
-		if o.Id == v.account.Id {
+		if o.Id == v.Account.Id {
 			all = slices.Insert(all, 0, each)
 		} else {
 			all = append(all, each)
@@ -50,65 +48,60 @@ func (v *visit) openings() ([]opening, error) {
 	return all, nil
 }
 
-func (v *visit) assignableRoles(accountID string) ([]api.RoleName, error) {
-	answer, err := api.ListAssignableRoles(v.ctx, v.api, accountID)
-	return answer.Account.AssignableRoles, err
-}
-
 // emailInput is the first step of an email-first form.
-func (v *visit) emailInput() templ.Component {
-	return ui.Input(v.form, ui.Field{Name: "email", Label: "Email", Type: "email", Required: true, Focus: true})
+func emailInput(v *frame.Visit) templ.Component {
+	return ui.Input(v.Form, ui.Field{Name: "email", Label: "Email", Type: "email", Required: true, Focus: true})
 }
 
-func askInviteEmail(v *visit) error {
-	return v.ask(ui.Action{
-		Title: "Invite User", Button: "Continue", Lookup: true, Back: v.usersURL(),
+func askInviteEmail(v *frame.Visit) error {
+	return v.Ask(ui.Action{
+		Title: "Invite User", Button: "Continue", Lookup: true, Back: usersURL(v),
 		Text: "Start with their address. We only ask for what we do not know yet.",
-	}, v.emailInput())
+	}, emailInput(v))
 }
 
-func showInvite(v *visit) error {
-	if !v.form.Values.Has("email") {
+func showInvite(v *frame.Visit) error {
+	if !v.Form.Values.Has("email") {
 		return askInviteEmail(v)
 	}
-	openings, err := v.openings()
+	openings, err := listOpenings(v)
 	if err != nil {
 		return err
 	}
 	var known bool
 	for i, o := range openings {
-		answer, err := api.LookUpEmail(v.ctx, v.api, o.Id, v.form.Get("email"))
+		answer, err := api.LookUpEmail(v.Ctx, v.API, o.Id, v.Form.Get("email"))
 		if err != nil {
-			return v.refused(err, askInviteEmail)
+			return v.Refused(err, askInviteEmail)
 		}
 		known, openings[i].taken = answer.Account.EmailLookup.Known, answer.Account.EmailLookup.Member
 	}
 	first := slices.IndexFunc(openings, func(o opening) bool { return !o.taken })
 	if first < 0 {
-		return v.refused(invalid("email", "This person is already a member."), askInviteEmail)
+		return v.Refused(frame.Invalid("email", "This person is already a member."), askInviteEmail)
 	}
-	return v.ask(ui.Action{Title: "Invite User", Button: "Send invitation", Back: v.usersURL()},
-		inviteeFields(v, known), organisationChoice(v, openings, v.form.Value("organisation", openings[first].Id)))
+	return v.Ask(ui.Action{Title: "Invite User", Button: "Send invitation", Back: usersURL(v)},
+		inviteeFields(v, known), organisationChoice(v, openings, v.Form.Value("organisation", openings[first].Id)))
 }
 
-func invite(v *visit) error {
-	organisation := cmp.Or(v.form.Get("organisation"), v.account.Id)
-	for _, o := range v.organisations() {
-		if o.Id != organisation && v.form.Get(roleInput(o.Id)) != "" {
-			return v.refused(invalid(roleInput(o.Id), "The invitation is not to this organisation. Choose it, or take the role off."), showInvite)
+func invite(v *frame.Visit) error {
+	organisation := cmp.Or(v.Form.Get("organisation"), v.Account.Id)
+	for _, o := range v.Organisations() {
+		if o.Id != organisation && v.Form.Get(frame.RoleInput(o.Id)) != "" {
+			return v.Refused(frame.Invalid(frame.RoleInput(o.Id), "The invitation is not to this organisation. Choose it, or take the role off."), showInvite)
 		}
 	}
-	answer, err := api.InviteMember(v.ctx, v.api, api.MemberInviteInput{
-		AccountId: organisation, Email: v.form.Get("email"), RoleId: v.form.Get(roleInput(organisation)),
-		FirstName: v.form.Get("firstName"), LastName: v.form.Get("lastName"), Phone: v.form.Get("phone"),
+	answer, err := api.InviteMember(v.Ctx, v.API, api.MemberInviteInput{
+		AccountId: organisation, Email: v.Form.Get("email"), RoleId: v.Form.Get(frame.RoleInput(organisation)),
+		FirstName: v.Form.Get("firstName"), LastName: v.Form.Get("lastName"), Phone: v.Form.Get("phone"),
 	})
 	if err != nil {
-		return v.refused(err, showInvite)
+		return v.Refused(err, showInvite)
 	}
-	for _, o := range v.organisations() {
-		if o.Id == organisation && o.Id != v.account.Id {
-			return v.done(v.usersURL(), "An invitation to %s is on its way to %s.", o.Name, answer.MemberInvite.Email)
+	for _, o := range v.Organisations() {
+		if o.Id == organisation && o.Id != v.Account.Id {
+			return v.Done(usersURL(v), "An invitation to %s is on its way to %s.", o.Name, answer.MemberInvite.Email)
 		}
 	}
-	return v.done(v.usersURL(), "An invitation is on its way to %s.", answer.MemberInvite.Email)
+	return v.Done(usersURL(v), "An invitation is on its way to %s.", answer.MemberInvite.Email)
 }

@@ -1,4 +1,4 @@
-package console
+package members
 
 import (
 	"fmt"
@@ -6,30 +6,26 @@ import (
 	"github.com/a-h/templ"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func showMembers(v *visit) error {
-	w := v.window()
-	answer, err := api.ListApplicationMembers(v.ctx, v.api, v.account.Id, v.application.Id,
-		v.form.Get("search"), api.MemberStatus(v.form.Get("status")), w.first, w.after, w.last, w.before)
+func showMembers(v *frame.Visit) error {
+	w := v.Window()
+	answer, err := api.ListApplicationMembers(v.Ctx, v.API, v.Account.Id, v.Application.Id,
+		v.Form.Get("search"), api.MemberStatus(v.Form.Get("status")), w.First, w.After, w.Last, w.Before)
 	if err != nil {
 		return err
 	}
-	return v.render("Members", membersPage(v, answer.Application.Members))
+	return v.Render("Members", membersPage(v, answer.Application.Members))
 }
 
 // membersURL is the member list, or the account's overview for someone who may add members but not list them.
-func (v *visit) membersURL() string {
-	if v.access().Shows(api.NavigationItemApplicationMembers) {
-		return v.inside("members")
+func membersURL(v *frame.Visit) string {
+	if v.Access().Shows(api.NavigationItemApplicationMembers) {
+		return v.Inside("members")
 	}
-	return v.at()
-}
-
-func (v *visit) assignableRolesIn(applicationID string) ([]api.RoleName, error) {
-	answer, err := api.ListAssignableApplicationRoles(v.ctx, v.api, v.account.Id, applicationID)
-	return answer.Application.AssignableRoles, err
+	return v.At()
 }
 
 // defaultRole returns the id of the role to preselect, or "".
@@ -44,8 +40,8 @@ func defaultRole(roles []api.RoleName) string {
 
 // applicationRoleSelect offers the application roles that the visitor may give. With no role held and no default
 // among them, it starts empty rather than on the strongest.
-func (v *visit) applicationRoleSelect(held api.RoleName) (templ.Component, error) {
-	roles, err := v.assignableRolesIn(v.application.Id)
+func applicationRoleSelect(v *frame.Visit, held api.RoleName) (templ.Component, error) {
+	roles, err := v.AssignableRolesIn(v.Application.Id)
 	field, none := ui.Field{Name: "roleId", Label: "Application role", Value: held.Id, Required: true}, ""
 	if field.Value == "" {
 		field.Value = defaultRole(roles)
@@ -53,105 +49,105 @@ func (v *visit) applicationRoleSelect(held api.RoleName) (templ.Component, error
 	if field.Value == "" {
 		none = "Choose a role"
 	}
-	return ui.Select(v.form, field, roleOptions(none, held, roles)), err
+	return ui.Select(v.Form, field, frame.RoleOptions(none, held, roles)), err
 }
 
-func askMemberEmail(v *visit) error {
-	return v.ask(ui.Action{
-		Title: "Add member", Button: "Continue", Lookup: true, Back: v.membersURL(),
-		Text: fmt.Sprintf("Give someone a role in %s. Start with their address.", v.application.Name),
-	}, v.emailInput())
+func askMemberEmail(v *frame.Visit) error {
+	return v.Ask(ui.Action{
+		Title: "Add member", Button: "Continue", Lookup: true, Back: membersURL(v),
+		Text: fmt.Sprintf("Give someone a role in %s. Start with their address.", v.Application.Name),
+	}, emailInput(v))
 }
 
-func showAddMember(v *visit) error {
-	if !v.form.Values.Has("email") {
+func showAddMember(v *frame.Visit) error {
+	if !v.Form.Values.Has("email") {
 		return askMemberEmail(v)
 	}
-	answer, err := api.LookUpEmailInApplication(v.ctx, v.api, v.account.Id, v.application.Id, v.form.Get("email"))
+	answer, err := api.LookUpEmailInApplication(v.Ctx, v.API, v.Account.Id, v.Application.Id, v.Form.Get("email"))
 	lookup := answer.Application.EmailLookup
 	switch {
 	case err != nil:
 	case lookup.Member:
-		err = invalid("email", "This person already has a role in this application.")
-	case !lookup.Known && !v.access().Offers(api.PageActionAddNewAddress):
-		err = invalid("email", "Nobody is registered with this address, and you can only add people who are.")
+		err = frame.Invalid("email", "This person already has a role in this application.")
+	case !lookup.Known && !v.Access().Offers(api.PageActionAddNewAddress):
+		err = frame.Invalid("email", "Nobody is registered with this address, and you can only add people who are.")
 	}
 	if err != nil {
-		return v.refused(err, askMemberEmail)
+		return v.Refused(err, askMemberEmail)
 	}
-	role, err := v.applicationRoleSelect(api.RoleName{})
+	role, err := applicationRoleSelect(v, api.RoleName{})
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{Title: "Add member", Button: "Add member", Back: v.membersURL()}, inviteeFields(v, lookup.Known), role)
+	return v.Ask(ui.Action{Title: "Add member", Button: "Add member", Back: membersURL(v)}, inviteeFields(v, lookup.Known), role)
 }
 
-func addMember(v *visit) error {
-	answer, err := api.AddApplicationMember(v.ctx, v.api, api.ApplicationMemberAddInput{
-		AccountId: v.account.Id, ApplicationId: v.application.Id, Email: v.form.Get("email"), RoleId: v.form.Get("roleId"),
-		FirstName: v.form.Get("firstName"), LastName: v.form.Get("lastName"), Phone: v.form.Get("phone"),
+func addMember(v *frame.Visit) error {
+	answer, err := api.AddApplicationMember(v.Ctx, v.API, api.ApplicationMemberAddInput{
+		AccountId: v.Account.Id, ApplicationId: v.Application.Id, Email: v.Form.Get("email"), RoleId: v.Form.Get("roleId"),
+		FirstName: v.Form.Get("firstName"), LastName: v.Form.Get("lastName"), Phone: v.Form.Get("phone"),
 	})
 	if err != nil {
-		return v.refused(err, showAddMember)
+		return v.Refused(err, showAddMember)
 	}
-	return v.done(v.membersURL(), "%s is added to %s.", answer.ApplicationMemberAdd.Email, v.application.Name)
+	return v.Done(membersURL(v), "%s is added to %s.", answer.ApplicationMemberAdd.Email, v.Application.Name)
 }
 
 // memberOffering returns the application's member in the path, if their menu has this item.
-func (v *visit) memberOffering(action api.MemberAction) (api.ApplicationMember, error) {
-	answer, err := api.GetApplicationMember(v.ctx, v.api, v.account.Id, v.application.Id, v.r.PathValue("user"))
+func memberOffering(v *frame.Visit, action api.MemberAction) (api.ApplicationMember, error) {
+	answer, err := api.GetApplicationMember(v.Ctx, v.API, v.Account.Id, v.Application.Id, v.Request.PathValue("user"))
 	if err != nil {
 		return api.ApplicationMember{}, err
 	}
-	return answer.Application.Member, deniedUnless(answer.Application.Member.Offers(action))
+	return answer.Application.Member, frame.DeniedUnless(answer.Application.Member.Offers(action))
 }
 
-func showChangeRole(v *visit) error {
-	m, err := v.memberOffering(api.MemberActionChangeApplicationRole)
+func showChangeRole(v *frame.Visit) error {
+	m, err := memberOffering(v, api.MemberActionChangeApplicationRole)
 	if err != nil {
 		return err
 	}
-	role, err := v.applicationRoleSelect(m.ApplicationRole)
+	role, err := applicationRoleSelect(v, m.ApplicationRole)
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{
-		Title: "Change the role of " + m.Name(), Button: "Change role", Back: v.membersURL(),
-		Text: fmt.Sprintf("This applies in %s only.", v.application.Name),
+	return v.Ask(ui.Action{
+		Title: "Change the role of " + m.Name(), Button: "Change role", Back: membersURL(v),
+		Text: fmt.Sprintf("This applies in %s only.", v.Application.Name),
 	}, personCard(m.Person), role)
 }
 
-func changeRole(v *visit) error {
-	answer, err := api.UpdateApplicationMember(v.ctx, v.api, api.ApplicationMemberUpdateInput{
-		AccountId: v.account.Id, ApplicationId: v.application.Id, UserId: v.r.PathValue("user"), RoleId: v.form.Get("roleId"),
+func changeRole(v *frame.Visit) error {
+	answer, err := api.UpdateApplicationMember(v.Ctx, v.API, api.ApplicationMemberUpdateInput{
+		AccountId: v.Account.Id, ApplicationId: v.Application.Id, UserId: v.Request.PathValue("user"), RoleId: v.Form.Get("roleId"),
 	})
 	if err != nil {
-		return v.refusedOn("roleId", err, showChangeRole)
+		return v.RefusedOn("roleId", err, showChangeRole)
 	}
 	m := answer.ApplicationMemberUpdate
-	return v.done(v.membersURL(), "%s is now %s here.", m.Email, m.ApplicationRole.Name)
+	return v.Done(membersURL(v), "%s is now %s here.", m.Email, m.ApplicationRole.Name)
 }
 
-func showRemoveMember(v *visit) error {
-	m, err := v.memberOffering(api.MemberActionRemoveFromApplication)
+func showRemoveMember(v *frame.Visit) error {
+	m, err := memberOffering(v, api.MemberActionRemoveFromApplication)
 	if err != nil {
 		return err
 	}
-	return v.ask(ui.Action{
-		Title: fmt.Sprintf("Remove %s?", m.Name()), Button: "Remove member", Danger: true, Back: v.membersURL(),
-		Text: fmt.Sprintf("They lose their role in %s, and stay in the account.", v.application.Name),
+	return v.Ask(ui.Action{
+		Title: fmt.Sprintf("Remove %s?", m.Name()), Button: "Remove member", Danger: true, Back: membersURL(v),
+		Text: fmt.Sprintf("They lose their role in %s, and stay in the account.", v.Application.Name),
 	}, personCard(m.Person))
 }
 
-func removeMember(v *visit) error {
-	_, err := api.RemoveApplicationMember(v.ctx, v.api, api.ApplicationMemberRemoveInput{
-		AccountId: v.account.Id, ApplicationId: v.application.Id, UserId: v.r.PathValue("user"),
+func removeMember(v *frame.Visit) error {
+	_, err := api.RemoveApplicationMember(v.Ctx, v.API, api.ApplicationMemberRemoveInput{
+		AccountId: v.Account.Id, ApplicationId: v.Application.Id, UserId: v.Request.PathValue("user"),
 	})
 	if err != nil {
-		return v.refused(err, showRemoveMember)
+		return v.Refused(err, showRemoveMember)
 	}
-	if v.r.PathValue("user") == v.user.Id {
-		return v.done(v.at(), "You no longer have a role in %s.", v.application.Name)
+	if v.Request.PathValue("user") == v.User.Id {
+		return v.Done(v.At(), "You no longer have a role in %s.", v.Application.Name)
 	}
-	return v.done(v.membersURL(), "The member is removed from %s.", v.application.Name)
+	return v.Done(membersURL(v), "The member is removed from %s.", v.Application.Name)
 }

@@ -2,7 +2,7 @@
 
 // templ: version: v0.3.1118
 
-package console
+package members
 
 //lint:file-ignore SA4006 This context is only used if a nested component is present.
 
@@ -11,10 +11,11 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func membersPage(v *visit, page api.ApplicationMemberPage) templ.Component {
+func membersPage(v *frame.Visit, page api.ApplicationMemberPage) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -43,15 +44,15 @@ func membersPage(v *visit, page api.ApplicationMemberPage) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			if v.access().Offers(api.PageActionAddApplicationMember) {
-				templ_7745c5c3_Err = ui.Create(v.inside("members", "add"), "Add member").Render(ctx, templ_7745c5c3_Buffer)
+			if v.Access().Offers(api.PageActionAddApplicationMember) {
+				templ_7745c5c3_Err = ui.Create(v.Inside("members", "add"), "Add member").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Header("Members", "Who has a role in "+v.application.Name+".").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Header("Members", "Who has a role in "+v.Application.Name+".").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -59,7 +60,7 @@ func membersPage(v *visit, page api.ApplicationMemberPage) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = peopleFilters(v).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = frame.PeopleFilters(v).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -92,12 +93,12 @@ func membersPage(v *visit, page api.ApplicationMemberPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Pager(v.pages(page.PageInfo, page.TotalCount, "member")).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Pager(v.Pages(page.PageInfo, page.TotalCount, "member")).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		} else if v.filtered() {
-			templ_7745c5c3_Err = ui.NoMatch(v.here()).Render(ctx, templ_7745c5c3_Buffer)
+		} else if v.Filtered() {
+			templ_7745c5c3_Err = ui.NoMatch(v.Here()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -115,7 +116,7 @@ func membersPage(v *visit, page api.ApplicationMemberPage) templ.Component {
 	})
 }
 
-func memberRow(v *visit, m api.ApplicationMember) templ.Component {
+func memberRow(v *frame.Visit, m api.ApplicationMember) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -155,7 +156,7 @@ func memberRow(v *visit, m api.ApplicationMember) templ.Component {
 			var templ_7745c5c3_Var6 string
 			templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(m.ApplicationRole.Name)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `members.templ`, Line: 37, Col: 27}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `members/members.templ`, Line: 38, Col: 27}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 			if templ_7745c5c3_Err != nil {
@@ -180,7 +181,7 @@ func memberRow(v *visit, m api.ApplicationMember) templ.Component {
 			}
 			ctx = templ.InitializeContext(ctx)
 			if m.Offers(api.MemberActionChangeApplicationRole) {
-				templ_7745c5c3_Err = ui.MenuDialog(v.inside("members", m.UserId, "role"), "Change role", ui.Plain).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.MenuDialog(v.Inside("members", m.UserId, "role"), "Change role", ui.Plain).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -190,7 +191,7 @@ func memberRow(v *visit, m api.ApplicationMember) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if m.Offers(api.MemberActionRemoveFromApplication) {
-				templ_7745c5c3_Err = ui.MenuDialog(v.inside("members", m.UserId, "remove"), "Remove", ui.Danger).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.MenuDialog(v.Inside("members", m.UserId, "remove"), "Remove", ui.Danger).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -1,10 +1,11 @@
-package console
+package oversight
 
 import (
 	"slices"
 	"strconv"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
@@ -27,55 +28,55 @@ type accessColumn struct {
 	decisions []api.Decision
 }
 
-func showPeople(v *visit) error {
-	page, err := v.users()
+func showPeople(v *frame.Visit) error {
+	page, err := v.Users()
 	if err != nil {
 		return err
 	}
-	return v.render("Access Explorer", peoplePage(v, page))
+	return v.Render("Access Explorer", peoplePage(v, page))
 }
 
-func showAccess(v *visit) error {
-	answer, err := api.GetMember(v.ctx, v.api, v.account.Id, v.r.PathValue("user"))
+func showAccess(v *frame.Visit) error {
+	answer, err := api.GetMember(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("user"))
 	if err != nil {
 		return err
 	}
 	person := answer.Account.Member
-	applications, err := v.knownApplications(person.ApplicationRoles)
+	applications, err := v.KnownApplications(person.ApplicationRoles)
 	if err != nil {
 		return err
 	}
-	shown, pages := v.columnsOf(applications)
-	inApplications, err := v.gridOf(person.UserId, api.ScopeApplication, shown)
+	shown, pages := columnsOf(v, applications)
+	inApplications, err := gridOf(v, person.UserId, api.ScopeApplication, shown)
 	if err != nil {
 		return err
 	}
 	inApplications.pages = pages
-	inAccount, err := v.gridOf(person.UserId, api.ScopeAccount, []api.ApplicationName{{Name: v.account.Name}})
+	inAccount, err := gridOf(v, person.UserId, api.ScopeAccount, []api.ApplicationName{{Name: v.Account.Name}})
 	if err != nil {
 		return err
 	}
-	return v.render("Access of "+person.Name(), accessPage(v, person, inApplications, inAccount))
+	return v.Render("Access of "+person.Name(), accessPage(v, person, inApplications, inAccount))
 }
 
 // columnsOf returns the applications that the address asks for, and links to the others.
-func (v *visit) columnsOf(applications []api.ApplicationName) ([]api.ApplicationName, ui.Pages) {
-	from, _ := strconv.Atoi(v.form.Get("from")) // anything but a number is the start
+func columnsOf(v *frame.Visit, applications []api.ApplicationName) ([]api.ApplicationName, ui.Pages) {
+	from, _ := strconv.Atoi(v.Form.Get("from")) // anything but a number is the start
 	from = max(0, min(from, len(applications)-1))
 	to := min(from+gridColumns, len(applications))
-	pages := ui.Pages{Count: count(len(applications), "application")}
+	pages := ui.Pages{Count: frame.Count(len(applications), "application")}
 	if from > 0 {
-		pages.Previous = with(v.here(), "from", strconv.Itoa(max(0, from-gridColumns)))
+		pages.Previous = frame.With(v.Here(), "from", strconv.Itoa(max(0, from-gridColumns)))
 	}
 	if to < len(applications) {
-		pages.Next = with(v.here(), "from", strconv.Itoa(to))
+		pages.Next = frame.With(v.Here(), "from", strconv.Itoa(to))
 	}
 	return applications[from:to], pages
 }
 
 // gridOf asks the API for every decision. A place without an id is the account.
-func (v *visit) gridOf(userID string, scope api.Scope, places []api.ApplicationName) (grid accessGrid, err error) {
-	if grid.permissions, err = v.permissions(scope); err != nil {
+func gridOf(v *frame.Visit, userID string, scope api.Scope, places []api.ApplicationName) (grid accessGrid, err error) {
+	if grid.permissions, err = v.Permissions(scope); err != nil {
 		return grid, err
 	}
 	for _, place := range places {
@@ -83,9 +84,9 @@ func (v *visit) gridOf(userID string, scope api.Scope, places []api.ApplicationN
 		for permissions := range slices.Chunk(grid.permissions, mostChecks) {
 			questions := make([]api.CheckInput, len(permissions))
 			for i, p := range permissions {
-				questions[i] = api.CheckInput{AccountId: v.account.Id, ApplicationId: place.Id, UserId: userID, Slug: p.Slug}
+				questions[i] = api.CheckInput{AccountId: v.Account.Id, ApplicationId: place.Id, UserId: userID, Slug: p.Slug}
 			}
-			answer, err := api.Check(v.ctx, v.api, questions)
+			answer, err := api.Check(v.Ctx, v.API, questions)
 			if err != nil {
 				return grid, err
 			}

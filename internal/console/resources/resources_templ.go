@@ -2,7 +2,7 @@
 
 // templ: version: v0.3.1118
 
-package console
+package resources
 
 //lint:file-ignore SA4006 This context is only used if a nested component is present.
 
@@ -11,10 +11,11 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func resourcesPage(v *visit, kind resourceKind, page api.ResourcePage) templ.Component {
+func resourcesPage(v *frame.Visit, kind resourceKind, page api.ResourcePage) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -31,13 +32,13 @@ func resourcesPage(v *visit, kind resourceKind, page api.ResourcePage) templ.Com
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		if v.application == nil {
-			templ_7745c5c3_Err = ui.Header(kind.label, "Registered in any application of this account.").Render(ctx, templ_7745c5c3_Buffer)
+		if v.Application == nil {
+			templ_7745c5c3_Err = ui.Header(kind.Label, "Registered in any application of this account.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = ui.Header(kind.label, "Registered in "+v.application.Name+".").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Header(kind.Label, "Registered in "+v.Application.Name+".").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -46,8 +47,8 @@ func resourcesPage(v *visit, kind resourceKind, page api.ResourcePage) templ.Com
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if len(page.Nodes) == 0 && !v.filtered() {
-			templ_7745c5c3_Err = ui.Empty(kind.icon, "No "+kind.noun+"s yet", "They appear here once the platform registers them through the API.").Render(ctx, templ_7745c5c3_Buffer)
+		if len(page.Nodes) == 0 && !v.Filtered() {
+			templ_7745c5c3_Err = ui.Empty(kind.Icon, "No "+kind.noun+"s yet", "They appear here once the platform registers them through the API.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -68,13 +69,13 @@ func resourcesPage(v *visit, kind resourceKind, page api.ResourcePage) templ.Com
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = ui.Search(v.form, "Search by name or id").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Search(v.Form, "Search by name or id").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = ui.Filters(v.here()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Filters(v.Here()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -83,7 +84,7 @@ func resourcesPage(v *visit, kind resourceKind, page api.ResourcePage) templ.Com
 				return templ_7745c5c3_Err
 			}
 			if len(page.Nodes) == 0 {
-				templ_7745c5c3_Err = ui.NoMatch(v.here()).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.NoMatch(v.Here()).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -108,11 +109,11 @@ func resourcesPage(v *visit, kind resourceKind, page api.ResourcePage) templ.Com
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = ui.Table(kind.label, "Name", "External id", "Application", "Registered").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Table(kind.Label, "Name", "External id", "Application", "Registered").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = ui.Pager(v.pages(page.PageInfo, page.TotalCount, kind.noun)).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Pager(v.Pages(page.PageInfo, page.TotalCount, kind.noun)).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -162,7 +163,7 @@ func resourceRow(resource api.Resource) templ.Component {
 			var templ_7745c5c3_Var6 string
 			templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(resource.Name)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `resources.templ`, Line: 40, Col: 18}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `resources/resources.templ`, Line: 41, Col: 18}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 			if templ_7745c5c3_Err != nil {

@@ -1,4 +1,4 @@
-package console
+package roles
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 )
 
 // mostNamed is how many people and keys a review names. The rest are counted.
@@ -25,24 +26,24 @@ type impact struct {
 	unnamed      int
 }
 
-func (v *visit) reviewRole(role api.Role, input api.RoleUpdateInput) error {
+func reviewRole(v *frame.Visit, role api.Role, input api.RoleUpdateInput) error {
 	var effects api.Effects
-	answer, err := api.PreviewRoleUpdate(v.ctx, v.api.Reporting(&effects), input)
+	answer, err := api.PreviewRoleUpdate(v.Ctx, v.API.Reporting(&effects), input)
 	if err != nil {
-		return v.refused(err, showRole)
+		return v.Refused(err, showRole)
 	}
 	review := roleReview{before: role, after: answer.RoleUpdate, truncated: effects.Truncated}
-	if review.impacts, err = v.impacts(effects.Changes); err != nil {
+	if review.impacts, err = impacts(v, effects.Changes); err != nil {
 		return err
 	}
-	return v.render("Review changes", reviewPage(v, review))
+	return v.Render("Review changes", reviewPage(v, review))
 }
 
-func (v *visit) impacts(changes []api.AccessChange) ([]impact, error) {
+func impacts(v *frame.Visit, changes []api.AccessChange) ([]impact, error) {
 	var keys []api.Key
-	if slices.ContainsFunc(changes, func(c api.AccessChange) bool { return c.APIKeyID != "" }) && v.access().Shows(api.NavigationItemApiKeys) {
+	if slices.ContainsFunc(changes, func(c api.AccessChange) bool { return c.APIKeyID != "" }) && v.Access().Shows(api.NavigationItemApiKeys) {
 		var err error
-		if keys, err = whole(v.keys); err != nil {
+		if keys, err = frame.Whole(v.Keys); err != nil {
 			return nil, err
 		}
 	}
@@ -58,7 +59,7 @@ func (v *visit) impacts(changes []api.AccessChange) ([]impact, error) {
 			impacts[i].unnamed++
 			continue
 		}
-		name, err := v.nameOf(change, keys)
+		name, err := nameOf(v, change, keys)
 		if err != nil {
 			return nil, err
 		}
@@ -68,10 +69,10 @@ func (v *visit) impacts(changes []api.AccessChange) ([]impact, error) {
 }
 
 // nameOf says who a change is about, and where.
-func (v *visit) nameOf(change api.AccessChange, keys []api.Key) (string, error) {
+func nameOf(v *frame.Visit, change api.AccessChange, keys []api.Key) (string, error) {
 	var where string
 	if change.ApplicationID != "" {
-		answer, err := api.GetApplication(v.ctx, v.api, v.account.Id, change.ApplicationID)
+		answer, err := api.GetApplication(v.Ctx, v.API, v.Account.Id, change.ApplicationID)
 		if err != nil {
 			return "", err
 		}
@@ -84,22 +85,22 @@ func (v *visit) nameOf(change api.AccessChange, keys []api.Key) (string, error) 
 		}
 		return name + where, nil
 	}
-	person, err := v.personOf(change)
+	person, err := personOf(v, change)
 	return cmp.Or(person.Name(), "A member") + where, err
 }
 
 // personOf looks in whichever member list the visitor may read, and returns nobody if that is neither.
-func (v *visit) personOf(change api.AccessChange) (person api.Person, err error) {
+func personOf(v *frame.Visit, change api.AccessChange) (person api.Person, err error) {
 	switch {
-	case change.UserID == v.user.Id:
+	case change.UserID == v.User.Id:
 		person.FirstName = "You"
-	case v.access().Shows(api.NavigationItemUserManagement):
+	case v.Access().Shows(api.NavigationItemUserManagement):
 		var answer *api.GetMemberResponse
-		answer, err = api.GetMember(v.ctx, v.api, v.account.Id, change.UserID)
+		answer, err = api.GetMember(v.Ctx, v.API, v.Account.Id, change.UserID)
 		person = answer.Account.Member.Person
 	case change.ApplicationID != "":
 		var answer *api.GetApplicationMemberResponse
-		answer, err = api.GetApplicationMember(v.ctx, v.api, v.account.Id, change.ApplicationID, change.UserID)
+		answer, err = api.GetApplicationMember(v.Ctx, v.API, v.Account.Id, change.ApplicationID, change.UserID)
 		person = answer.Application.Member.Person
 	}
 	if api.Is(err, api.Forbidden) || api.Is(err, api.NotFound) {
@@ -111,7 +112,7 @@ func (v *visit) personOf(change api.AccessChange) (person api.Person, err error)
 func (i impact) who() string {
 	names := slices.Clone(i.names)
 	if i.unnamed > 0 {
-		names = append(names, count(i.unnamed, "other"))
+		names = append(names, frame.Count(i.unnamed, "other"))
 	}
 	return strings.Join(names, ", ")
 }

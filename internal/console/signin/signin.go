@@ -1,4 +1,4 @@
-package console
+package signin
 
 import (
 	"cmp"
@@ -12,82 +12,83 @@ import (
 
 	"tenantry/internal/base/request"
 	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
 )
 
 // next returns where to go after signing in: a page of the console, whatever the address says.
-func (v *visit) next() string {
-	u, err := url.Parse(v.form.Get("next"))
-	if err != nil || u.Host != "" || u.Path != path.Clean(u.Path) || !strings.HasPrefix(u.Path, Home+"/") {
-		return Home
+func next(v *frame.Visit) string {
+	u, err := url.Parse(v.Form.Get("next"))
+	if err != nil || u.Host != "" || u.Path != path.Clean(u.Path) || !strings.HasPrefix(u.Path, frame.Home+"/") {
+		return frame.Home
 	}
 	return u.RequestURI()
 }
 
-func showSignIn(v *visit) error {
-	answer, err := api.GetSignInMethods(v.ctx, v.api)
+func showSignIn(v *frame.Visit) error {
+	answer, err := api.GetSignInMethods(v.Ctx, v.API)
 	if err != nil {
 		return err
 	}
-	return v.render("Sign in", signInPage(v, answer.SignInMethods.Google))
+	return v.Render("Sign in", signInPage(v, answer.SignInMethods.Google))
 }
 
 // nonceCookie ties a code to the browser that asked for it, so that nobody else's guesses use up its tries.
 const nonceCookie = "tenantry_sign_in"
 
 // nonce returns the browser's nonce, or "".
-func (v *visit) nonce() string {
-	if cookie, err := v.r.Cookie(nonceCookie); err == nil && len(cookie.Value) <= 100 {
+func nonce(v *frame.Visit) string {
+	if cookie, err := v.Request.Cookie(nonceCookie); err == nil && len(cookie.Value) <= 100 {
 		return cookie.Value
 	}
 	return ""
 }
 
-func requestSignIn(v *visit) error {
-	nonce := cmp.Or(v.nonce(), rand.Text()) // the same again, so that the code of an earlier mail still works
-	if _, err := api.RequestSignIn(v.ctx, v.api, v.form.Get("email"), v.next(), nonce); err != nil {
-		return v.refused(err, showSignIn)
+func requestSignIn(v *frame.Visit) error {
+	nonce := cmp.Or(nonce(v), rand.Text()) // the same again, so that the code of an earlier mail still works
+	if _, err := api.RequestSignIn(v.Ctx, v.API, v.Form.Get("email"), next(v), nonce); err != nil {
+		return v.Refused(err, showSignIn)
 	}
-	v.setCookie(nonceCookie, nonce, int((2 * time.Hour).Seconds()))
-	return v.redirect(with(Home+"/sign-in/code", "email", v.form.Get("email"), "next", v.next()))
+	v.SetCookie(nonceCookie, nonce, int((2 * time.Hour).Seconds()))
+	return v.Redirect(frame.With(frame.Home+"/sign-in/code", "email", v.Form.Get("email"), "next", next(v)))
 }
 
-func showCode(v *visit) error {
-	if v.form.Get("email") == "" {
-		return v.redirect(Home + "/sign-in")
+func showCode(v *frame.Visit) error {
+	if v.Form.Get("email") == "" {
+		return v.Redirect(frame.Home + "/sign-in")
 	}
-	return v.render("Check your mail", codePage(v))
+	return v.Render("Check your mail", codePage(v))
 }
 
-func completeSignIn(v *visit) error {
-	code, nonce := v.form.Get("code"), v.nonce()
+func completeSignIn(v *frame.Visit) error {
+	code, nonce := v.Form.Get("code"), nonce(v)
 	if digits := strings.Join(strings.FieldsFunc(code, func(r rune) bool { return !unicode.IsDigit(r) }), ""); len(digits) == 6 {
 		nonce = "" // it was not asked for here: an invitation has such a code
 	}
-	answer, err := api.CompleteSignIn(v.ctx, v.api, v.form.Get("email"), code, nonce)
+	answer, err := api.CompleteSignIn(v.Ctx, v.API, v.Form.Get("email"), code, nonce)
 	if err != nil {
-		return v.refusedOn("code", err, showCode)
+		return v.RefusedOn("code", err, showCode)
 	}
 	session := answer.SignInComplete
-	http.SetCookie(v.w, request.SessionCookie(session.Token, time.Until(session.ExpiresAt), v.console.Secure))
-	return v.redirect(v.next())
+	http.SetCookie(v.Writer, request.SessionCookie(session.Token, time.Until(session.ExpiresAt), v.Secure()))
+	return v.Redirect(next(v))
 }
 
-func signOut(v *visit) error {
-	if _, err := api.SignOut(v.ctx, v.api, v.form.Values.Has("everywhere")); err != nil {
+func signOut(v *frame.Visit) error {
+	if _, err := api.SignOut(v.Ctx, v.API, v.Form.Values.Has("everywhere")); err != nil {
 		return err
 	}
-	http.SetCookie(v.w, request.SessionCookie("", -time.Second, v.console.Secure))
-	return v.done(Home+"/sign-in", "You are signed out.")
+	http.SetCookie(v.Writer, request.SessionCookie("", -time.Second, v.Secure()))
+	return v.Done(frame.Home+"/sign-in", "You are signed out.")
 }
 
-func showProfile(v *visit) error { return v.render("Profile", profilePage(v)) }
+func showProfile(v *frame.Visit) error { return v.Render("Profile", profilePage(v)) }
 
-func updateProfile(v *visit) error {
-	_, err := api.UpdateViewer(v.ctx, v.api, api.ViewerUpdateInput{
-		FirstName: v.form.Get("firstName"), LastName: v.form.Get("lastName"), Phone: v.form.Get("phone"),
+func updateProfile(v *frame.Visit) error {
+	_, err := api.UpdateViewer(v.Ctx, v.API, api.ViewerUpdateInput{
+		FirstName: v.Form.Get("firstName"), LastName: v.Form.Get("lastName"), Phone: v.Form.Get("phone"),
 	})
 	if err != nil {
-		return v.refused(err, showProfile)
+		return v.Refused(err, showProfile)
 	}
-	return v.done(v.here(), "Your profile is saved.")
+	return v.Done(v.Here(), "Your profile is saved.")
 }

@@ -14,16 +14,11 @@ type Icon string
 
 // The icons.
 const (
-	IconAlert        Icon = "M5 14V9a5 5 0 0 1 10 0v5l1.5 1h-13zM8.5 17.5h3"
 	IconApplications Icon = "M3 3h5.5v5.5H3zM11.5 3H17v5.5h-5.5zM3 11.5h5.5V17H3zM11.5 11.5H17V17h-5.5z"
-	IconAttribute    Icon = "M3 6h7m4 0h3M3 14h3m4 0h7M10 4h4v4h-4zM6 12h4v4H6z"
 	IconBack         Icon = "M12 5l-5 5 5 5"
 	IconCard         Icon = "M2.5 4.5h15v11h-15zM2.5 8.5h15M5.5 12.5h3"
 	IconCheck        Icon = "M4.5 10.5l3.5 3.5 7.5-8"
 	IconCross        Icon = "M6 6l8 8M14 6l-8 8"
-	IconDashboard    Icon = "M3 3v14h14M7 13V9M11 13V5M15 13V8"
-	IconDevice       Icon = "M5 5h10v10H5zM8 2v3M12 2v3M8 15v3M12 15v3M2 8h3M2 12h3M15 8h3M15 12h3"
-	IconEndpoint     Icon = "M3 11h14v6H3zM6 14h.01M10 11V8M6.5 5.5a5 5 0 0 1 7 0"
 	IconHome         Icon = "M3 9l7-6 7 6v8h-5v-5H8v5H3z"
 	IconKey          Icon = "M3 13a4 4 0 1 0 8 0 4 4 0 0 0-8 0M10 10l7-7M14.5 5.5L17 8"
 	IconLock         Icon = "M4.5 9h11v8h-11zM7 9V6a3 3 0 0 1 6 0v3"
@@ -35,11 +30,9 @@ const (
 	IconSearch       Icon = "M3 8.5a5.5 5.5 0 1 0 11 0 5.5 5.5 0 0 0-11 0M12.5 12.5L17 17"
 	IconShield       Icon = "M10 2.5l6.5 2v5.5c0 4-3 6.5-6.5 7.5-3.5-1-6.5-3.5-6.5-7.5V4.5zM7.5 10l2 2 3-4"
 	IconSwitch       Icon = "M7 7.5l3-3 3 3M7 12.5l3 3 3-3"
-	IconTag          Icon = "M3 3h7l7.5 7.5-7 7L3 10zM7 7h.01"
 	IconTree         Icon = "M7.5 2.5h5v4h-5zM2.5 13.5h5v4h-5zM12.5 13.5h5v4h-5zM10 6.5V10M5 13.5V10h10v3.5"
 	IconWarning      Icon = "M10 3l8 14H2zM10 8.5V12M10 14.5h.01"
 	IconWebhook      Icon = "M17.5 2.5l-15 6 6 3 3 6zM8.5 11.5l9-9"
-	IconWidget       Icon = "M3 4h14v12H3zM3 8h14M9 8v8"
 )
 
 // Draw renders the icon as decoration, in the colour of its text.
@@ -67,7 +60,7 @@ func (i Icon) Draw() templ.Component {
 		var templ_7745c5c3_Var2 string
 		templ_7745c5c3_Var2, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(i)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `ui/icons.templ`, Line: 38, Col: 77}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `ui/icons.templ`, Line: 31, Col: 77}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var2)
 		if templ_7745c5c3_Err != nil {

@@ -1,0 +1,16 @@
+// Package oversight is the console's screens for the access explorer and the audit log.
+package oversight
+
+import (
+	"tenantry/internal/console/api"
+	"tenantry/internal/console/frame"
+)
+
+// Routes lists the area's addresses.
+func Routes() []frame.Route {
+	return []frame.Route{
+		{Path: frame.InAccount + "/access", Gate: frame.Showing(api.NavigationItemAccessExplorer), Get: showPeople},
+		{Path: frame.InAccount + "/access/{user}", Gate: frame.Showing(api.NavigationItemAccessExplorer), Get: showAccess},
+		{Path: frame.InAccount + "/audit", Gate: frame.Showing(api.NavigationItemAuditLog), Get: showAudit},
+	}
+}

@@ -1,0 +1,15 @@
+// Package signin is the console's screens for signing in and out, and one's own profile.
+package signin
+
+import "tenantry/internal/console/frame"
+
+// Routes lists the area's addresses.
+func Routes() []frame.Route {
+	return []frame.Route{
+		{Path: frame.Home + "/sign-in", Gate: frame.Anyone, Get: showSignIn, Post: requestSignIn},
+		{Path: frame.Home + "/sign-in/code", Gate: frame.Anyone, Get: showCode, Post: completeSignIn},
+		{Path: frame.Home + "/sign-out", Gate: frame.SignedIn, Post: signOut},
+		{Path: frame.Home + "/profile", Gate: frame.SignedIn, Get: showProfile, Post: updateProfile},
+		{Path: frame.InAccount + "/profile", Gate: frame.Member, Get: showProfile, Post: updateProfile},
+	}
+}
