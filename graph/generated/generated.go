@@ -131,63 +131,63 @@ type MutationResolver interface {
 	SignInRequest(ctx context.Context, input model.SignInRequestInput) (*bool, error)
 	SignInComplete(ctx context.Context, input model.SignInCompleteInput) (*model.Session, error)
 	SignOut(ctx context.Context, input *model.SignOutInput) (*bool, error)
-	ViewerUpdate(ctx context.Context, input model.ViewerUpdateInput) (*ent.User, error)
 	AccountCreate(ctx context.Context, input model.AccountCreateInput) (*model.Account, error)
 	AccountUpdate(ctx context.Context, input model.AccountUpdateInput) (*model.Account, error)
 	AccountDelete(ctx context.Context, input model.AccountDeleteInput) (*uuid.UUID, error)
-	AccountLeave(ctx context.Context, input model.AccountInput) (*uuid.UUID, error)
 	SubAccountCreate(ctx context.Context, input model.SubAccountCreateInput) (*model.Account, error)
 	SubAccountUpdate(ctx context.Context, input model.SubAccountUpdateInput) (*model.Account, error)
 	SubAccountDelete(ctx context.Context, input model.SubAccountDeleteInput) (*uuid.UUID, error)
+	ApplicationCreate(ctx context.Context, input model.ApplicationCreateInput) (*ent.Application, error)
+	ApplicationUpdate(ctx context.Context, input model.ApplicationUpdateInput) (*ent.Application, error)
+	ApplicationSetDefault(ctx context.Context, input model.ApplicationInput) (*ent.Application, error)
+	ApplicationDelete(ctx context.Context, input model.ApplicationDeleteInput) (*uuid.UUID, error)
+	ViewerUpdate(ctx context.Context, input model.ViewerUpdateInput) (*ent.User, error)
 	MemberInvite(ctx context.Context, input model.MemberInviteInput) (*model.Member, error)
+	MemberResendInvitation(ctx context.Context, input model.MemberInput) (*model.Member, error)
 	MemberUpdate(ctx context.Context, input model.MemberUpdateInput) (*model.Member, error)
 	MemberSuspend(ctx context.Context, input model.MemberInput) (*model.Member, error)
 	MemberRestore(ctx context.Context, input model.MemberInput) (*model.Member, error)
 	MemberRemove(ctx context.Context, input model.MemberRemoveInput) (*uuid.UUID, error)
 	MemberCredentialsRevoke(ctx context.Context, input model.MemberInput) (*uuid.UUID, error)
-	MemberResendInvitation(ctx context.Context, input model.MemberInput) (*model.Member, error)
+	AccountLeave(ctx context.Context, input model.AccountInput) (*uuid.UUID, error)
+	AccountOwnerTransfer(ctx context.Context, input model.MemberInput) (*model.Account, error)
+	ApplicationMemberAdd(ctx context.Context, input model.ApplicationMemberAddInput) (*model.Member, error)
+	ApplicationMemberUpdate(ctx context.Context, input model.ApplicationMemberUpdateInput) (*model.Member, error)
+	ApplicationMemberRemove(ctx context.Context, input model.ApplicationMemberRemoveInput) (*uuid.UUID, error)
 	MemberImport(ctx context.Context, input model.MemberImportInput) (*model.ImportReport, error)
 	RoleCreate(ctx context.Context, input model.RoleCreateInput) (*model.Role, error)
 	RoleUpdate(ctx context.Context, input model.RoleUpdateInput) (*model.Role, error)
 	RoleDuplicate(ctx context.Context, input model.RoleDuplicateInput) (*model.Role, error)
 	RoleDelete(ctx context.Context, input model.RoleDeleteInput) (*uuid.UUID, error)
-	ApplicationCreate(ctx context.Context, input model.ApplicationCreateInput) (*ent.Application, error)
-	ApplicationUpdate(ctx context.Context, input model.ApplicationUpdateInput) (*ent.Application, error)
-	ApplicationSetDefault(ctx context.Context, input model.ApplicationInput) (*ent.Application, error)
-	ApplicationDelete(ctx context.Context, input model.ApplicationDeleteInput) (*uuid.UUID, error)
-	ApplicationMemberAdd(ctx context.Context, input model.ApplicationMemberAddInput) (*model.Member, error)
-	ApplicationMemberUpdate(ctx context.Context, input model.ApplicationMemberUpdateInput) (*model.Member, error)
-	ApplicationMemberRemove(ctx context.Context, input model.ApplicationMemberRemoveInput) (*uuid.UUID, error)
 	ResourceCreate(ctx context.Context, input model.ResourceCreateInput) (*ent.Resource, error)
 	ResourceUpdate(ctx context.Context, input model.ResourceUpdateInput) (*ent.Resource, error)
 	ResourceDelete(ctx context.Context, input model.ResourceDeleteInput) (*uuid.UUID, error)
+	APIKeyCreate(ctx context.Context, input model.APIKeyCreateInput) (*model.CreatedAPIKey, error)
+	APIKeyRevoke(ctx context.Context, input model.APIKeyRevokeInput) (*ent.APIKey, error)
 	BillingCheckout(ctx context.Context, input model.BillingCheckoutInput) (*model.BillingRedirect, error)
 	BillingChangePlan(ctx context.Context, input model.BillingChangePlanInput) (*model.Billing, error)
 	BillingPortal(ctx context.Context, input model.BillingPortalInput) (*model.BillingRedirect, error)
 	BillingCancel(ctx context.Context, input model.AccountInput) (*model.Billing, error)
 	BillingResume(ctx context.Context, input model.AccountInput) (*model.Billing, error)
-	APIKeyCreate(ctx context.Context, input model.APIKeyCreateInput) (*model.CreatedAPIKey, error)
-	APIKeyRevoke(ctx context.Context, input model.APIKeyRevokeInput) (*ent.APIKey, error)
+	AccountPlanSet(ctx context.Context, input model.AccountPlanSetInput) (*model.Account, error)
+	UsageRecord(ctx context.Context, input model.UsageRecordInput) (*model.Usage, error)
 	WebhookCreate(ctx context.Context, input model.WebhookCreateInput) (*model.CreatedWebhook, error)
 	WebhookUpdate(ctx context.Context, input model.WebhookUpdateInput) (*ent.Webhook, error)
 	WebhookDelete(ctx context.Context, input model.WebhookDeleteInput) (*uuid.UUID, error)
 	WebhookRedeliver(ctx context.Context, input model.WebhookRedeliverInput) (*ent.WebhookDelivery, error)
-	AccountPlanSet(ctx context.Context, input model.AccountPlanSetInput) (*model.Account, error)
-	AccountOwnerTransfer(ctx context.Context, input model.MemberInput) (*model.Account, error)
-	UsageRecord(ctx context.Context, input model.UsageRecordInput) (*model.Usage, error)
 }
 type QueryResolver interface {
-	Viewer(ctx context.Context) (*model.Viewer, error)
-	SignInMethods(ctx context.Context) (*model.SignInMethods, error)
 	Permissions(ctx context.Context, scope *authz.Scope, includeHidden *bool) ([]*authz.Permission, error)
-	Plans(ctx context.Context) ([]*model.Plan, error)
-	AuditActions(ctx context.Context) ([]string, error)
-	Account(ctx context.Context, id uuid.UUID) (*model.Account, error)
-	Application(ctx context.Context, accountID uuid.UUID, id *uuid.UUID) (*ent.Application, error)
-	Node(ctx context.Context, id uuid.UUID) (model.Node, error)
 	Check(ctx context.Context, input model.CheckInput) (*authz.Decision, error)
 	Checks(ctx context.Context, inputs []*model.CheckInput) ([]*authz.Decision, error)
+	Viewer(ctx context.Context) (*model.Viewer, error)
+	SignInMethods(ctx context.Context) (*model.SignInMethods, error)
+	Account(ctx context.Context, id uuid.UUID) (*model.Account, error)
+	Application(ctx context.Context, accountID uuid.UUID, id *uuid.UUID) (*ent.Application, error)
+	AuditActions(ctx context.Context) ([]string, error)
+	Plans(ctx context.Context) ([]*model.Plan, error)
 	Accounts(ctx context.Context, search *string, status *authz.Status, first *int, after *string, last *int, before *string) (*page.Connection[*model.Account], error)
+	Node(ctx context.Context, id uuid.UUID) (model.Node, error)
 }
 type ResourceResolver interface {
 	Kind(ctx context.Context, obj *ent.Resource) (model.ResourceKind, error)
@@ -386,8 +386,13 @@ var sources = []*ast.Source{
 # - In an update, an omitted field is unchanged and ` + "`" + `null` + "`" + ` clears it.
 # - A create or invite input takes a ` + "`" + `ref` + "`" + `. Later steps of the same request may
 #   pass "ref:NAME" wherever that object's id goes.
+# - A page holds 50 items unless ` + "`" + `first` + "`" + ` or ` + "`" + `last` + "`" + ` says otherwise, and 200 at most.
+#
+# After the entry points, the sections follow the folders of internal/service. Each has its objects, then its inputs,
+# then its connections.
 
-# Access rules. The server refuses to start if a root field has none.
+# ---- Access rules, and scalars ---------------------------------------------------------------------------
+# The server refuses to start if a root field has no access rule.
 
 "Open to everyone, signed in or not."
 directive @public on FIELD_DEFINITION
@@ -461,12 +466,12 @@ enum Credentials {
   ANY
 }
 
+# ---- Entry points ----------------------------------------------------------------------------------------
+
 "Reads."
 type Query {
-  "Who is calling. Null when signed out. Open to everyone."
-  viewer: Viewer @public
-  "Which ways to sign in are on, besides the mailed link. Open to everyone."
-  signInMethods: SignInMethods! @public
+  # Access
+
   "The permission catalog. Open to everyone."
   permissions(
     "Only this scope."
@@ -474,15 +479,41 @@ type Query {
     "Also the permissions that a role editor leaves out."
     includeHidden: Boolean = false
   ): [Permission!]! @public
-  "The plans, in the order of the pricing table. Open to everyone."
-  plans: [Plan!]! @public
-  "Every action that the audit log records and a webhook can listen for, such as ` + "`" + `member.invited` + "`" + `. Open to everyone."
-  auditActions: [String!]! @public
+
+  """
+  Decides one permission. Needs any credential; asking about someone else needs ` + "`" + `account:read:users` + "`" + `
+  or an operator key.
+  """
+  check(
+    "The question."
+    input: CheckInput!
+  ): Decision @signedIn(as: ANY)
+
+  """
+  Decides up to 1,000 permissions, in order. Each item needs what ` + "`" + `check` + "`" + ` needs; a bad item is null
+  with its own error.
+  """
+  checks(
+    "The questions."
+    inputs: [CheckInput!]!
+  ): [Decision] @signedIn(as: ANY)
+
+  # Sign-in
+
+  "Who is calling. Null when signed out. Open to everyone."
+  viewer: Viewer @public
+
+  "Which ways to sign in are on, besides the mailed link. Open to everyone."
+  signInMethods: SignInMethods! @public
+
+  # Accounts, applications and the audit log
+
   "One account. Needs an active membership of it, or an operator key."
   account(
     "The account."
     id: ID!
   ): Account @member(orOperator: true)
+
   """
   One application. Needs an active membership of its account, or an operator key; its fields have
   guards of their own.
@@ -493,31 +524,15 @@ type Query {
     "The application. The default one when omitted."
     id: ID
   ): Application @member(orOperator: true)
-  """
-  An account, an application, a role or a member, by its ` + "`" + `id` + "`" + `. Needs any credential, and then what ` + "`" + `account` + "`" + `,
-  ` + "`" + `application` + "`" + `, ` + "`" + `role` + "`" + ` or ` + "`" + `member` + "`" + ` needs; your own roles and memberships need no permission.
-  """
-  node(
-    "The object."
-    id: ID!
-  ): Node @signedIn(as: ANY)
 
-  """
-  Decides one permission. Needs any credential; asking about someone else needs ` + "`" + `account:read:users` + "`" + `
-  or an operator key.
-  """
-  check(
-    "The question."
-    input: CheckInput!
-  ): Decision @signedIn(as: ANY)
-  """
-  Decides up to 1,000 permissions, in order. Each item needs what ` + "`" + `check` + "`" + ` needs; a bad item is null
-  with its own error.
-  """
-  checks(
-    "The questions."
-    inputs: [CheckInput!]!
-  ): [Decision] @signedIn(as: ANY)
+  "Every action that the audit log records and a webhook can listen for, such as ` + "`" + `member.invited` + "`" + `. Open to everyone."
+  auditActions: [String!]! @public
+
+  # Billing
+
+  "The plans, in the order of the pricing table. Open to everyone."
+  plans: [Plan!]! @public
+
   "Every account, oldest first. Needs an operator key."
   accounts(
     "Only accounts whose name holds this text."
@@ -533,183 +548,351 @@ type Query {
     "Only items before this cursor."
     before: String
   ): AccountConnection @operator
+
+  # Any object, and any list
+
+  """
+  An account, an application, a role or a member, by its ` + "`" + `id` + "`" + `. Needs any credential, and then what ` + "`" + `account` + "`" + `,
+  ` + "`" + `application` + "`" + `, ` + "`" + `role` + "`" + ` or ` + "`" + `member` + "`" + ` needs; your own roles and memberships need no permission.
+  """
+  node(
+    "The object."
+    id: ID!
+  ): Node @signedIn(as: ANY)
 }
 
 "Changes. The steps of one operation run in order."
 type Mutation {
+  # Sign-in
+
   "Mails a sign-in link and code. The answer is the same for known and unknown addresses. Open to everyone."
-  signInRequest("The arguments." input: SignInRequestInput!): Boolean
-    @public @standalone
+  signInRequest(
+    "Whom to mail, and where the link leads."
+    input: SignInRequestInput!
+  ): Boolean @public @standalone
+
   "Trades a mailed link's token, or an address and its code, for a session. Open to everyone."
-  signInComplete("The arguments." input: SignInCompleteInput!): Session
-    @public @standalone
+  signInComplete(
+    "The proof from the mail."
+    input: SignInCompleteInput!
+  ): Session @public @standalone
+
   "Ends the caller's session. Needs a session."
-  signOut("The arguments." input: SignOutInput): Boolean
-    @signedIn(as: PERSON) @standalone
-  "Changes the caller's own profile. Needs a session."
-  viewerUpdate("The arguments." input: ViewerUpdateInput!): User
-    @signedIn(as: PERSON)
+  signOut(
+    "Whether to end every session. Only this one when omitted."
+    input: SignOutInput
+  ): Boolean @signedIn(as: PERSON) @standalone
+
+  # Accounts, applications and the audit log
+
   "Creates an account with the caller as its Owner. Needs a session."
-  accountCreate("The arguments." input: AccountCreateInput!): Account
-    @signedIn(as: PERSON)
+  accountCreate(
+    "The new account's name."
+    input: AccountCreateInput!
+  ): Account @signedIn(as: PERSON)
+
   "Renames an account. Needs ` + "`" + `account:update:settings` + "`" + `."
-  accountUpdate("The arguments." input: AccountUpdateInput!): Account
-    @requires(slug: "account:update:settings")
+  accountUpdate(
+    "The account, and its new name."
+    input: AccountUpdateInput!
+  ): Account @requires(slug: "account:update:settings")
+
   "Deletes an account and its sub-accounts for good, once no subscription is live. Needs the Owner."
-  accountDelete("The arguments." input: AccountDeleteInput!): ID
-    @owner
-  """
-  Ends the caller's own membership and returns the account's id. Needs an active membership; the Owner
-  cannot leave.
-  """
-  accountLeave("The arguments." input: AccountInput!): ID
-    @member
+  accountDelete(
+    "The account, and its name as a confirmation."
+    input: AccountDeleteInput!
+  ): ID @owner
+
   """
   Creates a sub-account. A creator who is not the Owner joins it as Admin. Needs
   ` + "`" + `account:create:sub_accounts` + "`" + ` in the parent.
   """
-  subAccountCreate("The arguments." input: SubAccountCreateInput!): Account
-    @requires(slug: "account:create:sub_accounts")
+  subAccountCreate(
+    "The parent, and the new sub-account's name."
+    input: SubAccountCreateInput!
+  ): Account @requires(slug: "account:create:sub_accounts")
+
   "Renames a sub-account. Needs ` + "`" + `account:update:sub_accounts` + "`" + ` in the parent."
-  subAccountUpdate("The arguments." input: SubAccountUpdateInput!): Account
-    @requires(slug: "account:update:sub_accounts")
+  subAccountUpdate(
+    "The parent, the sub-account, and its new name."
+    input: SubAccountUpdateInput!
+  ): Account @requires(slug: "account:update:sub_accounts")
+
   "Deletes a sub-account and all it holds. Needs ` + "`" + `account:delete:sub_accounts` + "`" + ` in the parent."
-  subAccountDelete("The arguments." input: SubAccountDeleteInput!): ID
-    @requires(slug: "account:delete:sub_accounts")
+  subAccountDelete(
+    "The parent, and the sub-account to delete."
+    input: SubAccountDeleteInput!
+  ): ID @requires(slug: "account:delete:sub_accounts")
+
+  "Creates an application. Needs ` + "`" + `account:create:applications` + "`" + `."
+  applicationCreate(
+    "The account, and the new application's name."
+    input: ApplicationCreateInput!
+  ): Application @requires(slug: "account:create:applications")
+
+  "Renames an application. Needs ` + "`" + `account:update:applications` + "`" + `."
+  applicationUpdate(
+    "The application, and its new name."
+    input: ApplicationUpdateInput!
+  ): Application @requires(slug: "account:update:applications")
+
+  "Makes an application the default one. Needs ` + "`" + `account:update:applications` + "`" + `."
+  applicationSetDefault(
+    "The application to use when none is named."
+    input: ApplicationInput!
+  ): Application @requires(slug: "account:update:applications")
+
+  "Deletes an application other than the default one. Needs ` + "`" + `account:delete:applications` + "`" + `."
+  applicationDelete(
+    "The application, and whether its resources go with it."
+    input: ApplicationDeleteInput!
+  ): ID @requires(slug: "account:delete:applications")
+
+  # Members
+
+  "Changes the caller's own profile. Needs a session."
+  viewerUpdate(
+    "The names and phone to change."
+    input: ViewerUpdateInput!
+  ): User @signedIn(as: PERSON)
+
   "Makes a person a member at once and mails them a link. Needs ` + "`" + `account:create:users` + "`" + `."
-  memberInvite("The arguments." input: MemberInviteInput!): Member
-    @requires(slug: "account:create:users")
+  memberInvite(
+    "Whom to invite, with any details and account role."
+    input: MemberInviteInput!
+  ): Member @requires(slug: "account:create:users")
+
+  "Mails a member a new invitation link. Needs ` + "`" + `account:create:users` + "`" + `."
+  memberResendInvitation(
+    "The member to mail again."
+    input: MemberInput!
+  ): Member @requires(slug: "account:create:users")
+
   "Changes a member's details or account role. Needs ` + "`" + `account:update:users` + "`" + `."
-  memberUpdate("The arguments." input: MemberUpdateInput!): Member
-    @requires(slug: "account:update:users")
+  memberUpdate(
+    "The member, and the details or role to change."
+    input: MemberUpdateInput!
+  ): Member @requires(slug: "account:update:users")
+
   "Takes away all of a member's access to the account until they are restored. Needs ` + "`" + `account:update:users` + "`" + `."
-  memberSuspend("The arguments." input: MemberInput!): Member
-    @requires(slug: "account:update:users", takesAway: true)
+  memberSuspend(
+    "The member to suspend: neither the Owner nor the caller."
+    input: MemberInput!
+  ): Member @requires(slug: "account:update:users", takesAway: true)
+
   "Gives a suspended member their roles back. Needs ` + "`" + `account:update:users` + "`" + `."
-  memberRestore("The arguments." input: MemberInput!): Member
-    @requires(slug: "account:update:users")
+  memberRestore(
+    "The suspended member."
+    input: MemberInput!
+  ): Member @requires(slug: "account:update:users")
+
   "Removes a member and their application roles, and returns their user id. Needs ` + "`" + `account:delete:users` + "`" + `."
-  memberRemove("The arguments." input: MemberRemoveInput!): ID
-    @requires(slug: "account:delete:users", takesAway: true)
+  memberRemove(
+    "The member to remove, and how far the removal reaches."
+    input: MemberRemoveInput!
+  ): ID @requires(slug: "account:delete:users", takesAway: true)
+
   """
   Revokes the API keys and turns off the webhooks that a present or former member made in this account, and
   returns their user id. Needs ` + "`" + `account:update:settings` + "`" + `.
   """
-  memberCredentialsRevoke("The arguments." input: MemberInput!): ID
-    @requires(slug: "account:update:settings", takesAway: true)
+  memberCredentialsRevoke(
+    "The person whose keys and webhooks are to end."
+    input: MemberInput!
+  ): ID @requires(slug: "account:update:settings", takesAway: true)
 
-  "Mails a member a new invitation link. Needs ` + "`" + `account:create:users` + "`" + `."
-  memberResendInvitation("The arguments." input: MemberInput!): Member
-    @requires(slug: "account:create:users")
   """
-  Adds and updates members from a CSV file: all rows or none. Each row needs what the same change
-  needs on its own.
+  Ends the caller's own membership and returns the account's id. Needs an active membership; the Owner
+  cannot leave.
   """
-  memberImport("The arguments." input: MemberImportInput!): ImportReport
-    @member
-  "Creates a custom role. Needs ` + "`" + `account:create:roles` + "`" + `."
-  roleCreate("The arguments." input: RoleCreateInput!): Role
-    @requires(slug: "account:create:roles")
-  "Changes a role. Needs ` + "`" + `account:update:roles` + "`" + `; only the Owner changes the Admin role."
-  roleUpdate("The arguments." input: RoleUpdateInput!): Role
-    @requires(slug: "account:update:roles")
-  "Copies a role into a new custom role. Needs ` + "`" + `account:create:roles` + "`" + `."
-  roleDuplicate("The arguments." input: RoleDuplicateInput!): Role
-    @requires(slug: "account:create:roles")
+  accountLeave(
+    "The account to leave."
+    input: AccountInput!
+  ): ID @member
+
   """
-  Deletes a custom role. Needs ` + "`" + `account:delete:roles` + "`" + `, and ` + "`" + `account:update:users` + "`" + ` too if the role is
-  in use.
+  Makes an active, verified member the Owner of the whole tree; the former Owner becomes Admin. Needs
+  an operator key.
   """
-  roleDelete("The arguments." input: RoleDeleteInput!): ID
-    @requires(slug: "account:delete:roles")
-  "Creates an application. Needs ` + "`" + `account:create:applications` + "`" + `."
-  applicationCreate("The arguments." input: ApplicationCreateInput!): Application
-    @requires(slug: "account:create:applications")
-  "Renames an application. Needs ` + "`" + `account:update:applications` + "`" + `."
-  applicationUpdate("The arguments." input: ApplicationUpdateInput!): Application
-    @requires(slug: "account:update:applications")
-  "Makes an application the default one. Needs ` + "`" + `account:update:applications` + "`" + `."
-  applicationSetDefault("The arguments." input: ApplicationInput!): Application
-    @requires(slug: "account:update:applications")
-  "Deletes an application other than the default one. Needs ` + "`" + `account:delete:applications` + "`" + `."
-  applicationDelete("The arguments." input: ApplicationDeleteInput!): ID
-    @requires(slug: "account:delete:applications")
+  accountOwnerTransfer(
+    "The root account, and the member who is to own it."
+    input: MemberInput!
+  ): Account @operator
+
   """
   Gives a person a role in an application; a newcomer joins the account with no account role. Needs
   ` + "`" + `app:create:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `, the latter with ` + "`" + `account:create:users` + "`" + ` for a new
   address.
   """
-  applicationMemberAdd("The arguments." input: ApplicationMemberAddInput!): Member
-    @requiresAny(slugs: ["app:create:users", "account:update:users"])
+  applicationMemberAdd(
+    "Whom to add to which application, and with which role."
+    input: ApplicationMemberAddInput!
+  ): Member @requiresAny(slugs: ["app:create:users", "account:update:users"])
+
   "Changes a member's role in an application. Needs ` + "`" + `app:update:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `."
-  applicationMemberUpdate("The arguments." input: ApplicationMemberUpdateInput!): Member
-    @requiresAny(slugs: ["app:update:users", "account:update:users"])
+  applicationMemberUpdate(
+    "The member, the application, and their new role there."
+    input: ApplicationMemberUpdateInput!
+  ): Member @requiresAny(slugs: ["app:update:users", "account:update:users"])
+
   """
   Takes a member out of an application, not the account, and returns their user id. Needs
   ` + "`" + `app:delete:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `.
   """
-  applicationMemberRemove("The arguments." input: ApplicationMemberRemoveInput!): ID
-    @requiresAny(slugs: ["app:delete:users", "account:update:users"], takesAway: true)
+  applicationMemberRemove(
+    "The member, and the application to take them out of."
+    input: ApplicationMemberRemoveInput!
+  ): ID @requiresAny(slugs: ["app:delete:users", "account:update:users"], takesAway: true)
+
+  # Member files
+
+  """
+  Adds and updates members from a CSV file: all rows or none. Each row needs what the same change
+  needs on its own.
+  """
+  memberImport(
+    "The account, and the CSV file."
+    input: MemberImportInput!
+  ): ImportReport @member
+
+  # Roles
+
+  "Creates a custom role. Needs ` + "`" + `account:create:roles` + "`" + `."
+  roleCreate(
+    "The new role's scope, name and permissions."
+    input: RoleCreateInput!
+  ): Role @requires(slug: "account:create:roles")
+
+  "Changes a role. Needs ` + "`" + `account:update:roles` + "`" + `; only the Owner changes the Admin role."
+  roleUpdate(
+    "The role, and what to change in it."
+    input: RoleUpdateInput!
+  ): Role @requires(slug: "account:update:roles")
+
+  "Copies a role into a new custom role. Needs ` + "`" + `account:create:roles` + "`" + `."
+  roleDuplicate(
+    "The role to copy, and the copy's name."
+    input: RoleDuplicateInput!
+  ): Role @requires(slug: "account:create:roles")
+
+  """
+  Deletes a custom role. Needs ` + "`" + `account:delete:roles` + "`" + `, and ` + "`" + `account:update:users` + "`" + ` too if the role is
+  in use.
+  """
+  roleDelete(
+    "The role, and the one that its holders get instead."
+    input: RoleDeleteInput!
+  ): ID @requires(slug: "account:delete:roles")
+
+  # Resources
+
   """
   Registers a resource. Needs the ` + "`" + `create` + "`" + ` permission of its kind in the given scope, or an operator
   key; attributes need an operator key.
   """
-  resourceCreate("The arguments." input: ResourceCreateInput!): Resource
-    @requiresResource(action: "create")
+  resourceCreate(
+    "The new resource's kind, name and application, and the scope to act from."
+    input: ResourceCreateInput!
+  ): Resource @requiresResource(action: "create")
+
   "Changes a resource. Needs the ` + "`" + `update` + "`" + ` permission of its kind in the given scope, or an operator key."
-  resourceUpdate("The arguments." input: ResourceUpdateInput!): Resource
-    @requiresResource(action: "update")
+  resourceUpdate(
+    "The resource, what to change in it, and the scope to act from."
+    input: ResourceUpdateInput!
+  ): Resource @requiresResource(action: "update")
+
   """
   Deletes a resource. Needs the ` + "`" + `delete` + "`" + ` permission of its kind in the given scope, or an operator
   key; attributes need an operator key.
   """
-  resourceDelete("The arguments." input: ResourceDeleteInput!): ID
-    @requiresResource(action: "delete")
-  "Opens a Stripe Checkout for a paid plan. Needs ` + "`" + `account:update:billing` + "`" + `."
-  billingCheckout("The arguments." input: BillingCheckoutInput!): BillingRedirect
-    @requires(slug: "account:update:billing") @standalone
-  "Moves a live subscription to another paid plan. Needs ` + "`" + `account:update:billing` + "`" + `."
-  billingChangePlan("The arguments." input: BillingChangePlanInput!): Billing
-    @requires(slug: "account:update:billing") @standalone
-  "Opens Stripe's portal to change the payment method. Needs ` + "`" + `account:update:billing` + "`" + `."
-  billingPortal("The arguments." input: BillingPortalInput!): BillingRedirect
-    @requires(slug: "account:update:billing") @standalone
-  "Ends the subscription when the paid period ends. Needs ` + "`" + `account:update:billing` + "`" + `."
-  billingCancel("The arguments." input: AccountInput!): Billing
-    @requires(slug: "account:update:billing", takesAway: true) @standalone
-  "Withdraws a cancellation that has not taken effect. Needs ` + "`" + `account:update:billing` + "`" + `."
-  billingResume("The arguments." input: AccountInput!): Billing
-    @requires(slug: "account:update:billing") @standalone
+  resourceDelete(
+    "The resource, and the scope to act from."
+    input: ResourceDeleteInput!
+  ): ID @requiresResource(action: "delete")
+
+  # API keys
+
   "Creates an API key with no more access than the caller has. Needs ` + "`" + `account:update:settings` + "`" + `."
-  apiKeyCreate("The arguments." input: ApiKeyCreateInput!): CreatedApiKey
-    @requires(slug: "account:update:settings")
+  apiKeyCreate(
+    "The new key's name, roles and expiry."
+    input: ApiKeyCreateInput!
+  ): CreatedApiKey @requires(slug: "account:update:settings")
+
   "Ends an API key for good. Needs ` + "`" + `account:update:settings` + "`" + `."
-  apiKeyRevoke("The arguments." input: ApiKeyRevokeInput!): ApiKey
-    @requires(slug: "account:update:settings", takesAway: true)
-  "Starts sending audit events to a URL; an account has up to 20. Needs ` + "`" + `account:update:settings` + "`" + `."
-  webhookCreate("The arguments." input: WebhookCreateInput!): CreatedWebhook
-    @requires(slug: "account:update:settings")
-  "Changes a webhook. A lapsed account can only turn it off. Needs ` + "`" + `account:update:settings` + "`" + `."
-  webhookUpdate("The arguments." input: WebhookUpdateInput!): Webhook
-    @requires(slug: "account:update:settings", takesAway: true)
-  "Deletes a webhook and its delivery log. Needs ` + "`" + `account:update:settings` + "`" + `."
-  webhookDelete("The arguments." input: WebhookDeleteInput!): ID
-    @requires(slug: "account:update:settings", takesAway: true)
-  "Sends an event again, as a new delivery. Needs ` + "`" + `account:update:settings` + "`" + `."
-  webhookRedeliver("The arguments." input: WebhookRedeliverInput!): WebhookDelivery
-    @requires(slug: "account:update:settings")
+  apiKeyRevoke(
+    "The key to end."
+    input: ApiKeyRevokeInput!
+  ): ApiKey @requires(slug: "account:update:settings", takesAway: true)
+
+  # Billing
+
+  "Opens a Stripe Checkout for a paid plan. Needs ` + "`" + `account:update:billing` + "`" + `."
+  billingCheckout(
+    "The plan to buy, and where the browser comes back to."
+    input: BillingCheckoutInput!
+  ): BillingRedirect @requires(slug: "account:update:billing") @standalone
+
+  "Moves a live subscription to another paid plan. Needs ` + "`" + `account:update:billing` + "`" + `."
+  billingChangePlan(
+    "The plan to move the subscription to."
+    input: BillingChangePlanInput!
+  ): Billing @requires(slug: "account:update:billing") @standalone
+
+  "Opens Stripe's portal to change the payment method. Needs ` + "`" + `account:update:billing` + "`" + `."
+  billingPortal(
+    "The paying account, and where the browser comes back to."
+    input: BillingPortalInput!
+  ): BillingRedirect @requires(slug: "account:update:billing") @standalone
+
+  "Ends the subscription when the paid period ends. Needs ` + "`" + `account:update:billing` + "`" + `."
+  billingCancel(
+    "The account whose subscription is to end."
+    input: AccountInput!
+  ): Billing @requires(slug: "account:update:billing", takesAway: true) @standalone
+
+  "Withdraws a cancellation that has not taken effect. Needs ` + "`" + `account:update:billing` + "`" + `."
+  billingResume(
+    "The account whose subscription is to go on."
+    input: AccountInput!
+  ): Billing @requires(slug: "account:update:billing") @standalone
+
   "Replaces an account's plan, lapse date and limit overrides. Needs an operator key."
-  accountPlanSet("The arguments." input: AccountPlanSetInput!): Account
-    @operator
-  """
-  Makes an active, verified member the Owner of the whole tree; the former Owner becomes Admin. Needs
-  an operator key.
-  """
-  accountOwnerTransfer("The arguments." input: MemberInput!): Account
-    @operator
+  accountPlanSet(
+    "The account, and all of its new terms: what is omitted is reset."
+    input: AccountPlanSetInput!
+  ): Account @operator
+
   "Adds to a monthly meter, once per ` + "`" + `eventId` + "`" + `, and refuses past the limit. Needs an operator key."
-  usageRecord("The arguments." input: UsageRecordInput!): Usage
-    @operator
+  usageRecord(
+    "The meter, the amount, and the id that makes a retry safe."
+    input: UsageRecordInput!
+  ): Usage @operator
+
+  # Webhooks
+
+  "Starts sending audit events to a URL; an account has up to 20. Needs ` + "`" + `account:update:settings` + "`" + `."
+  webhookCreate(
+    "Where to send, and which events."
+    input: WebhookCreateInput!
+  ): CreatedWebhook @requires(slug: "account:update:settings")
+
+  "Changes a webhook. A lapsed account can only turn it off. Needs ` + "`" + `account:update:settings` + "`" + `."
+  webhookUpdate(
+    "The webhook, and what to change in it."
+    input: WebhookUpdateInput!
+  ): Webhook @requires(slug: "account:update:settings", takesAway: true)
+
+  "Deletes a webhook and its delivery log. Needs ` + "`" + `account:update:settings` + "`" + `."
+  webhookDelete(
+    "The webhook to delete."
+    input: WebhookDeleteInput!
+  ): ID @requires(slug: "account:update:settings", takesAway: true)
+
+  "Sends an event again, as a new delivery. Needs ` + "`" + `account:update:settings` + "`" + `."
+  webhookRedeliver(
+    "The earlier delivery whose event is to be sent again."
+    input: WebhookRedeliverInput!
+  ): WebhookDelivery @requires(slug: "account:update:settings")
 }
 
 "Streams, over SSE or WebSocket."
@@ -726,13 +909,180 @@ type Subscription {
   ): Access @member
 }
 
-# People
+# ---- Access: checks, and what a frontend shows -----------------------------------------------------------
 
-"An object that ` + "`" + `node` + "`" + ` finds by its id."
-interface Node {
-  "Unique among all objects."
-  id: ID!
+"The two scopes of permissions. They never mix."
+enum Scope {
+  "The whole account: slugs that start with ` + "`" + `account:` + "`" + `."
+  ACCOUNT
+  "One application: slugs that start with ` + "`" + `app:` + "`" + `."
+  APPLICATION
 }
+
+"One entry of the permission catalog."
+type Permission {
+  "` + "`" + `scope:action:resource` + "`" + `."
+  slug: String!
+  "Its scope."
+  scope: Scope!
+  "The slug's middle part."
+  action: String!
+  "The slug's last part."
+  resource: String!
+  "What it allows."
+  description: String!
+  "Whether a role editor leaves it out unless asked. It is enforced like any other."
+  hidden: Boolean!
+}
+
+"A question for ` + "`" + `check` + "`" + `."
+input CheckInput {
+  "The account."
+  accountId: ID!
+  "The permission."
+  slug: String!
+  "Where an ` + "`" + `app:` + "`" + ` permission is checked. The default application when omitted."
+  applicationId: ID
+  "The person, or API key, asked about. The caller when omitted; an operator key must name one."
+  userId: ID
+}
+
+"The answer to a check."
+type Decision {
+  "Whether the permission is held."
+  allowed: Boolean!
+  "The rule that decided."
+  reason: Reason!
+  "The role that granted it. Null on a refusal."
+  role: Role
+  "The reason as a sentence for people."
+  explanation: String!
+}
+
+"The rule that decided a check. The first that matches wins, in this order."
+enum Reason {
+  "Refused: not a member of the account."
+  NOT_A_MEMBER
+  "Refused: suspended in the account."
+  SUSPENDED
+  "Refused: the account is blocked."
+  ACCOUNT_BLOCKED
+  "Refused: the account is in its grace period."
+  ACCOUNT_READ_ONLY
+  "Allowed: the Owner."
+  OWNER
+  "Allowed by the account role."
+  ACCOUNT_ROLE
+  "Allowed because the account role holds ` + "`" + `account:manage:applications` + "`" + `."
+  MASTER_KEY
+  "Allowed by the role in that application."
+  APPLICATION_ROLE
+  "Refused: no role grants it."
+  NOT_GRANTED
+}
+
+"What the caller may do in an account or in one application."
+type Access {
+  """
+  "My role": the account role, or the role in the application. For the Owner it is the Owner role in
+  both.
+  """
+  role: Role
+  "The slugs of this scope that are in force now, the account's state considered."
+  permissions: [String!]!
+  "What the account's state withholds from everyone in it."
+  restriction: Restriction!
+  "The sidebar items and tabs to show."
+  navigation: [NavigationItem!]!
+  "The page-level buttons to show."
+  actions: [PageAction!]!
+}
+
+"A sidebar item or a tab."
+enum NavigationItem {
+  "The list of applications."
+  APPLICATIONS
+  "An application's dashboards."
+  DASHBOARDS
+  "An application's widgets."
+  WIDGETS
+  "An application's alerts."
+  ALERTS
+  "Devices, in either scope."
+  DEVICES
+  "Device endpoints, in either scope."
+  DEVICE_ENDPOINTS
+  "Tags, in either scope."
+  TAGS
+  "Attributes, in either scope."
+  ATTRIBUTES
+  "An application's chatbot."
+  CHATBOT
+  "An application's simulator."
+  SIMULATOR
+  "An application's member screen."
+  APPLICATION_MEMBERS
+  "The sub-accounts."
+  ACCOUNT_MANAGEMENT
+  "Account Settings: shown when any of its three tabs is."
+  ACCOUNT_SETTINGS
+  "The User Management tab."
+  USER_MANAGEMENT
+  "The Roles Management tab."
+  ROLES_MANAGEMENT
+  "The Billing tab."
+  BILLING
+  "Other people's permissions, with reasons."
+  ACCESS_EXPLORER
+  "The audit log."
+  AUDIT_LOG
+  "The API keys."
+  API_KEYS
+  "The webhooks."
+  WEBHOOKS
+}
+
+"A button that belongs to a page rather than to a row."
+enum PageAction {
+  "` + "`" + `memberInvite` + "`" + `."
+  INVITE_MEMBER
+  "` + "`" + `memberImport` + "`" + `."
+  IMPORT_MEMBERS
+  "` + "`" + `memberExport` + "`" + `."
+  EXPORT_MEMBERS
+  "` + "`" + `roleCreate` + "`" + `."
+  CREATE_ROLE
+  "` + "`" + `applicationCreate` + "`" + `."
+  CREATE_APPLICATION
+  "` + "`" + `applicationUpdate` + "`" + ` and ` + "`" + `applicationSetDefault` + "`" + `."
+  EDIT_APPLICATION
+  "` + "`" + `applicationDelete` + "`" + `."
+  DELETE_APPLICATION
+  "` + "`" + `subAccountCreate` + "`" + `."
+  CREATE_SUB_ACCOUNT
+  "` + "`" + `subAccountUpdate` + "`" + `."
+  EDIT_SUB_ACCOUNT
+  "` + "`" + `subAccountDelete` + "`" + `."
+  DELETE_SUB_ACCOUNT
+  "` + "`" + `accountUpdate` + "`" + `."
+  EDIT_ACCOUNT
+  "` + "`" + `accountDelete` + "`" + `."
+  DELETE_ACCOUNT
+  "` + "`" + `accountLeave` + "`" + `."
+  LEAVE_ACCOUNT
+  "` + "`" + `apiKeyCreate` + "`" + `."
+  CREATE_API_KEY
+  "` + "`" + `apiKeyRevoke` + "`" + ` and ` + "`" + `memberCredentialsRevoke` + "`" + `, and turning off or deleting a webhook."
+  REVOKE_API_KEY
+  "The webhook mutations."
+  MANAGE_WEBHOOKS
+  "` + "`" + `applicationMemberAdd` + "`" + ` for a registered person."
+  ADD_APPLICATION_MEMBER
+  "` + "`" + `applicationMemberAdd` + "`" + ` for a new address."
+  ADD_NEW_ADDRESS
+}
+
+# ---- Sign-in ---------------------------------------------------------------------------------------------
 
 "The caller."
 type Viewer {
@@ -758,20 +1108,6 @@ enum ActorKind {
   SYSTEM
 }
 
-"A person, as they see themselves."
-type User {
-  "The user id."
-  id: ID!
-  "The login. It never changes."
-  email: String!
-  "Their own first name. It shows to any account that invites them."
-  firstName: String
-  "Their own last name. It shows to any account that invites them."
-  lastName: String
-  "Their own phone, in E.164 form. No account sees it."
-  phone: String
-}
-
 "The optional ways to sign in."
 type SignInMethods {
   "Whether a browser can sign in at ` + "`" + `/auth/google` + "`" + `."
@@ -788,164 +1124,38 @@ type Session {
   user: User!
 }
 
-"A person in one account, or in one of its applications."
-type Member implements Node {
-  """
-  This object's id, for caches and ` + "`" + `node` + "`" + `. It differs in each account, and in each application that the member is
-  listed or changed in. Mutations take ` + "`" + `userId` + "`" + `.
-  """
-  id: ID!
-  "The person's user id."
-  userId: ID!
-  "The account's id."
-  accountId: ID!
-  "The login."
+"Whom to mail, and where the link leads."
+input SignInRequestInput {
+  "Where to send the link."
   email: String!
-  "The first name that this account entered, else the person's own."
-  firstName: String
-  "The last name that this account entered, else the person's own."
-  lastName: String
-  "The phone that this account entered."
-  phone: String
-  "Whether the membership is in force."
-  status: MemberStatus!
-  "Whether the person has ever signed in."
-  verified: Boolean!
-  "Whether their latest invitation was refused because the address takes no mail."
-  invitationBounced: Boolean!
-  "When they joined the account."
-  createdAt: Time!
-  "The account. Null unless the caller is an active member of it."
-  account: Account
+  "Where the browser goes afterwards: a path, or a URL on the public URL or an allowed origin."
+  redirect: String
   """
-  The account role. Null when there is none, and unless the caller is this person, has just sent
-  it, or can list this member and holds ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `.
+  Random text of up to 255 bytes, which the client keeps. The code then has eight digits and answers only to this
+  nonce, so other people's guesses cannot use up its tries.
   """
-  role: Role
-  "The role in the application that this member was listed or changed in. Null elsewhere."
-  applicationRole: Role
-  "This person's memberships in the account tree, wherever the caller holds ` + "`" + `account:read:users` + "`" + `."
-  memberships: [Member!]!
-  """
-  Roles in this account's applications: all of the caller's own, and otherwise wherever the caller may
-  list the application's members.
-  """
-  applicationRoles: [ApplicationRole!]!
-  "The row-menu items that the caller may use on this member."
-  actions: [MemberAction!]!
+  nonce: String
 }
 
-"Whether a membership is in force."
-enum MemberStatus {
-  "In force."
-  ACTIVE
-  "Kept, with its roles and its seat, but giving no access."
-  SUSPENDED
+"The proof from the mail."
+input SignInCompleteInput {
+  "The token of the mailed link. Give this, or ` + "`" + `email` + "`" + ` and ` + "`" + `code` + "`" + `."
+  token: String
+  "The address that the code was mailed to."
+  email: String
+  "The mailed code. It allows five tries."
+  code: String
+  "The nonce of the request that the code came from, if it had one."
+  nonce: String
 }
 
-"An item of a member's row menu."
-enum MemberAction {
-  "` + "`" + `memberUpdate` + "`" + `."
-  EDIT
-  "` + "`" + `memberSuspend` + "`" + `."
-  SUSPEND
-  "` + "`" + `memberRestore` + "`" + `."
-  RESTORE
-  "` + "`" + `memberRemove` + "`" + `."
-  DELETE
-  "` + "`" + `memberResendInvitation` + "`" + `."
-  RESEND_INVITATION
-  "` + "`" + `applicationMemberUpdate` + "`" + `, in an application's member list."
-  CHANGE_APPLICATION_ROLE
-  "` + "`" + `applicationMemberRemove` + "`" + `, in an application's member list."
-  REMOVE_FROM_APPLICATION
+"Whether to end every session. Only this one when omitted."
+input SignOutInput {
+  "Ends all of the person's sessions, and every link and code that they were sent."
+  everywhere: Boolean = false
 }
 
-"The order of a member list."
-input MemberOrder {
-  "What to sort by."
-  field: MemberOrderField! = EMAIL
-  "Which way."
-  direction: OrderDirection! = ASC
-}
-
-"What members can be sorted by. Text is compared without letter case or accents, by code point."
-enum MemberOrderField {
-  "The login."
-  EMAIL
-  "The first name shown."
-  FIRST_NAME
-  "The last name shown."
-  LAST_NAME
-  "When they joined."
-  CREATED_AT
-}
-
-"A direction of sorting."
-enum OrderDirection {
-  "Lowest first."
-  ASC
-  "Highest first."
-  DESC
-}
-
-"A role held in one application."
-type ApplicationRole {
-  "The application."
-  application: Application!
-  "The role there."
-  role: Role!
-}
-
-"What an invitation form needs to know about an address."
-type EmailLookup {
-  """
-  Whether the address has signed up or been invited anywhere. If not, an invitation needs a first or
-  last name.
-  """
-  known: Boolean!
-  "Whether it is already a member of the account or application asked."
-  member: Boolean!
-}
-
-"The outcome of ` + "`" + `memberImport` + "`" + `. A file with faulty rows gives an error instead, listing each in ` + "`" + `extensions.rows` + "`" + `."
-type ImportReport {
-  "How many people joined the account."
-  invited: Int!
-  "How many members were changed."
-  updated: Int!
-  "How many members already matched the file."
-  unchanged: Int!
-  "What each row did."
-  rows: [ImportRow!]!
-  """
-  The headings of the columns that were not understood, and so not read. For another product's export, then any
-  heading under which something was left out, with the lines and the reason in brackets.
-  """
-  ignoredColumns: [String!]!
-}
-
-"What one row of an import did."
-type ImportRow {
-  "Its line in the file, from 1."
-  line: Int!
-  "The address, normalised."
-  email: String!
-  "Its effect."
-  outcome: ImportOutcome!
-}
-
-"The effect of an imported row."
-enum ImportOutcome {
-  "The person joined the account."
-  INVITED
-  "Details or roles changed."
-  UPDATED
-  "Nothing differed."
-  UNCHANGED
-}
-
-# Accounts and applications
+# ---- Accounts, applications and the audit log ------------------------------------------------------------
 
 "An organisation, or a sub-account of one."
 type Account implements Node {
@@ -1185,28 +1395,6 @@ type Account implements Node {
   ): Webhook @requires(slug: "account:read:settings", takesAway: true)
 }
 
-"Where an account stands with its plan."
-enum AccountStatus {
-  "On a free trial."
-  TRIAL
-  "On a plan in good standing."
-  ACTIVE
-  "Lapsed; view-only for some days."
-  GRACE_PERIOD
-  "Lapsed beyond the grace period."
-  EXPIRED
-}
-
-"What an account's state withholds from everyone in it."
-enum Restriction {
-  "Nothing."
-  NONE
-  "Everything but reading and paying."
-  READ_ONLY
-  "Everything but reading the billing page."
-  BLOCKED
-}
-
 "A workspace inside an account."
 type Application implements Node {
   "The application id."
@@ -1349,65 +1537,538 @@ type Application implements Node {
   ): ResourceConnection @requires(slug: "app:read:attributes")
 }
 
-"An entry in the register of what exists on the platform."
-type Resource {
-  "The resource id."
+"One change in an account."
+type AuditEvent {
+  "The event id."
   id: ID!
-  "What it is. This never changes."
-  kind: ResourceKind!
+  "When it happened."
+  createdAt: Time!
+  "What sort of caller made it."
+  actorKind: ActorKind!
+  "The user or key that made it. Null for the system."
+  actorId: ID
+  "The caller's email or the key's name."
+  actorName: String!
+  "What was done, such as ` + "`" + `member.invited` + "`" + `."
+  action: String!
+  "What sort of object it was done to, such as ` + "`" + `member` + "`" + `."
+  targetType: String!
+  "That object's id."
+  targetId: ID!
+  "The object before. Null when it was created."
+  before: JSON
+  "The object after. Null when it was deleted."
+  after: JSON
+  "The id of the request, as in the server's log."
+  requestId: String
+}
+
+"Names an account."
+input AccountInput {
+  "The account."
+  accountId: ID!
+}
+
+"The new account's name."
+input AccountCreateInput {
   "Its name."
   name: String!
-  "The platform's own id for it, unique per account and kind."
-  externalId: String
-  "The application it belongs to. This never changes."
-  application: Application
-  "When it was registered."
+  """
+  A name by which later steps of this request may pass its id, as "ref:NAME".
+  """
+  ref: String
+}
+
+"The account, and its new name."
+input AccountUpdateInput {
+  "The account."
+  accountId: ID!
+  "The new name."
+  name: String
+}
+
+"The account, and its name as a confirmation."
+input AccountDeleteInput {
+  "The account."
+  accountId: ID!
+  "The account's name, repeated exactly."
+  confirmName: String!
+}
+
+"The parent, and the new sub-account's name."
+input SubAccountCreateInput {
+  "The parent."
+  accountId: ID!
+  "Its name."
+  name: String!
+  """
+  A name by which later steps of this request may pass its id, as "ref:NAME".
+  """
+  ref: String
+}
+
+"The parent, the sub-account, and its new name."
+input SubAccountUpdateInput {
+  "The parent."
+  accountId: ID!
+  "The sub-account."
+  subAccountId: ID!
+  "The new name."
+  name: String
+}
+
+"The parent, and the sub-account to delete."
+input SubAccountDeleteInput {
+  "The parent."
+  accountId: ID!
+  "The sub-account."
+  subAccountId: ID!
+}
+
+"Names an application."
+input ApplicationInput {
+  "The account."
+  accountId: ID!
+  "The application."
+  applicationId: ID!
+}
+
+"The account, and the new application's name."
+input ApplicationCreateInput {
+  "The account."
+  accountId: ID!
+  "Its name."
+  name: String!
+  """
+  A name by which later steps of this request may pass its id, as "ref:NAME".
+  """
+  ref: String
+}
+
+"The application, and its new name."
+input ApplicationUpdateInput {
+  "The account."
+  accountId: ID!
+  "The application."
+  applicationId: ID!
+  "The new name."
+  name: String
+}
+
+"The application, and whether its resources go with it."
+input ApplicationDeleteInput {
+  "The account."
+  accountId: ID!
+  "The application."
+  applicationId: ID!
+  "Also deletes its resources. Without this, an application that holds any is not deleted."
+  deleteResources: Boolean = false
+}
+
+"A page of accounts."
+type AccountConnection {
+  "The items with their cursors."
+  edges: [AccountEdge!]!
+  "The items."
+  nodes: [Account!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"An item in a page of accounts."
+type AccountEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: Account!
+}
+
+"A page of applications."
+type ApplicationConnection {
+  "The items with their cursors."
+  edges: [ApplicationEdge!]!
+  "The items."
+  nodes: [Application!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"An item in a page of applications."
+type ApplicationEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: Application!
+}
+
+"A page of audit events."
+type AuditEventConnection {
+  "The items with their cursors."
+  edges: [AuditEventEdge!]!
+  "The items."
+  nodes: [AuditEvent!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"An item in a page of audit events."
+type AuditEventEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: AuditEvent!
+}
+
+# ---- Members ---------------------------------------------------------------------------------------------
+
+"A person, as they see themselves."
+type User {
+  "The user id."
+  id: ID!
+  "The login. It never changes."
+  email: String!
+  "Their own first name. It shows to any account that invites them."
+  firstName: String
+  "Their own last name. It shows to any account that invites them."
+  lastName: String
+  "Their own phone, in E.164 form. No account sees it."
+  phone: String
+}
+
+"A person in one account, or in one of its applications."
+type Member implements Node {
+  """
+  This object's id, for caches and ` + "`" + `node` + "`" + `. It differs in each account, and in each application that the member is
+  listed or changed in. Mutations take ` + "`" + `userId` + "`" + `.
+  """
+  id: ID!
+  "The person's user id."
+  userId: ID!
+  "The account's id."
+  accountId: ID!
+  "The login."
+  email: String!
+  "The first name that this account entered, else the person's own."
+  firstName: String
+  "The last name that this account entered, else the person's own."
+  lastName: String
+  "The phone that this account entered."
+  phone: String
+  "Whether the membership is in force."
+  status: MemberStatus!
+  "Whether the person has ever signed in."
+  verified: Boolean!
+  "Whether their latest invitation was refused because the address takes no mail."
+  invitationBounced: Boolean!
+  "When they joined the account."
   createdAt: Time!
+  "The account. Null unless the caller is an active member of it."
+  account: Account
+  """
+  The account role. Null when there is none, and unless the caller is this person, has just sent
+  it, or can list this member and holds ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `.
+  """
+  role: Role
+  "The role in the application that this member was listed or changed in. Null elsewhere."
+  applicationRole: Role
+  "This person's memberships in the account tree, wherever the caller holds ` + "`" + `account:read:users` + "`" + `."
+  memberships: [Member!]!
+  """
+  Roles in this account's applications: all of the caller's own, and otherwise wherever the caller may
+  list the application's members.
+  """
+  applicationRoles: [ApplicationRole!]!
+  "The row-menu items that the caller may use on this member."
+  actions: [MemberAction!]!
 }
 
-"The kinds of resource."
-enum ResourceKind {
-  "A device. Counts against the plan."
-  DEVICE
-  "A device endpoint. Counts against the plan."
-  DEVICE_ENDPOINT
-  "A dashboard. Application scope only."
-  DASHBOARD
-  "A widget. Application scope only."
-  WIDGET
-  "An alert. Application scope only."
-  ALERT
-  "A tag."
-  TAG
-  "An attribute. Only the operator creates and deletes these."
-  ATTRIBUTE
+"Whether a membership is in force."
+enum MemberStatus {
+  "In force."
+  ACTIVE
+  "Kept, with its roles and its seat, but giving no access."
+  SUSPENDED
 }
 
-# Roles and permissions
-
-"The two scopes of permissions. They never mix."
-enum Scope {
-  "The whole account: slugs that start with ` + "`" + `account:` + "`" + `."
-  ACCOUNT
-  "One application: slugs that start with ` + "`" + `app:` + "`" + `."
-  APPLICATION
+"An item of a member's row menu."
+enum MemberAction {
+  "` + "`" + `memberUpdate` + "`" + `."
+  EDIT
+  "` + "`" + `memberSuspend` + "`" + `."
+  SUSPEND
+  "` + "`" + `memberRestore` + "`" + `."
+  RESTORE
+  "` + "`" + `memberRemove` + "`" + `."
+  DELETE
+  "` + "`" + `memberResendInvitation` + "`" + `."
+  RESEND_INVITATION
+  "` + "`" + `applicationMemberUpdate` + "`" + `, in an application's member list."
+  CHANGE_APPLICATION_ROLE
+  "` + "`" + `applicationMemberRemove` + "`" + `, in an application's member list."
+  REMOVE_FROM_APPLICATION
 }
 
-"One entry of the permission catalog."
-type Permission {
-  "` + "`" + `scope:action:resource` + "`" + `."
-  slug: String!
-  "Its scope."
-  scope: Scope!
-  "The slug's middle part."
-  action: String!
-  "The slug's last part."
-  resource: String!
-  "What it allows."
-  description: String!
-  "Whether a role editor leaves it out unless asked. It is enforced like any other."
-  hidden: Boolean!
+"The order of a member list."
+input MemberOrder {
+  "What to sort by."
+  field: MemberOrderField! = EMAIL
+  "Which way."
+  direction: OrderDirection! = ASC
 }
+
+"What members can be sorted by. Text is compared without letter case or accents, by code point."
+enum MemberOrderField {
+  "The login."
+  EMAIL
+  "The first name shown."
+  FIRST_NAME
+  "The last name shown."
+  LAST_NAME
+  "When they joined."
+  CREATED_AT
+}
+
+"A role held in one application."
+type ApplicationRole {
+  "The application."
+  application: Application!
+  "The role there."
+  role: Role!
+}
+
+"What an invitation form needs to know about an address."
+type EmailLookup {
+  """
+  Whether the address has signed up or been invited anywhere. If not, an invitation needs a first or
+  last name.
+  """
+  known: Boolean!
+  "Whether it is already a member of the account or application asked."
+  member: Boolean!
+}
+
+"A member or an API key that holds a permission."
+type Holder {
+  "The person's id. Null for a key."
+  userId: ID
+  "The member. Null for a key."
+  member: Member
+  "The key. Null for a person."
+  apiKey: ApiKey
+  "Why they hold it."
+  reason: Reason!
+  "The role that grants it."
+  role: Role
+}
+
+"The names and phone to change."
+input ViewerUpdateInput {
+  "The first name."
+  firstName: String
+  "The last name."
+  lastName: String
+  "The phone, in E.164 form. Spaces, dashes, dots and brackets are dropped."
+  phone: String
+}
+
+"Names a member."
+input MemberInput {
+  "The account."
+  accountId: ID!
+  "The person."
+  userId: ID!
+}
+
+"Whom to invite, with any details and account role."
+input MemberInviteInput {
+  "The account."
+  accountId: ID!
+  "The person's address, or ` + "`" + `Name <address>` + "`" + `. A new one needs a name: that one, ` + "`" + `firstName` + "`" + ` or ` + "`" + `lastName` + "`" + `."
+  email: String!
+  "The first name."
+  firstName: String
+  "The last name."
+  lastName: String
+  "The phone, in E.164 form. Spaces, dashes, dots and brackets are dropped."
+  phone: String
+  "Their account role. None when omitted."
+  roleId: ID
+  """
+  A name by which later steps of this request may pass the person's user id, as "ref:NAME".
+  """
+  ref: String
+}
+
+"The member, and the details or role to change."
+input MemberUpdateInput {
+  "The account."
+  accountId: ID!
+  "The person."
+  userId: ID!
+  "The first name."
+  firstName: String
+  "The last name."
+  lastName: String
+  "The phone, in E.164 form. Spaces, dashes, dots and brackets are dropped."
+  phone: String
+  "Their account role."
+  roleId: ID
+}
+
+"The member to remove, and how far the removal reaches."
+input MemberRemoveInput {
+  "The account."
+  accountId: ID!
+  "The person."
+  userId: ID!
+  """
+  Also removes them from the sub-accounts where the caller may, and in all of these accounts revokes
+  their API keys and turns off their webhooks. ` + "`" + `extensions.warnings` + "`" + ` says if they keep something in another.
+  """
+  everywhere: Boolean = false
+}
+
+"Whom to add to which application, and with which role."
+input ApplicationMemberAddInput {
+  "The account."
+  accountId: ID!
+  "The application."
+  applicationId: ID!
+  "The person's address, or ` + "`" + `Name <address>` + "`" + `. A new one needs a name: that one, ` + "`" + `firstName` + "`" + ` or ` + "`" + `lastName` + "`" + `."
+  email: String!
+  "Their application role. When omitted, the one that began as Operator."
+  roleId: ID
+  "Their first name. Used only if they are new to the account."
+  firstName: String
+  "Their last name. Used only if they are new to the account."
+  lastName: String
+  "Their phone, in E.164 form. Used only if they are new to the account."
+  phone: String
+  """
+  A name by which later steps of this request may pass the person's user id, as "ref:NAME".
+  """
+  ref: String
+}
+
+"The member, the application, and their new role there."
+input ApplicationMemberUpdateInput {
+  "The account."
+  accountId: ID!
+  "The application."
+  applicationId: ID!
+  "The person."
+  userId: ID!
+  "Their new application role."
+  roleId: ID!
+}
+
+"The member, and the application to take them out of."
+input ApplicationMemberRemoveInput {
+  "The account."
+  accountId: ID!
+  "The application."
+  applicationId: ID!
+  "The person."
+  userId: ID!
+}
+
+"A page of members."
+type MemberConnection {
+  "The items with their cursors."
+  edges: [MemberEdge!]!
+  "The items."
+  nodes: [Member!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"An item in a page of members."
+type MemberEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: Member!
+}
+
+"A page of holders of a permission."
+type HolderConnection {
+  "The items with their cursors."
+  edges: [HolderEdge!]!
+  "The items."
+  nodes: [Holder!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"An item in a page of holders of a permission."
+type HolderEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: Holder!
+}
+
+# ---- Member files ----------------------------------------------------------------------------------------
+
+"The outcome of ` + "`" + `memberImport` + "`" + `. A file with faulty rows gives an error instead, listing each in ` + "`" + `extensions.rows` + "`" + `."
+type ImportReport {
+  "How many people joined the account."
+  invited: Int!
+  "How many members were changed."
+  updated: Int!
+  "How many members already matched the file."
+  unchanged: Int!
+  "What each row did."
+  rows: [ImportRow!]!
+  """
+  The headings of the columns that were not understood, and so not read. For another product's export, then any
+  heading under which something was left out, with the lines and the reason in brackets.
+  """
+  ignoredColumns: [String!]!
+}
+
+"What one row of an import did."
+type ImportRow {
+  "Its line in the file, from 1."
+  line: Int!
+  "The address, normalised."
+  email: String!
+  "Its effect."
+  outcome: ImportOutcome!
+}
+
+"The effect of an imported row."
+enum ImportOutcome {
+  "The person joined the account."
+  INVITED
+  "Details or roles changed."
+  UPDATED
+  "Nothing differed."
+  UNCHANGED
+}
+
+"The account, and the CSV file."
+input MemberImportInput {
+  "The account."
+  accountId: ID!
+  """
+  CSV with the columns email, first name, last name, phone, role, application, application role and suspended.
+  Only email is required, and a blank cell changes nothing.
+  """
+  file: Upload!
+}
+
+# ---- Roles -----------------------------------------------------------------------------------------------
 
 "A named set of permissions of one scope."
 type Role implements Node {
@@ -1459,168 +2120,313 @@ enum RoleAction {
   DELETE
 }
 
-"What the caller may do in an account or in one application."
-type Access {
-  """
-  "My role": the account role, or the role in the application. For the Owner it is the Owner role in
-  both.
-  """
-  role: Role
-  "The slugs of this scope that are in force now, the account's state considered."
-  permissions: [String!]!
-  "What the account's state withholds from everyone in it."
-  restriction: Restriction!
-  "The sidebar items and tabs to show."
-  navigation: [NavigationItem!]!
-  "The page-level buttons to show."
-  actions: [PageAction!]!
-}
-
-"A sidebar item or a tab."
-enum NavigationItem {
-  "The list of applications."
-  APPLICATIONS
-  "An application's dashboards."
-  DASHBOARDS
-  "An application's widgets."
-  WIDGETS
-  "An application's alerts."
-  ALERTS
-  "Devices, in either scope."
-  DEVICES
-  "Device endpoints, in either scope."
-  DEVICE_ENDPOINTS
-  "Tags, in either scope."
-  TAGS
-  "Attributes, in either scope."
-  ATTRIBUTES
-  "An application's chatbot."
-  CHATBOT
-  "An application's simulator."
-  SIMULATOR
-  "An application's member screen."
-  APPLICATION_MEMBERS
-  "The sub-accounts."
-  ACCOUNT_MANAGEMENT
-  "Account Settings: shown when any of its three tabs is."
-  ACCOUNT_SETTINGS
-  "The User Management tab."
-  USER_MANAGEMENT
-  "The Roles Management tab."
-  ROLES_MANAGEMENT
-  "The Billing tab."
-  BILLING
-  "Other people's permissions, with reasons."
-  ACCESS_EXPLORER
-  "The audit log."
-  AUDIT_LOG
-  "The API keys."
-  API_KEYS
-  "The webhooks."
-  WEBHOOKS
-}
-
-"A button that belongs to a page rather than to a row."
-enum PageAction {
-  "` + "`" + `memberInvite` + "`" + `."
-  INVITE_MEMBER
-  "` + "`" + `memberImport` + "`" + `."
-  IMPORT_MEMBERS
-  "` + "`" + `memberExport` + "`" + `."
-  EXPORT_MEMBERS
-  "` + "`" + `roleCreate` + "`" + `."
-  CREATE_ROLE
-  "` + "`" + `applicationCreate` + "`" + `."
-  CREATE_APPLICATION
-  "` + "`" + `applicationUpdate` + "`" + ` and ` + "`" + `applicationSetDefault` + "`" + `."
-  EDIT_APPLICATION
-  "` + "`" + `applicationDelete` + "`" + `."
-  DELETE_APPLICATION
-  "` + "`" + `subAccountCreate` + "`" + `."
-  CREATE_SUB_ACCOUNT
-  "` + "`" + `subAccountUpdate` + "`" + `."
-  EDIT_SUB_ACCOUNT
-  "` + "`" + `subAccountDelete` + "`" + `."
-  DELETE_SUB_ACCOUNT
-  "` + "`" + `accountUpdate` + "`" + `."
-  EDIT_ACCOUNT
-  "` + "`" + `accountDelete` + "`" + `."
-  DELETE_ACCOUNT
-  "` + "`" + `accountLeave` + "`" + `."
-  LEAVE_ACCOUNT
-  "` + "`" + `apiKeyCreate` + "`" + `."
-  CREATE_API_KEY
-  "` + "`" + `apiKeyRevoke` + "`" + ` and ` + "`" + `memberCredentialsRevoke` + "`" + `, and turning off or deleting a webhook."
-  REVOKE_API_KEY
-  "The webhook mutations."
-  MANAGE_WEBHOOKS
-  "` + "`" + `applicationMemberAdd` + "`" + ` for a registered person."
-  ADD_APPLICATION_MEMBER
-  "` + "`" + `applicationMemberAdd` + "`" + ` for a new address."
-  ADD_NEW_ADDRESS
-}
-
-"A question for ` + "`" + `check` + "`" + `."
-input CheckInput {
+"The new role's scope, name and permissions."
+input RoleCreateInput {
   "The account."
   accountId: ID!
-  "The permission."
-  slug: String!
-  "Where an ` + "`" + `app:` + "`" + ` permission is checked. The default application when omitted."
+  "Its scope."
+  scope: Scope!
+  "Its name."
+  name: String!
+  "What it is for."
+  description: String
+  "Its slugs, all of that scope. None when omitted."
+  permissions: [String!]
+  """
+  A name by which later steps of this request may pass its id, as "ref:NAME".
+  """
+  ref: String
+}
+
+"The role, and what to change in it."
+input RoleUpdateInput {
+  "The account."
+  accountId: ID!
+  "The role."
+  roleId: ID!
+  "The new name."
+  name: String
+  "What it is for."
+  description: String
+  "Its slugs. Hidden ones that it has are kept unless ` + "`" + `includeHidden` + "`" + ` is set."
+  permissions: [String!]
+  "Takes ` + "`" + `permissions` + "`" + ` as the whole list, hidden slugs included."
+  includeHidden: Boolean = false
+}
+
+"The role to copy, and the copy's name."
+input RoleDuplicateInput {
+  "The account."
+  accountId: ID!
+  "The role to copy."
+  roleId: ID!
+  """
+  The copy's name. When omitted, the original's with "copy" added.
+  """
+  name: String
+  """
+  A name by which later steps of this request may pass its id, as "ref:NAME".
+  """
+  ref: String
+}
+
+"The role, and the one that its holders get instead."
+input RoleDeleteInput {
+  "The account."
+  accountId: ID!
+  "The role."
+  roleId: ID!
+  "The role that its holders get instead. Required while a member or key holds it."
+  replacementRoleId: ID
+}
+
+"A page of roles."
+type RoleConnection {
+  "The items with their cursors."
+  edges: [RoleEdge!]!
+  "The items."
+  nodes: [Role!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"An item in a page of roles."
+type RoleEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: Role!
+}
+
+# ---- Resources -------------------------------------------------------------------------------------------
+
+"An entry in the register of what exists on the platform."
+type Resource {
+  "The resource id."
+  id: ID!
+  "What it is. This never changes."
+  kind: ResourceKind!
+  "Its name."
+  name: String!
+  "The platform's own id for it, unique per account and kind."
+  externalId: String
+  "The application it belongs to. This never changes."
+  application: Application
+  "When it was registered."
+  createdAt: Time!
+}
+
+"The kinds of resource."
+enum ResourceKind {
+  "A device. Counts against the plan."
+  DEVICE
+  "A device endpoint. Counts against the plan."
+  DEVICE_ENDPOINT
+  "A dashboard. Application scope only."
+  DASHBOARD
+  "A widget. Application scope only."
+  WIDGET
+  "An alert. Application scope only."
+  ALERT
+  "A tag."
+  TAG
+  "An attribute. Only the operator creates and deletes these."
+  ATTRIBUTE
+}
+
+"The new resource's kind, name and application, and the scope to act from."
+input ResourceCreateInput {
+  "The account."
+  accountId: ID!
+  "The application it belongs to. The default one when omitted."
   applicationId: ID
-  "The person, or API key, asked about. The caller when omitted; an operator key must name one."
-  userId: ID
+  "The scope that the caller acts from. Only its permission is checked."
+  scope: Scope!
+  "The kind of resource."
+  kind: ResourceKind!
+  "Its name."
+  name: String!
+  "The platform's own id for it."
+  externalId: String
+  """
+  A name by which later steps of this request may pass its id, as "ref:NAME".
+  """
+  ref: String
 }
 
-"The answer to a check."
-type Decision {
-  "Whether the permission is held."
-  allowed: Boolean!
-  "The rule that decided."
-  reason: Reason!
-  "The role that granted it. Null on a refusal."
+"The resource, what to change in it, and the scope to act from."
+input ResourceUpdateInput {
+  "The account."
+  accountId: ID!
+  "The application it belongs to. When omitted: the default one in application scope, any in account scope."
+  applicationId: ID
+  "The scope that the caller acts from. Only its permission is checked."
+  scope: Scope!
+  "The kind of resource."
+  kind: ResourceKind!
+  "The resource."
+  resourceId: ID!
+  "The new name."
+  name: String
+  "The platform's own id for it."
+  externalId: String
+}
+
+"The resource, and the scope to act from."
+input ResourceDeleteInput {
+  "The account."
+  accountId: ID!
+  "The application it belongs to. When omitted: the default one in application scope, any in account scope."
+  applicationId: ID
+  "The scope that the caller acts from. Only its permission is checked."
+  scope: Scope!
+  "The kind of resource."
+  kind: ResourceKind!
+  "The resource."
+  resourceId: ID!
+}
+
+"A page of resources."
+type ResourceConnection {
+  "The items with their cursors."
+  edges: [ResourceEdge!]!
+  "The items."
+  nodes: [Resource!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"An item in a page of resources."
+type ResourceEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: Resource!
+}
+
+# ---- API keys --------------------------------------------------------------------------------------------
+
+"A credential that belongs to an account and outlives its creator."
+type ApiKey {
+  "The key's id."
+  id: ID!
+  "Its name."
+  name: String!
+  "The last characters of its secret."
+  hint: String!
+  "Its account role."
   role: Role
-  "The reason as a sentence for people."
-  explanation: String!
+  "Its application roles."
+  applicationRoles: [ApplicationRole!]!
+  "When it was created."
+  createdAt: Time!
+  "Who made it. Null unless the caller is that person or holds ` + "`" + `account:read:settings` + "`" + `."
+  createdBy: Creator
+  "When it stops working. Null is never."
+  expiresAt: Time
+  "When it was last used, to within a minute."
+  lastUsedAt: Time
+  "When it was revoked."
+  revokedAt: Time
 }
 
-"The rule that decided a check. The first that matches wins, in this order."
-enum Reason {
-  "Refused: not a member of the account."
-  NOT_A_MEMBER
-  "Refused: suspended in the account."
-  SUSPENDED
-  "Refused: the account is blocked."
-  ACCOUNT_BLOCKED
-  "Refused: the account is in its grace period."
-  ACCOUNT_READ_ONLY
-  "Allowed: the Owner."
-  OWNER
-  "Allowed by the account role."
-  ACCOUNT_ROLE
-  "Allowed because the account role holds ` + "`" + `account:manage:applications` + "`" + `."
-  MASTER_KEY
-  "Allowed by the role in that application."
-  APPLICATION_ROLE
-  "Refused: no role grants it."
-  NOT_GRANTED
+"The person who made a key or a webhook, by themselves or through a key. They may have left since."
+type Creator {
+  "Their user id."
+  userId: ID!
+  "Their login."
+  email: String!
 }
 
-"A member or an API key that holds a permission."
-type Holder {
-  "The person's id. Null for a key."
-  userId: ID
-  "The member. Null for a key."
-  member: Member
-  "The key. Null for a person."
-  apiKey: ApiKey
-  "Why they hold it."
-  reason: Reason!
-  "The role that grants it."
-  role: Role
+"A new API key."
+type CreatedApiKey {
+  "The bearer token. It is shown once and stored only as a hash."
+  secret: String!
+  "The key."
+  apiKey: ApiKey!
 }
 
-# Plans and billing
+"The new key's name, roles and expiry."
+input ApiKeyCreateInput {
+  "The account."
+  accountId: ID!
+  "Its name."
+  name: String!
+  "Its account role, never the Owner role. None when omitted."
+  roleId: ID
+  "Its application roles."
+  applicationRoles: [ApplicationRoleInput!]
+  "When it stops working. Never when omitted."
+  expiresAt: Time
+  """
+  A name by which later steps of this request may pass its id, as "ref:NAME".
+  """
+  ref: String
+}
+
+"A role in one application."
+input ApplicationRoleInput {
+  "The application."
+  applicationId: ID!
+  "The application role."
+  roleId: ID!
+}
+
+"The key to end."
+input ApiKeyRevokeInput {
+  "The account."
+  accountId: ID!
+  "The key."
+  apiKeyId: ID!
+}
+
+"A page of API keys."
+type ApiKeyConnection {
+  "The items with their cursors."
+  edges: [ApiKeyEdge!]!
+  "The items."
+  nodes: [ApiKey!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"An item in a page of API keys."
+type ApiKeyEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: ApiKey!
+}
+
+# ---- Billing ---------------------------------------------------------------------------------------------
+
+"Where an account stands with its plan."
+enum AccountStatus {
+  "On a free trial."
+  TRIAL
+  "On a plan in good standing."
+  ACTIVE
+  "Lapsed; view-only for some days."
+  GRACE_PERIOD
+  "Lapsed beyond the grace period."
+  EXPIRED
+}
+
+"What an account's state withholds from everyone in it."
+enum Restriction {
+  "Nothing."
+  NONE
+  "Everything but reading and paying."
+  READ_ONLY
+  "Everything but reading the billing page."
+  BLOCKED
+}
 
 "A plan of the catalog."
 type Plan {
@@ -1750,73 +2556,77 @@ enum Meter {
   PAYLOADS
 }
 
-# Integrations
-
-"A credential that belongs to an account and outlives its creator."
-type ApiKey {
-  "The key's id."
-  id: ID!
-  "Its name."
-  name: String!
-  "The last characters of its secret."
-  hint: String!
-  "Its account role."
-  role: Role
-  "Its application roles."
-  applicationRoles: [ApplicationRole!]!
-  "When it was created."
-  createdAt: Time!
-  "Who made it. Null unless the caller is that person or holds ` + "`" + `account:read:settings` + "`" + `."
-  createdBy: Creator
-  "When it stops working. Null is never."
-  expiresAt: Time
-  "When it was last used, to within a minute."
-  lastUsedAt: Time
-  "When it was revoked."
-  revokedAt: Time
+"The plan to buy, and where the browser comes back to."
+input BillingCheckoutInput {
+  "The account."
+  accountId: ID!
+  "The plan. When omitted, the first one sold through Checkout."
+  planKey: String
+  "Where Stripe sends the browser back to: a path, or a URL on the public URL or an allowed origin."
+  redirect: String
 }
 
-"The person who made a key or a webhook, by themselves or through a key. They may have left since."
-type Creator {
-  "Their user id."
-  userId: ID!
-  "Their login."
-  email: String!
+"The plan to move the subscription to."
+input BillingChangePlanInput {
+  "The account."
+  accountId: ID!
+  "The plan."
+  planKey: String!
 }
 
-"A new API key."
-type CreatedApiKey {
-  "The bearer token. It is shown once and stored only as a hash."
-  secret: String!
-  "The key."
-  apiKey: ApiKey!
+"The paying account, and where the browser comes back to."
+input BillingPortalInput {
+  "The account."
+  accountId: ID!
+  "Where Stripe sends the browser back to: a path, or a URL on the public URL or an allowed origin."
+  redirect: String
 }
 
-"One change in an account."
-type AuditEvent {
-  "The event id."
-  id: ID!
-  "When it happened."
-  createdAt: Time!
-  "What sort of caller made it."
-  actorKind: ActorKind!
-  "The user or key that made it. Null for the system."
-  actorId: ID
-  "The caller's email or the key's name."
-  actorName: String!
-  "What was done, such as ` + "`" + `member.invited` + "`" + `."
-  action: String!
-  "What sort of object it was done to, such as ` + "`" + `member` + "`" + `."
-  targetType: String!
-  "That object's id."
-  targetId: ID!
-  "The object before. Null when it was created."
-  before: JSON
-  "The object after. Null when it was deleted."
-  after: JSON
-  "The id of the request, as in the server's log."
-  requestId: String
+"The account, and all of its new terms: what is omitted is reset."
+input AccountPlanSetInput {
+  "The account; not a sub-account."
+  accountId: ID!
+  "The plan."
+  planKey: String!
+  "When it lapses; a past instant is allowed. Never when omitted."
+  endsAt: Time
+  "Overrides of the plan's limits."
+  limits: LimitsInput
 }
+
+"Overrides of a plan's limits. An omitted one is the plan's own; null is unlimited."
+input LimitsInput {
+  "Distinct people, invited and suspended ones included."
+  users: Int
+  "Devices."
+  devices: Int
+  "Device endpoints."
+  deviceEndpoints: Int
+  "Dashboards."
+  dashboards: Int
+  "Widgets."
+  widgets: Int
+  "Sub-accounts."
+  subAccounts: Int
+  "Tokens a month."
+  monthlyTokens: Int64
+  "Payloads a month."
+  monthlyPayloads: Int64
+}
+
+"The meter, the amount, and the id that makes a retry safe."
+input UsageRecordInput {
+  "The account. A sub-account counts against its parent."
+  accountId: ID!
+  "The meter."
+  meter: Meter!
+  "How much to add; at least 1."
+  amount: Int!
+  "The platform's id for this use. A repeat counts nothing."
+  eventId: String!
+}
+
+# ---- Webhooks --------------------------------------------------------------------------------------------
 
 "A URL that receives an account's audit events, signed as Standard Webhooks."
 type Webhook {
@@ -1887,436 +2697,7 @@ enum DeliveryStatus {
   FAILED
 }
 
-# Inputs
-
-"Names an account."
-input AccountInput {
-  "The account."
-  accountId: ID!
-}
-
-"Names a member."
-input MemberInput {
-  "The account."
-  accountId: ID!
-  "The person."
-  userId: ID!
-}
-
-"Names an application."
-input ApplicationInput {
-  "The account."
-  accountId: ID!
-  "The application."
-  applicationId: ID!
-}
-
-"The arguments of ` + "`" + `signInRequest` + "`" + `."
-input SignInRequestInput {
-  "Where to send the link."
-  email: String!
-  "Where the browser goes afterwards: a path, or a URL on the public URL or an allowed origin."
-  redirect: String
-  """
-  Random text of up to 255 bytes, which the client keeps. The code then has eight digits and answers only to this
-  nonce, so other people's guesses cannot use up its tries.
-  """
-  nonce: String
-}
-
-"The arguments of ` + "`" + `signInComplete` + "`" + `."
-input SignInCompleteInput {
-  "The token of the mailed link. Give this, or ` + "`" + `email` + "`" + ` and ` + "`" + `code` + "`" + `."
-  token: String
-  "The address that the code was mailed to."
-  email: String
-  "The mailed code. It allows five tries."
-  code: String
-  "The nonce of the request that the code came from, if it had one."
-  nonce: String
-}
-
-"The arguments of ` + "`" + `signOut` + "`" + `."
-input SignOutInput {
-  "Ends all of the person's sessions, and every link and code that they were sent."
-  everywhere: Boolean = false
-}
-
-"The arguments of ` + "`" + `viewerUpdate` + "`" + `."
-input ViewerUpdateInput {
-  "The first name."
-  firstName: String
-  "The last name."
-  lastName: String
-  "The phone, in E.164 form. Spaces, dashes, dots and brackets are dropped."
-  phone: String
-}
-
-"The arguments of ` + "`" + `accountCreate` + "`" + `."
-input AccountCreateInput {
-  "Its name."
-  name: String!
-  """
-  A name by which later steps of this request may pass its id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"The arguments of ` + "`" + `accountUpdate` + "`" + `."
-input AccountUpdateInput {
-  "The account."
-  accountId: ID!
-  "The new name."
-  name: String
-}
-
-"The arguments of ` + "`" + `accountDelete` + "`" + `."
-input AccountDeleteInput {
-  "The account."
-  accountId: ID!
-  "The account's name, repeated exactly."
-  confirmName: String!
-}
-
-"The arguments of ` + "`" + `subAccountCreate` + "`" + `."
-input SubAccountCreateInput {
-  "The parent."
-  accountId: ID!
-  "Its name."
-  name: String!
-  """
-  A name by which later steps of this request may pass its id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"The arguments of ` + "`" + `subAccountUpdate` + "`" + `."
-input SubAccountUpdateInput {
-  "The parent."
-  accountId: ID!
-  "The sub-account."
-  subAccountId: ID!
-  "The new name."
-  name: String
-}
-
-"The arguments of ` + "`" + `subAccountDelete` + "`" + `."
-input SubAccountDeleteInput {
-  "The parent."
-  accountId: ID!
-  "The sub-account."
-  subAccountId: ID!
-}
-
-"The arguments of ` + "`" + `memberInvite` + "`" + `."
-input MemberInviteInput {
-  "The account."
-  accountId: ID!
-  "The person's address, or ` + "`" + `Name <address>` + "`" + `. A new one needs a name: that one, ` + "`" + `firstName` + "`" + ` or ` + "`" + `lastName` + "`" + `."
-  email: String!
-  "The first name."
-  firstName: String
-  "The last name."
-  lastName: String
-  "The phone, in E.164 form. Spaces, dashes, dots and brackets are dropped."
-  phone: String
-  "Their account role. None when omitted."
-  roleId: ID
-  """
-  A name by which later steps of this request may pass the person's user id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"The arguments of ` + "`" + `memberUpdate` + "`" + `."
-input MemberUpdateInput {
-  "The account."
-  accountId: ID!
-  "The person."
-  userId: ID!
-  "The first name."
-  firstName: String
-  "The last name."
-  lastName: String
-  "The phone, in E.164 form. Spaces, dashes, dots and brackets are dropped."
-  phone: String
-  "Their account role."
-  roleId: ID
-}
-
-"The arguments of ` + "`" + `memberRemove` + "`" + `."
-input MemberRemoveInput {
-  "The account."
-  accountId: ID!
-  "The person."
-  userId: ID!
-  """
-  Also removes them from the sub-accounts where the caller may, and in all of these accounts revokes
-  their API keys and turns off their webhooks. ` + "`" + `extensions.warnings` + "`" + ` says if they keep something in another.
-  """
-  everywhere: Boolean = false
-}
-
-"The arguments of ` + "`" + `memberImport` + "`" + `."
-input MemberImportInput {
-  "The account."
-  accountId: ID!
-  """
-  CSV with the columns email, first name, last name, phone, role, application, application role and suspended.
-  Only email is required, and a blank cell changes nothing.
-  """
-  file: Upload!
-}
-
-"The arguments of ` + "`" + `roleCreate` + "`" + `."
-input RoleCreateInput {
-  "The account."
-  accountId: ID!
-  "Its scope."
-  scope: Scope!
-  "Its name."
-  name: String!
-  "What it is for."
-  description: String
-  "Its slugs, all of that scope. None when omitted."
-  permissions: [String!]
-  """
-  A name by which later steps of this request may pass its id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"The arguments of ` + "`" + `roleUpdate` + "`" + `."
-input RoleUpdateInput {
-  "The account."
-  accountId: ID!
-  "The role."
-  roleId: ID!
-  "The new name."
-  name: String
-  "What it is for."
-  description: String
-  "Its slugs. Hidden ones that it has are kept unless ` + "`" + `includeHidden` + "`" + ` is set."
-  permissions: [String!]
-  "Takes ` + "`" + `permissions` + "`" + ` as the whole list, hidden slugs included."
-  includeHidden: Boolean = false
-}
-
-"The arguments of ` + "`" + `roleDuplicate` + "`" + `."
-input RoleDuplicateInput {
-  "The account."
-  accountId: ID!
-  "The role to copy."
-  roleId: ID!
-  """
-  The copy's name. When omitted, the original's with "copy" added.
-  """
-  name: String
-  """
-  A name by which later steps of this request may pass its id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"The arguments of ` + "`" + `roleDelete` + "`" + `."
-input RoleDeleteInput {
-  "The account."
-  accountId: ID!
-  "The role."
-  roleId: ID!
-  "The role that its holders get instead. Required while a member or key holds it."
-  replacementRoleId: ID
-}
-
-"The arguments of ` + "`" + `applicationCreate` + "`" + `."
-input ApplicationCreateInput {
-  "The account."
-  accountId: ID!
-  "Its name."
-  name: String!
-  """
-  A name by which later steps of this request may pass its id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"The arguments of ` + "`" + `applicationUpdate` + "`" + `."
-input ApplicationUpdateInput {
-  "The account."
-  accountId: ID!
-  "The application."
-  applicationId: ID!
-  "The new name."
-  name: String
-}
-
-"The arguments of ` + "`" + `applicationDelete` + "`" + `."
-input ApplicationDeleteInput {
-  "The account."
-  accountId: ID!
-  "The application."
-  applicationId: ID!
-  "Also deletes its resources. Without this, an application that holds any is not deleted."
-  deleteResources: Boolean = false
-}
-
-"The arguments of ` + "`" + `applicationMemberAdd` + "`" + `."
-input ApplicationMemberAddInput {
-  "The account."
-  accountId: ID!
-  "The application."
-  applicationId: ID!
-  "The person's address, or ` + "`" + `Name <address>` + "`" + `. A new one needs a name: that one, ` + "`" + `firstName` + "`" + ` or ` + "`" + `lastName` + "`" + `."
-  email: String!
-  "Their application role. When omitted, the one that began as Operator."
-  roleId: ID
-  "Their first name. Used only if they are new to the account."
-  firstName: String
-  "Their last name. Used only if they are new to the account."
-  lastName: String
-  "Their phone, in E.164 form. Used only if they are new to the account."
-  phone: String
-  """
-  A name by which later steps of this request may pass the person's user id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"The arguments of ` + "`" + `applicationMemberUpdate` + "`" + `."
-input ApplicationMemberUpdateInput {
-  "The account."
-  accountId: ID!
-  "The application."
-  applicationId: ID!
-  "The person."
-  userId: ID!
-  "Their new application role."
-  roleId: ID!
-}
-
-"The arguments of ` + "`" + `applicationMemberRemove` + "`" + `."
-input ApplicationMemberRemoveInput {
-  "The account."
-  accountId: ID!
-  "The application."
-  applicationId: ID!
-  "The person."
-  userId: ID!
-}
-
-"The arguments of ` + "`" + `resourceCreate` + "`" + `."
-input ResourceCreateInput {
-  "The account."
-  accountId: ID!
-  "The application it belongs to. The default one when omitted."
-  applicationId: ID
-  "The scope that the caller acts from. Only its permission is checked."
-  scope: Scope!
-  "The kind of resource."
-  kind: ResourceKind!
-  "Its name."
-  name: String!
-  "The platform's own id for it."
-  externalId: String
-  """
-  A name by which later steps of this request may pass its id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"The arguments of ` + "`" + `resourceUpdate` + "`" + `."
-input ResourceUpdateInput {
-  "The account."
-  accountId: ID!
-  "The application it belongs to. When omitted: the default one in application scope, any in account scope."
-  applicationId: ID
-  "The scope that the caller acts from. Only its permission is checked."
-  scope: Scope!
-  "The kind of resource."
-  kind: ResourceKind!
-  "The resource."
-  resourceId: ID!
-  "The new name."
-  name: String
-  "The platform's own id for it."
-  externalId: String
-}
-
-"The arguments of ` + "`" + `resourceDelete` + "`" + `."
-input ResourceDeleteInput {
-  "The account."
-  accountId: ID!
-  "The application it belongs to. When omitted: the default one in application scope, any in account scope."
-  applicationId: ID
-  "The scope that the caller acts from. Only its permission is checked."
-  scope: Scope!
-  "The kind of resource."
-  kind: ResourceKind!
-  "The resource."
-  resourceId: ID!
-}
-
-"The arguments of ` + "`" + `billingCheckout` + "`" + `."
-input BillingCheckoutInput {
-  "The account."
-  accountId: ID!
-  "The plan. When omitted, the first one sold through Checkout."
-  planKey: String
-  "Where Stripe sends the browser back to: a path, or a URL on the public URL or an allowed origin."
-  redirect: String
-}
-
-"The arguments of ` + "`" + `billingChangePlan` + "`" + `."
-input BillingChangePlanInput {
-  "The account."
-  accountId: ID!
-  "The plan."
-  planKey: String!
-}
-
-"The arguments of ` + "`" + `billingPortal` + "`" + `."
-input BillingPortalInput {
-  "The account."
-  accountId: ID!
-  "Where Stripe sends the browser back to: a path, or a URL on the public URL or an allowed origin."
-  redirect: String
-}
-
-"The arguments of ` + "`" + `apiKeyCreate` + "`" + `."
-input ApiKeyCreateInput {
-  "The account."
-  accountId: ID!
-  "Its name."
-  name: String!
-  "Its account role, never the Owner role. None when omitted."
-  roleId: ID
-  "Its application roles."
-  applicationRoles: [ApplicationRoleInput!]
-  "When it stops working. Never when omitted."
-  expiresAt: Time
-  """
-  A name by which later steps of this request may pass its id, as "ref:NAME".
-  """
-  ref: String
-}
-
-"A role in one application."
-input ApplicationRoleInput {
-  "The application."
-  applicationId: ID!
-  "The application role."
-  roleId: ID!
-}
-
-"The arguments of ` + "`" + `apiKeyRevoke` + "`" + `."
-input ApiKeyRevokeInput {
-  "The account."
-  accountId: ID!
-  "The key."
-  apiKeyId: ID!
-}
-
-"The arguments of ` + "`" + `webhookCreate` + "`" + `."
+"Where to send, and which events."
 input WebhookCreateInput {
   "The account."
   accountId: ID!
@@ -2332,7 +2713,7 @@ input WebhookCreateInput {
   ref: String
 }
 
-"The arguments of ` + "`" + `webhookUpdate` + "`" + `."
+"The webhook, and what to change in it."
 input WebhookUpdateInput {
   "The account."
   accountId: ID!
@@ -2348,7 +2729,7 @@ input WebhookUpdateInput {
   enabled: Boolean
 }
 
-"The arguments of ` + "`" + `webhookDelete` + "`" + `."
+"The webhook to delete."
 input WebhookDeleteInput {
   "The account."
   accountId: ID!
@@ -2356,230 +2737,12 @@ input WebhookDeleteInput {
   webhookId: ID!
 }
 
-"The arguments of ` + "`" + `webhookRedeliver` + "`" + `."
+"The earlier delivery whose event is to be sent again."
 input WebhookRedeliverInput {
   "The account."
   accountId: ID!
   "The delivery."
   deliveryId: ID!
-}
-
-"The arguments of ` + "`" + `accountPlanSet` + "`" + `."
-input AccountPlanSetInput {
-  "The account; not a sub-account."
-  accountId: ID!
-  "The plan."
-  planKey: String!
-  "When it lapses; a past instant is allowed. Never when omitted."
-  endsAt: Time
-  "Overrides of the plan's limits."
-  limits: LimitsInput
-}
-
-"Overrides of a plan's limits. An omitted one is the plan's own; null is unlimited."
-input LimitsInput {
-  "Distinct people, invited and suspended ones included."
-  users: Int
-  "Devices."
-  devices: Int
-  "Device endpoints."
-  deviceEndpoints: Int
-  "Dashboards."
-  dashboards: Int
-  "Widgets."
-  widgets: Int
-  "Sub-accounts."
-  subAccounts: Int
-  "Tokens a month."
-  monthlyTokens: Int64
-  "Payloads a month."
-  monthlyPayloads: Int64
-}
-
-"The arguments of ` + "`" + `usageRecord` + "`" + `."
-input UsageRecordInput {
-  "The account. A sub-account counts against its parent."
-  accountId: ID!
-  "The meter."
-  meter: Meter!
-  "How much to add; at least 1."
-  amount: Int!
-  "The platform's id for this use. A repeat counts nothing."
-  eventId: String!
-}
-
-# Connections. A page holds 50 items unless ` + "`" + `first` + "`" + ` or ` + "`" + `last` + "`" + ` says otherwise, and 200 at most.
-
-"Where a page lies in its list."
-type PageInfo {
-  "Whether items follow this page."
-  hasNextPage: Boolean!
-  "Whether items precede this page."
-  hasPreviousPage: Boolean!
-  "The first item's cursor."
-  startCursor: String
-  "The last item's cursor."
-  endCursor: String
-}
-
-"A page of accounts."
-type AccountConnection {
-  "The items with their cursors."
-  edges: [AccountEdge!]!
-  "The items."
-  nodes: [Account!]!
-  "Where the page lies."
-  pageInfo: PageInfo!
-  "How many items match, on all pages."
-  totalCount: Int!
-}
-
-"An item in a page of accounts."
-type AccountEdge {
-  "Its place in the list."
-  cursor: String!
-  "The item."
-  node: Account!
-}
-
-"A page of applications."
-type ApplicationConnection {
-  "The items with their cursors."
-  edges: [ApplicationEdge!]!
-  "The items."
-  nodes: [Application!]!
-  "Where the page lies."
-  pageInfo: PageInfo!
-  "How many items match, on all pages."
-  totalCount: Int!
-}
-
-"An item in a page of applications."
-type ApplicationEdge {
-  "Its place in the list."
-  cursor: String!
-  "The item."
-  node: Application!
-}
-
-"A page of members."
-type MemberConnection {
-  "The items with their cursors."
-  edges: [MemberEdge!]!
-  "The items."
-  nodes: [Member!]!
-  "Where the page lies."
-  pageInfo: PageInfo!
-  "How many items match, on all pages."
-  totalCount: Int!
-}
-
-"An item in a page of members."
-type MemberEdge {
-  "Its place in the list."
-  cursor: String!
-  "The item."
-  node: Member!
-}
-
-"A page of roles."
-type RoleConnection {
-  "The items with their cursors."
-  edges: [RoleEdge!]!
-  "The items."
-  nodes: [Role!]!
-  "Where the page lies."
-  pageInfo: PageInfo!
-  "How many items match, on all pages."
-  totalCount: Int!
-}
-
-"An item in a page of roles."
-type RoleEdge {
-  "Its place in the list."
-  cursor: String!
-  "The item."
-  node: Role!
-}
-
-"A page of resources."
-type ResourceConnection {
-  "The items with their cursors."
-  edges: [ResourceEdge!]!
-  "The items."
-  nodes: [Resource!]!
-  "Where the page lies."
-  pageInfo: PageInfo!
-  "How many items match, on all pages."
-  totalCount: Int!
-}
-
-"An item in a page of resources."
-type ResourceEdge {
-  "Its place in the list."
-  cursor: String!
-  "The item."
-  node: Resource!
-}
-
-"A page of holders of a permission."
-type HolderConnection {
-  "The items with their cursors."
-  edges: [HolderEdge!]!
-  "The items."
-  nodes: [Holder!]!
-  "Where the page lies."
-  pageInfo: PageInfo!
-  "How many items match, on all pages."
-  totalCount: Int!
-}
-
-"An item in a page of holders of a permission."
-type HolderEdge {
-  "Its place in the list."
-  cursor: String!
-  "The item."
-  node: Holder!
-}
-
-"A page of audit events."
-type AuditEventConnection {
-  "The items with their cursors."
-  edges: [AuditEventEdge!]!
-  "The items."
-  nodes: [AuditEvent!]!
-  "Where the page lies."
-  pageInfo: PageInfo!
-  "How many items match, on all pages."
-  totalCount: Int!
-}
-
-"An item in a page of audit events."
-type AuditEventEdge {
-  "Its place in the list."
-  cursor: String!
-  "The item."
-  node: AuditEvent!
-}
-
-"A page of API keys."
-type ApiKeyConnection {
-  "The items with their cursors."
-  edges: [ApiKeyEdge!]!
-  "The items."
-  nodes: [ApiKey!]!
-  "Where the page lies."
-  pageInfo: PageInfo!
-  "How many items match, on all pages."
-  totalCount: Int!
-}
-
-"An item in a page of API keys."
-type ApiKeyEdge {
-  "Its place in the list."
-  cursor: String!
-  "The item."
-  node: ApiKey!
 }
 
 "A page of webhooks."
@@ -2620,6 +2783,34 @@ type WebhookDeliveryEdge {
   cursor: String!
   "The item."
   node: WebhookDelivery!
+}
+
+# ---- Any object, and any list ----------------------------------------------------------------------------
+
+"An object that ` + "`" + `node` + "`" + ` finds by its id."
+interface Node {
+  "Unique among all objects."
+  id: ID!
+}
+
+"Where a page lies in its list."
+type PageInfo {
+  "Whether items follow this page."
+  hasNextPage: Boolean!
+  "Whether items precede this page."
+  hasPreviousPage: Boolean!
+  "The first item's cursor."
+  startCursor: String
+  "The last item's cursor."
+  endCursor: String
+}
+
+"A direction of sorting."
+enum OrderDirection {
+  "Lowest first."
+  ASC
+  "Highest first."
+  DESC
 }
 `, BuiltIn: false},
 }
@@ -11735,68 +11926,6 @@ func (ec *executionContext) fieldContext_Mutation_signOut(ctx context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _Mutation_viewerUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_viewerUpdate(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ViewerUpdate(ctx, fc.Args["input"].(model.ViewerUpdateInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
-				if err != nil {
-					var zeroVal *ent.User
-					return zeroVal, err
-				}
-				if ec.Directives.SignedIn == nil {
-					var zeroVal *ent.User
-					return zeroVal, errors.New("directive signedIn is not implemented")
-				}
-				return ec.Directives.SignedIn(ctx, nil, directive0, as)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
-			return ec.marshalOUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_viewerUpdate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_User(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_viewerUpdate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
 func (ec *executionContext) _Mutation_accountCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -11977,68 +12106,6 @@ func (ec *executionContext) fieldContext_Mutation_accountDelete(ctx context.Cont
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_accountDelete_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_accountLeave(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_accountLeave(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AccountLeave(ctx, fc.Args["input"].(model.AccountInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				orOperator, err := ec.unmarshalNBoolean2bool(ctx, false)
-				if err != nil {
-					var zeroVal *uuid.UUID
-					return zeroVal, err
-				}
-				if ec.Directives.Member == nil {
-					var zeroVal *uuid.UUID
-					return zeroVal, errors.New("directive member is not implemented")
-				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
-			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_accountLeave(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return nil, errors.New("field of type ID does not have child fields")
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_accountLeave_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -12246,6 +12313,336 @@ func (ec *executionContext) fieldContext_Mutation_subAccountDelete(ctx context.C
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_applicationCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_applicationCreate(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ApplicationCreate(ctx, fc.Args["input"].(model.ApplicationCreateInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:create:applications")
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *ent.Application
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
+			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_applicationCreate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Application(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_applicationCreate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_applicationUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_applicationUpdate(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ApplicationUpdate(ctx, fc.Args["input"].(model.ApplicationUpdateInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:applications")
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *ent.Application
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
+			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_applicationUpdate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Application(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_applicationUpdate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_applicationSetDefault(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_applicationSetDefault(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ApplicationSetDefault(ctx, fc.Args["input"].(model.ApplicationInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:applications")
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *ent.Application
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
+			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_applicationSetDefault(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Application(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_applicationSetDefault_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_applicationDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_applicationDelete(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ApplicationDelete(ctx, fc.Args["input"].(model.ApplicationDeleteInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:delete:applications")
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_applicationDelete(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_applicationDelete_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_viewerUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_viewerUpdate(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ViewerUpdate(ctx, fc.Args["input"].(model.ViewerUpdateInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
+				if err != nil {
+					var zeroVal *ent.User
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *ent.User
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_viewerUpdate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_viewerUpdate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_memberInvite(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12307,6 +12704,73 @@ func (ec *executionContext) fieldContext_Mutation_memberInvite(ctx context.Conte
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_memberInvite_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_memberResendInvitation(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_memberResendInvitation(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().MemberResendInvitation(ctx, fc.Args["input"].(model.MemberInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:create:users")
+				if err != nil {
+					var zeroVal *model.Member
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Member
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *model.Member
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_memberResendInvitation(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Member(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_memberResendInvitation_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -12648,23 +13112,142 @@ func (ec *executionContext) fieldContext_Mutation_memberCredentialsRevoke(ctx co
 	return fc, nil
 }
 
-func (ec *executionContext) _Mutation_memberResendInvitation(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+func (ec *executionContext) _Mutation_accountLeave(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
 		field,
 		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_memberResendInvitation(ctx, field)
+			return ec.fieldContext_Mutation_accountLeave(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().MemberResendInvitation(ctx, fc.Args["input"].(model.MemberInput))
+			return ec.Resolvers.Mutation().AccountLeave(ctx, fc.Args["input"].(model.AccountInput))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				slug, err := ec.unmarshalNString2string(ctx, "account:create:users")
+				orOperator, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				if ec.Directives.Member == nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, errors.New("directive member is not implemented")
+				}
+				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_accountLeave(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_accountLeave_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_accountOwnerTransfer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_accountOwnerTransfer(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().AccountOwnerTransfer(ctx, fc.Args["input"].(model.MemberInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Operator == nil {
+					var zeroVal *model.Account
+					return zeroVal, errors.New("directive operator is not implemented")
+				}
+				return ec.Directives.Operator(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_accountOwnerTransfer(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Account(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_accountOwnerTransfer_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_applicationMemberAdd(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_applicationMemberAdd(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ApplicationMemberAdd(ctx, fc.Args["input"].(model.ApplicationMemberAddInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slugs, err := ec.unmarshalNString2ᚕstringᚄ(ctx, []any{"app:create:users", "account:update:users"})
 				if err != nil {
 					var zeroVal *model.Member
 					return zeroVal, err
@@ -12674,11 +13257,11 @@ func (ec *executionContext) _Mutation_memberResendInvitation(ctx context.Context
 					var zeroVal *model.Member
 					return zeroVal, err
 				}
-				if ec.Directives.Requires == nil {
+				if ec.Directives.RequiresAny == nil {
 					var zeroVal *model.Member
-					return zeroVal, errors.New("directive requires is not implemented")
+					return zeroVal, errors.New("directive requiresAny is not implemented")
 				}
-				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+				return ec.Directives.RequiresAny(ctx, nil, directive0, slugs, takesAway)
 			}
 
 			next = directive1
@@ -12691,7 +13274,7 @@ func (ec *executionContext) _Mutation_memberResendInvitation(ctx context.Context
 		false,
 	)
 }
-func (ec *executionContext) fieldContext_Mutation_memberResendInvitation(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+func (ec *executionContext) fieldContext_Mutation_applicationMemberAdd(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	fc = &graphql.FieldContext{
 		Object:     "Mutation",
 		Field:      field,
@@ -12708,7 +13291,141 @@ func (ec *executionContext) fieldContext_Mutation_memberResendInvitation(ctx con
 		}
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_memberResendInvitation_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+	if fc.Args, err = ec.field_Mutation_applicationMemberAdd_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_applicationMemberUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_applicationMemberUpdate(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ApplicationMemberUpdate(ctx, fc.Args["input"].(model.ApplicationMemberUpdateInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slugs, err := ec.unmarshalNString2ᚕstringᚄ(ctx, []any{"app:update:users", "account:update:users"})
+				if err != nil {
+					var zeroVal *model.Member
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Member
+					return zeroVal, err
+				}
+				if ec.Directives.RequiresAny == nil {
+					var zeroVal *model.Member
+					return zeroVal, errors.New("directive requiresAny is not implemented")
+				}
+				return ec.Directives.RequiresAny(ctx, nil, directive0, slugs, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
+			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_applicationMemberUpdate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Member(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_applicationMemberUpdate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_applicationMemberRemove(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_applicationMemberRemove(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ApplicationMemberRemove(ctx, fc.Args["input"].(model.ApplicationMemberRemoveInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slugs, err := ec.unmarshalNString2ᚕstringᚄ(ctx, []any{"app:delete:users", "account:update:users"})
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				if ec.Directives.RequiresAny == nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, errors.New("directive requiresAny is not implemented")
+				}
+				return ec.Directives.RequiresAny(ctx, nil, directive0, slugs, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_applicationMemberRemove(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_applicationMemberRemove_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -13045,475 +13762,6 @@ func (ec *executionContext) fieldContext_Mutation_roleDelete(ctx context.Context
 	return fc, nil
 }
 
-func (ec *executionContext) _Mutation_applicationCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_applicationCreate(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ApplicationCreate(ctx, fc.Args["input"].(model.ApplicationCreateInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				slug, err := ec.unmarshalNString2string(ctx, "account:create:applications")
-				if err != nil {
-					var zeroVal *ent.Application
-					return zeroVal, err
-				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
-				if err != nil {
-					var zeroVal *ent.Application
-					return zeroVal, err
-				}
-				if ec.Directives.Requires == nil {
-					var zeroVal *ent.Application
-					return zeroVal, errors.New("directive requires is not implemented")
-				}
-				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
-			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_applicationCreate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Application(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_applicationCreate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_applicationUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_applicationUpdate(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ApplicationUpdate(ctx, fc.Args["input"].(model.ApplicationUpdateInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				slug, err := ec.unmarshalNString2string(ctx, "account:update:applications")
-				if err != nil {
-					var zeroVal *ent.Application
-					return zeroVal, err
-				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
-				if err != nil {
-					var zeroVal *ent.Application
-					return zeroVal, err
-				}
-				if ec.Directives.Requires == nil {
-					var zeroVal *ent.Application
-					return zeroVal, errors.New("directive requires is not implemented")
-				}
-				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
-			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_applicationUpdate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Application(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_applicationUpdate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_applicationSetDefault(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_applicationSetDefault(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ApplicationSetDefault(ctx, fc.Args["input"].(model.ApplicationInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				slug, err := ec.unmarshalNString2string(ctx, "account:update:applications")
-				if err != nil {
-					var zeroVal *ent.Application
-					return zeroVal, err
-				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
-				if err != nil {
-					var zeroVal *ent.Application
-					return zeroVal, err
-				}
-				if ec.Directives.Requires == nil {
-					var zeroVal *ent.Application
-					return zeroVal, errors.New("directive requires is not implemented")
-				}
-				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
-			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_applicationSetDefault(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Application(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_applicationSetDefault_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_applicationDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_applicationDelete(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ApplicationDelete(ctx, fc.Args["input"].(model.ApplicationDeleteInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				slug, err := ec.unmarshalNString2string(ctx, "account:delete:applications")
-				if err != nil {
-					var zeroVal *uuid.UUID
-					return zeroVal, err
-				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
-				if err != nil {
-					var zeroVal *uuid.UUID
-					return zeroVal, err
-				}
-				if ec.Directives.Requires == nil {
-					var zeroVal *uuid.UUID
-					return zeroVal, errors.New("directive requires is not implemented")
-				}
-				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
-			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_applicationDelete(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return nil, errors.New("field of type ID does not have child fields")
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_applicationDelete_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_applicationMemberAdd(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_applicationMemberAdd(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ApplicationMemberAdd(ctx, fc.Args["input"].(model.ApplicationMemberAddInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				slugs, err := ec.unmarshalNString2ᚕstringᚄ(ctx, []any{"app:create:users", "account:update:users"})
-				if err != nil {
-					var zeroVal *model.Member
-					return zeroVal, err
-				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
-				if err != nil {
-					var zeroVal *model.Member
-					return zeroVal, err
-				}
-				if ec.Directives.RequiresAny == nil {
-					var zeroVal *model.Member
-					return zeroVal, errors.New("directive requiresAny is not implemented")
-				}
-				return ec.Directives.RequiresAny(ctx, nil, directive0, slugs, takesAway)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_applicationMemberAdd(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Member(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_applicationMemberAdd_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_applicationMemberUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_applicationMemberUpdate(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ApplicationMemberUpdate(ctx, fc.Args["input"].(model.ApplicationMemberUpdateInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				slugs, err := ec.unmarshalNString2ᚕstringᚄ(ctx, []any{"app:update:users", "account:update:users"})
-				if err != nil {
-					var zeroVal *model.Member
-					return zeroVal, err
-				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
-				if err != nil {
-					var zeroVal *model.Member
-					return zeroVal, err
-				}
-				if ec.Directives.RequiresAny == nil {
-					var zeroVal *model.Member
-					return zeroVal, errors.New("directive requiresAny is not implemented")
-				}
-				return ec.Directives.RequiresAny(ctx, nil, directive0, slugs, takesAway)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Member) graphql.Marshaler {
-			return ec.marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_applicationMemberUpdate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Member(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_applicationMemberUpdate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_applicationMemberRemove(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_applicationMemberRemove(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ApplicationMemberRemove(ctx, fc.Args["input"].(model.ApplicationMemberRemoveInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				slugs, err := ec.unmarshalNString2ᚕstringᚄ(ctx, []any{"app:delete:users", "account:update:users"})
-				if err != nil {
-					var zeroVal *uuid.UUID
-					return zeroVal, err
-				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
-				if err != nil {
-					var zeroVal *uuid.UUID
-					return zeroVal, err
-				}
-				if ec.Directives.RequiresAny == nil {
-					var zeroVal *uuid.UUID
-					return zeroVal, errors.New("directive requiresAny is not implemented")
-				}
-				return ec.Directives.RequiresAny(ctx, nil, directive0, slugs, takesAway)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
-			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_applicationMemberRemove(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return nil, errors.New("field of type ID does not have child fields")
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_applicationMemberRemove_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
 func (ec *executionContext) _Mutation_resourceCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -13694,6 +13942,140 @@ func (ec *executionContext) fieldContext_Mutation_resourceDelete(ctx context.Con
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_resourceDelete_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_apiKeyCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_apiKeyCreate(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().APIKeyCreate(ctx, fc.Args["input"].(model.APIKeyCreateInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:settings")
+				if err != nil {
+					var zeroVal *model.CreatedAPIKey
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.CreatedAPIKey
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *model.CreatedAPIKey
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.CreatedAPIKey) graphql.Marshaler {
+			return ec.marshalOCreatedApiKey2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreatedAPIKey(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_apiKeyCreate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_CreatedApiKey(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_apiKeyCreate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_apiKeyRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_apiKeyRevoke(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().APIKeyRevoke(ctx, fc.Args["input"].(model.APIKeyRevokeInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:settings")
+				if err != nil {
+					var zeroVal *ent.APIKey
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *ent.APIKey
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *ent.APIKey
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.APIKey) graphql.Marshaler {
+			return ec.marshalOApiKey2ᚖtenantryᚋentᚐAPIKey(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_apiKeyRevoke(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ApiKey(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_apiKeyRevoke_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -14035,57 +14417,47 @@ func (ec *executionContext) fieldContext_Mutation_billingResume(ctx context.Cont
 	return fc, nil
 }
 
-func (ec *executionContext) _Mutation_apiKeyCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+func (ec *executionContext) _Mutation_accountPlanSet(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
 		field,
 		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_apiKeyCreate(ctx, field)
+			return ec.fieldContext_Mutation_accountPlanSet(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().APIKeyCreate(ctx, fc.Args["input"].(model.APIKeyCreateInput))
+			return ec.Resolvers.Mutation().AccountPlanSet(ctx, fc.Args["input"].(model.AccountPlanSetInput))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				slug, err := ec.unmarshalNString2string(ctx, "account:update:settings")
-				if err != nil {
-					var zeroVal *model.CreatedAPIKey
-					return zeroVal, err
+				if ec.Directives.Operator == nil {
+					var zeroVal *model.Account
+					return zeroVal, errors.New("directive operator is not implemented")
 				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
-				if err != nil {
-					var zeroVal *model.CreatedAPIKey
-					return zeroVal, err
-				}
-				if ec.Directives.Requires == nil {
-					var zeroVal *model.CreatedAPIKey
-					return zeroVal, errors.New("directive requires is not implemented")
-				}
-				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+				return ec.Directives.Operator(ctx, nil, directive0)
 			}
 
 			next = directive1
 			return next
 		},
-		func(ctx context.Context, selections ast.SelectionSet, v *model.CreatedAPIKey) graphql.Marshaler {
-			return ec.marshalOCreatedApiKey2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreatedAPIKey(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
 		},
 		true,
 		false,
 	)
 }
-func (ec *executionContext) fieldContext_Mutation_apiKeyCreate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+func (ec *executionContext) fieldContext_Mutation_accountPlanSet(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	fc = &graphql.FieldContext{
 		Object:     "Mutation",
 		Field:      field,
 		IsMethod:   true,
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_CreatedApiKey(ctx, field)
+			return ec.childFields_Account(ctx, field)
 		},
 	}
 	defer func() {
@@ -14095,64 +14467,54 @@ func (ec *executionContext) fieldContext_Mutation_apiKeyCreate(ctx context.Conte
 		}
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_apiKeyCreate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+	if fc.Args, err = ec.field_Mutation_accountPlanSet_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
 	return fc, nil
 }
 
-func (ec *executionContext) _Mutation_apiKeyRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+func (ec *executionContext) _Mutation_usageRecord(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
 		field,
 		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_apiKeyRevoke(ctx, field)
+			return ec.fieldContext_Mutation_usageRecord(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().APIKeyRevoke(ctx, fc.Args["input"].(model.APIKeyRevokeInput))
+			return ec.Resolvers.Mutation().UsageRecord(ctx, fc.Args["input"].(model.UsageRecordInput))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				slug, err := ec.unmarshalNString2string(ctx, "account:update:settings")
-				if err != nil {
-					var zeroVal *ent.APIKey
-					return zeroVal, err
+				if ec.Directives.Operator == nil {
+					var zeroVal *model.Usage
+					return zeroVal, errors.New("directive operator is not implemented")
 				}
-				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
-				if err != nil {
-					var zeroVal *ent.APIKey
-					return zeroVal, err
-				}
-				if ec.Directives.Requires == nil {
-					var zeroVal *ent.APIKey
-					return zeroVal, errors.New("directive requires is not implemented")
-				}
-				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+				return ec.Directives.Operator(ctx, nil, directive0)
 			}
 
 			next = directive1
 			return next
 		},
-		func(ctx context.Context, selections ast.SelectionSet, v *ent.APIKey) graphql.Marshaler {
-			return ec.marshalOApiKey2ᚖtenantryᚋentᚐAPIKey(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Usage) graphql.Marshaler {
+			return ec.marshalOUsage2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsage(ctx, selections, v)
 		},
 		true,
 		false,
 	)
 }
-func (ec *executionContext) fieldContext_Mutation_apiKeyRevoke(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+func (ec *executionContext) fieldContext_Mutation_usageRecord(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	fc = &graphql.FieldContext{
 		Object:     "Mutation",
 		Field:      field,
 		IsMethod:   true,
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_ApiKey(ctx, field)
+			return ec.childFields_Usage(ctx, field)
 		},
 	}
 	defer func() {
@@ -14162,7 +14524,7 @@ func (ec *executionContext) fieldContext_Mutation_apiKeyRevoke(ctx context.Conte
 		}
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_apiKeyRevoke_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+	if fc.Args, err = ec.field_Mutation_usageRecord_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -14431,177 +14793,6 @@ func (ec *executionContext) fieldContext_Mutation_webhookRedeliver(ctx context.C
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_webhookRedeliver_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_accountPlanSet(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_accountPlanSet(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AccountPlanSet(ctx, fc.Args["input"].(model.AccountPlanSetInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				if ec.Directives.Operator == nil {
-					var zeroVal *model.Account
-					return zeroVal, errors.New("directive operator is not implemented")
-				}
-				return ec.Directives.Operator(ctx, nil, directive0)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_accountPlanSet(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Account(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_accountPlanSet_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_accountOwnerTransfer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_accountOwnerTransfer(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AccountOwnerTransfer(ctx, fc.Args["input"].(model.MemberInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				if ec.Directives.Operator == nil {
-					var zeroVal *model.Account
-					return zeroVal, errors.New("directive operator is not implemented")
-				}
-				return ec.Directives.Operator(ctx, nil, directive0)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_accountOwnerTransfer(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Account(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_accountOwnerTransfer_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Mutation_usageRecord(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Mutation_usageRecord(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UsageRecord(ctx, fc.Args["input"].(model.UsageRecordInput))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				if ec.Directives.Operator == nil {
-					var zeroVal *model.Usage
-					return zeroVal, errors.New("directive operator is not implemented")
-				}
-				return ec.Directives.Operator(ctx, nil, directive0)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Usage) graphql.Marshaler {
-			return ec.marshalOUsage2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsage(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Mutation_usageRecord(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Mutation",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Usage(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Mutation_usageRecord_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -15063,70 +15254,6 @@ func (ec *executionContext) fieldContext_PlanOffer_contactUrl(_ context.Context,
 	return graphql.NewScalarFieldContext("PlanOffer", field, false, false, "String")
 }
 
-func (ec *executionContext) _Query_viewer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Query_viewer(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return ec.Resolvers.Query().Viewer(ctx)
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Viewer) graphql.Marshaler {
-			return ec.marshalOViewer2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐViewer(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Query_viewer(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Query",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Viewer(ctx, field)
-		},
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Query_signInMethods(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Query_signInMethods(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return ec.Resolvers.Query().SignInMethods(ctx)
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *model.SignInMethods) graphql.Marshaler {
-			return ec.marshalNSignInMethods2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSignInMethods(ctx, selections, v)
-		},
-		true,
-		true,
-	)
-}
-func (ec *executionContext) fieldContext_Query_signInMethods(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Query",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_SignInMethods(ctx, field)
-		},
-	}
-	return fc, nil
-}
-
 func (ec *executionContext) _Query_permissions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -15165,247 +15292,6 @@ func (ec *executionContext) fieldContext_Query_permissions(ctx context.Context, 
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_permissions_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Query_plans(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Query_plans(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return ec.Resolvers.Query().Plans(ctx)
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Plan) graphql.Marshaler {
-			return ec.marshalNPlan2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlanᚄ(ctx, selections, v)
-		},
-		true,
-		true,
-	)
-}
-func (ec *executionContext) fieldContext_Query_plans(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Query",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Plan(ctx, field)
-		},
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Query_auditActions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Query_auditActions(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return ec.Resolvers.Query().AuditActions(ctx)
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
-			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
-		},
-		true,
-		true,
-	)
-}
-func (ec *executionContext) fieldContext_Query_auditActions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Query", field, true, true, "String")
-}
-
-func (ec *executionContext) _Query_account(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Query_account(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Account(ctx, fc.Args["id"].(uuid.UUID))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				orOperator, err := ec.unmarshalNBoolean2bool(ctx, true)
-				if err != nil {
-					var zeroVal *model.Account
-					return zeroVal, err
-				}
-				if ec.Directives.Member == nil {
-					var zeroVal *model.Account
-					return zeroVal, errors.New("directive member is not implemented")
-				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
-			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Query_account(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Query",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Account(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Query_account_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Query_application(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Query_application(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Application(ctx, fc.Args["accountId"].(uuid.UUID), fc.Args["id"].(*uuid.UUID))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				orOperator, err := ec.unmarshalNBoolean2bool(ctx, true)
-				if err != nil {
-					var zeroVal *ent.Application
-					return zeroVal, err
-				}
-				if ec.Directives.Member == nil {
-					var zeroVal *ent.Application
-					return zeroVal, errors.New("directive member is not implemented")
-				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
-			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Query_application(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Query",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.childFields_Application(ctx, field)
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Query_application_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
-		ec.Error(ctx, err)
-		return fc, err
-	}
-	return fc, nil
-}
-
-func (ec *executionContext) _Query_node(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Query_node(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Node(ctx, fc.Args["id"].(uuid.UUID))
-		},
-		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
-			directive0 := next
-
-			directive1 := func(ctx context.Context) (any, error) {
-				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "ANY")
-				if err != nil {
-					var zeroVal model.Node
-					return zeroVal, err
-				}
-				if ec.Directives.SignedIn == nil {
-					var zeroVal model.Node
-					return zeroVal, errors.New("directive signedIn is not implemented")
-				}
-				return ec.Directives.SignedIn(ctx, nil, directive0, as)
-			}
-
-			next = directive1
-			return next
-		},
-		func(ctx context.Context, selections ast.SelectionSet, v model.Node) graphql.Marshaler {
-			return ec.marshalONode2tenantryᚋinternalᚋcoreᚋmodelᚐNode(ctx, selections, v)
-		},
-		true,
-		false,
-	)
-}
-func (ec *executionContext) fieldContext_Query_node(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	fc = &graphql.FieldContext{
-		Object:     "Query",
-		Field:      field,
-		IsMethod:   true,
-		IsResolver: true,
-		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
-		},
-	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = ec.Recover(ctx, r)
-			ec.Error(ctx, err)
-		}
-	}()
-	ctx = graphql.WithFieldContext(ctx, fc)
-	if fc.Args, err = ec.field_Query_node_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -15536,6 +15422,249 @@ func (ec *executionContext) fieldContext_Query_checks(ctx context.Context, field
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_viewer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_viewer(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().Viewer(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Viewer) graphql.Marshaler {
+			return ec.marshalOViewer2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐViewer(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_viewer(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Viewer(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_signInMethods(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_signInMethods(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().SignInMethods(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.SignInMethods) graphql.Marshaler {
+			return ec.marshalNSignInMethods2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSignInMethods(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_signInMethods(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_SignInMethods(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_account(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_account(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Account(ctx, fc.Args["id"].(uuid.UUID))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orOperator, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *model.Account
+					return zeroVal, err
+				}
+				if ec.Directives.Member == nil {
+					var zeroVal *model.Account
+					return zeroVal, errors.New("directive member is not implemented")
+				}
+				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_account(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Account(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_account_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_application(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_application(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Application(ctx, fc.Args["accountId"].(uuid.UUID), fc.Args["id"].(*uuid.UUID))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orOperator, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
+				if ec.Directives.Member == nil {
+					var zeroVal *ent.Application
+					return zeroVal, errors.New("directive member is not implemented")
+				}
+				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
+			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_application(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Application(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_application_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_auditActions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_auditActions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().AuditActions(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_auditActions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Query", field, true, true, "String")
+}
+
+func (ec *executionContext) _Query_plans(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_plans(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().Plans(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Plan) graphql.Marshaler {
+			return ec.marshalNPlan2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐPlanᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_plans(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Plan(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_accounts(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -15587,6 +15716,68 @@ func (ec *executionContext) fieldContext_Query_accounts(ctx context.Context, fie
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_accounts_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_node(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Node(ctx, fc.Args["id"].(uuid.UUID))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "ANY")
+				if err != nil {
+					var zeroVal model.Node
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal model.Node
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v model.Node) graphql.Marshaler {
+			return ec.marshalONode2tenantryᚋinternalᚋcoreᚋmodelᚐNode(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_node(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_node_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -23328,13 +23519,6 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
-		case "viewerUpdate":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_viewerUpdate(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
 		case "accountCreate":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_accountCreate(ctx, field)
@@ -23352,13 +23536,6 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "accountDelete":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_accountDelete(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "accountLeave":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_accountLeave(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -23384,9 +23561,51 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "applicationCreate":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_applicationCreate(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "applicationUpdate":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_applicationUpdate(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "applicationSetDefault":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_applicationSetDefault(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "applicationDelete":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_applicationDelete(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "viewerUpdate":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_viewerUpdate(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "memberInvite":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_memberInvite(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "memberResendInvitation":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_memberResendInvitation(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -23426,9 +23645,37 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
-		case "memberResendInvitation":
+		case "accountLeave":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_memberResendInvitation(ctx, field)
+				return ec._Mutation_accountLeave(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "accountOwnerTransfer":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_accountOwnerTransfer(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "applicationMemberAdd":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_applicationMemberAdd(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "applicationMemberUpdate":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_applicationMemberUpdate(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "applicationMemberRemove":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_applicationMemberRemove(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -23468,55 +23715,6 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
-		case "applicationCreate":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_applicationCreate(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "applicationUpdate":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_applicationUpdate(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "applicationSetDefault":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_applicationSetDefault(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "applicationDelete":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_applicationDelete(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "applicationMemberAdd":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_applicationMemberAdd(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "applicationMemberUpdate":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_applicationMemberUpdate(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "applicationMemberRemove":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_applicationMemberRemove(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
 		case "resourceCreate":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_resourceCreate(ctx, field)
@@ -23534,6 +23732,20 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "resourceDelete":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_resourceDelete(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "apiKeyCreate":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_apiKeyCreate(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "apiKeyRevoke":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_apiKeyRevoke(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -23573,16 +23785,16 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
-		case "apiKeyCreate":
+		case "accountPlanSet":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_apiKeyCreate(ctx, field)
+				return ec._Mutation_accountPlanSet(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
-		case "apiKeyRevoke":
+		case "usageRecord":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_apiKeyRevoke(ctx, field)
+				return ec._Mutation_usageRecord(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -23611,27 +23823,6 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "webhookRedeliver":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_webhookRedeliver(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "accountPlanSet":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_accountPlanSet(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "accountOwnerTransfer":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_accountOwnerTransfer(ctx, field)
-			})
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
-		case "usageRecord":
-			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
-				return ec._Mutation_usageRecord(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -23879,53 +24070,11 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 		switch field.Name {
 		case "__typename":
 			out.Values[i] = graphql.MarshalString("Query")
-		case "viewer":
-			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Query_viewer(ctx, field)
-				})
-		case "signInMethods":
-			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Query_signInMethods(ctx, field)
-				})
 		case "permissions":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_permissions(ctx, field)
-				})
-		case "plans":
-			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Query_plans(ctx, field)
-				})
-		case "auditActions":
-			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Query_auditActions(ctx, field)
-				})
-		case "account":
-			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Query_account(ctx, field)
-				})
-		case "application":
-			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Query_application(ctx, field)
-				})
-		case "node":
-			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Query_node(ctx, field)
 				})
 		case "check":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -23939,11 +24088,53 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_checks(ctx, field)
 				})
+		case "viewer":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_viewer(ctx, field)
+				})
+		case "signInMethods":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_signInMethods(ctx, field)
+				})
+		case "account":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_account(ctx, field)
+				})
+		case "application":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_application(ctx, field)
+				})
+		case "auditActions":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_auditActions(ctx, field)
+				})
+		case "plans":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_plans(ctx, field)
+				})
 		case "accounts":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_accounts(ctx, field)
+				})
+		case "node":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_node(ctx, field)
 				})
 		case "__type":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {

@@ -29,7 +29,7 @@ type Access struct {
 	Actions []authz.PageAction `json:"actions"`
 }
 
-// The arguments of `accountCreate`.
+// The new account's name.
 type AccountCreateInput struct {
 	// Its name.
 	Name string `json:"name"`
@@ -37,7 +37,7 @@ type AccountCreateInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `accountDelete`.
+// The account, and its name as a confirmation.
 type AccountDeleteInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -51,7 +51,7 @@ type AccountInput struct {
 	AccountID uuid.UUID `json:"accountId"`
 }
 
-// The arguments of `accountPlanSet`.
+// The account, and all of its new terms: what is omitted is reset.
 type AccountPlanSetInput struct {
 	// The account; not a sub-account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -63,7 +63,7 @@ type AccountPlanSetInput struct {
 	Limits *LimitsInput `json:"limits,omitempty"`
 }
 
-// The arguments of `accountUpdate`.
+// The account, and its new name.
 type AccountUpdateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -71,7 +71,7 @@ type AccountUpdateInput struct {
 	Name graphql.Omittable[*string] `json:"name,omitempty"`
 }
 
-// The arguments of `apiKeyCreate`.
+// The new key's name, roles and expiry.
 type APIKeyCreateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -87,7 +87,7 @@ type APIKeyCreateInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `apiKeyRevoke`.
+// The key to end.
 type APIKeyRevokeInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -95,7 +95,7 @@ type APIKeyRevokeInput struct {
 	APIKeyID uuid.UUID `json:"apiKeyId"`
 }
 
-// The arguments of `applicationCreate`.
+// The account, and the new application's name.
 type ApplicationCreateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -105,7 +105,7 @@ type ApplicationCreateInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `applicationDelete`.
+// The application, and whether its resources go with it.
 type ApplicationDeleteInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -123,7 +123,7 @@ type ApplicationInput struct {
 	ApplicationID uuid.UUID `json:"applicationId"`
 }
 
-// The arguments of `applicationMemberAdd`.
+// Whom to add to which application, and with which role.
 type ApplicationMemberAddInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -143,7 +143,7 @@ type ApplicationMemberAddInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `applicationMemberRemove`.
+// The member, and the application to take them out of.
 type ApplicationMemberRemoveInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -153,7 +153,7 @@ type ApplicationMemberRemoveInput struct {
 	UserID uuid.UUID `json:"userId"`
 }
 
-// The arguments of `applicationMemberUpdate`.
+// The member, the application, and their new role there.
 type ApplicationMemberUpdateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -181,7 +181,7 @@ type ApplicationRoleInput struct {
 	RoleID uuid.UUID `json:"roleId"`
 }
 
-// The arguments of `applicationUpdate`.
+// The application, and its new name.
 type ApplicationUpdateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -225,7 +225,7 @@ type Billing struct {
 	Actions []BillingAction `json:"actions"`
 }
 
-// The arguments of `billingChangePlan`.
+// The plan to move the subscription to.
 type BillingChangePlanInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -233,7 +233,7 @@ type BillingChangePlanInput struct {
 	PlanKey string `json:"planKey"`
 }
 
-// The arguments of `billingCheckout`.
+// The plan to buy, and where the browser comes back to.
 type BillingCheckoutInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -243,7 +243,7 @@ type BillingCheckoutInput struct {
 	Redirect *string `json:"redirect,omitempty"`
 }
 
-// The arguments of `billingPortal`.
+// The paying account, and where the browser comes back to.
 type BillingPortalInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -355,7 +355,7 @@ type LimitsInput struct {
 	MonthlyPayloads graphql.Omittable[*int64] `json:"monthlyPayloads,omitempty"`
 }
 
-// The arguments of `memberImport`.
+// The account, and the CSV file.
 type MemberImportInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -372,7 +372,7 @@ type MemberInput struct {
 	UserID uuid.UUID `json:"userId"`
 }
 
-// The arguments of `memberInvite`.
+// Whom to invite, with any details and account role.
 type MemberInviteInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -398,7 +398,7 @@ type MemberOrder struct {
 	Direction OrderDirection `json:"direction"`
 }
 
-// The arguments of `memberRemove`.
+// The member to remove, and how far the removal reaches.
 type MemberRemoveInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -409,7 +409,7 @@ type MemberRemoveInput struct {
 	Everywhere *bool `json:"everywhere,omitempty"`
 }
 
-// The arguments of `memberUpdate`.
+// The member, and the details or role to change.
 type MemberUpdateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -451,7 +451,7 @@ type PlanOffer struct {
 	ContactURL *string `json:"contactUrl,omitempty"`
 }
 
-// The arguments of `resourceCreate`.
+// The new resource's kind, name and application, and the scope to act from.
 type ResourceCreateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -469,7 +469,7 @@ type ResourceCreateInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `resourceDelete`.
+// The resource, and the scope to act from.
 type ResourceDeleteInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -483,7 +483,7 @@ type ResourceDeleteInput struct {
 	ResourceID uuid.UUID `json:"resourceId"`
 }
 
-// The arguments of `resourceUpdate`.
+// The resource, what to change in it, and the scope to act from.
 type ResourceUpdateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -501,7 +501,7 @@ type ResourceUpdateInput struct {
 	ExternalID graphql.Omittable[*string] `json:"externalId,omitempty"`
 }
 
-// The arguments of `roleCreate`.
+// The new role's scope, name and permissions.
 type RoleCreateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -517,7 +517,7 @@ type RoleCreateInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `roleDelete`.
+// The role, and the one that its holders get instead.
 type RoleDeleteInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -527,7 +527,7 @@ type RoleDeleteInput struct {
 	ReplacementRoleID *uuid.UUID `json:"replacementRoleId,omitempty"`
 }
 
-// The arguments of `roleDuplicate`.
+// The role to copy, and the copy's name.
 type RoleDuplicateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -539,7 +539,7 @@ type RoleDuplicateInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `roleUpdate`.
+// The role, and what to change in it.
 type RoleUpdateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -565,7 +565,7 @@ type Session struct {
 	User *ent.User `json:"user"`
 }
 
-// The arguments of `signInComplete`.
+// The proof from the mail.
 type SignInCompleteInput struct {
 	// The token of the mailed link. Give this, or `email` and `code`.
 	Token *string `json:"token,omitempty"`
@@ -583,7 +583,7 @@ type SignInMethods struct {
 	Google bool `json:"google"`
 }
 
-// The arguments of `signInRequest`.
+// Whom to mail, and where the link leads.
 type SignInRequestInput struct {
 	// Where to send the link.
 	Email string `json:"email"`
@@ -594,13 +594,13 @@ type SignInRequestInput struct {
 	Nonce *string `json:"nonce,omitempty"`
 }
 
-// The arguments of `signOut`.
+// Whether to end every session. Only this one when omitted.
 type SignOutInput struct {
 	// Ends all of the person's sessions, and every link and code that they were sent.
 	Everywhere *bool `json:"everywhere,omitempty"`
 }
 
-// The arguments of `subAccountCreate`.
+// The parent, and the new sub-account's name.
 type SubAccountCreateInput struct {
 	// The parent.
 	AccountID uuid.UUID `json:"accountId"`
@@ -610,7 +610,7 @@ type SubAccountCreateInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `subAccountDelete`.
+// The parent, and the sub-account to delete.
 type SubAccountDeleteInput struct {
 	// The parent.
 	AccountID uuid.UUID `json:"accountId"`
@@ -618,7 +618,7 @@ type SubAccountDeleteInput struct {
 	SubAccountID uuid.UUID `json:"subAccountId"`
 }
 
-// The arguments of `subAccountUpdate`.
+// The parent, the sub-account, and its new name.
 type SubAccountUpdateInput struct {
 	// The parent.
 	AccountID uuid.UUID `json:"accountId"`
@@ -638,7 +638,7 @@ type Usage struct {
 	Max *int64 `json:"max,omitempty"`
 }
 
-// The arguments of `usageRecord`.
+// The meter, the amount, and the id that makes a retry safe.
 type UsageRecordInput struct {
 	// The account. A sub-account counts against its parent.
 	AccountID uuid.UUID `json:"accountId"`
@@ -662,7 +662,7 @@ type Viewer struct {
 	AccountID *uuid.UUID `json:"accountId,omitempty"`
 }
 
-// The arguments of `viewerUpdate`.
+// The names and phone to change.
 type ViewerUpdateInput struct {
 	// The first name.
 	FirstName graphql.Omittable[*string] `json:"firstName,omitempty"`
@@ -672,7 +672,7 @@ type ViewerUpdateInput struct {
 	Phone graphql.Omittable[*string] `json:"phone,omitempty"`
 }
 
-// The arguments of `webhookCreate`.
+// Where to send, and which events.
 type WebhookCreateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -686,7 +686,7 @@ type WebhookCreateInput struct {
 	Ref *string `json:"ref,omitempty"`
 }
 
-// The arguments of `webhookDelete`.
+// The webhook to delete.
 type WebhookDeleteInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -694,7 +694,7 @@ type WebhookDeleteInput struct {
 	WebhookID uuid.UUID `json:"webhookId"`
 }
 
-// The arguments of `webhookRedeliver`.
+// The earlier delivery whose event is to be sent again.
 type WebhookRedeliverInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
@@ -702,7 +702,7 @@ type WebhookRedeliverInput struct {
 	DeliveryID uuid.UUID `json:"deliveryId"`
 }
 
-// The arguments of `webhookUpdate`.
+// The webhook, and what to change in it.
 type WebhookUpdateInput struct {
 	// The account.
 	AccountID uuid.UUID `json:"accountId"`
