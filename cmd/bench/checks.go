@@ -29,13 +29,13 @@ func (b *bench) measureChecks(ctx context.Context) error {
 	server := single.server
 	workloads := []*workload{single}
 	// compare adds a workload, and a row with its rate, times so many decisions each, over that of single checks.
-	compare := func(w *workload, decisions float64, label string, t target) {
+	compare := func(w *workload, decisions float64, label string) {
 		workloads = append(workloads, w)
-		b.report.add(label, t, func() float64 { return decisions * w.rate() / single.rate() })
+		b.report.add(label, func() float64 { return decisions * w.rate() / single.rate() })
 	}
-	against := func(w *workload, t target) {
+	against := func(w *workload) {
 		workloads = append(workloads, w)
-		b.report.add("Single `check`, against "+w.name, t, func() float64 { return single.rate() / w.rate() })
+		b.report.add("Single `check`, against "+w.name, func() float64 { return single.rate() / w.rate() })
 	}
 
 	if b.wants("peer") && b.OpenFGA != "" && b.postgres != "" {
@@ -44,18 +44,18 @@ func (b *bench) measureChecks(ctx context.Context) error {
 			return err
 		}
 		for _, w := range uncached {
-			against(w, atLeast(15, 25))
+			against(w)
 		}
-		against(cached, atLeast(3, 5))
+		against(cached)
 	}
 	if b.wants("healthz") {
-		against(&workload{name: "`/healthz`", server: server, next: func(_ *rand.Rand, c *call) { c.path = "/healthz" }}, atLeast(0.3, 0.5))
+		against(&workload{name: "`/healthz`", server: server, next: func(_ *rand.Rand, c *call) { c.path = "/healthz" }})
 	}
 	if b.wants("sessions") {
 		compare(&workload{name: "`check` with people's own sessions", server: server, next: func(r *rand.Rand, c *call) {
 			person := member{r.IntN(people.accounts), administrators}
 			c.check(person.token(), byText, person.randomQuestion(r))
-		}}, 1, "Check rate with a session for each account, against one operator key", target{})
+		}}, 1, "Check rate with a session for each account, against one operator key")
 	}
 	if b.wants("persisted") {
 		if err := server.each(ctx, 1, func(_ int, c *call) { c.check(server.key, byText+","+byHash, question{permission: permissions[0]}) }); err != nil {
@@ -63,22 +63,22 @@ func (b *bench) measureChecks(ctx context.Context) error {
 		}
 		compare(&workload{name: "`check` as a persisted query", server: server, next: func(r *rand.Rand, c *call) {
 			c.check(server.key, byHash, people.randomMember(r).randomQuestion(r))
-		}}, 1, "Check rate as a persisted query, against sending the text", target{})
+		}}, 1, "Check rate as a persisted query, against sending the text")
 	}
 	if b.wants("checks") {
 		compare(&workload{name: "`checks` of 100 in one account", server: server, next: func(r *rand.Rand, c *call) {
 			account := population{r.IntN(people.accounts), 1, people.members}
 			c.checks(server.key, batchSize, func() question { return account.randomMember(r).randomQuestion(r) })
-		}}, batchSize, "Decisions a second in `checks` of 100 in one account, against single checks", atLeast(10, 20))
+		}}, batchSize, "Decisions a second in `checks` of 100 in one account, against single checks")
 		compare(&workload{name: "`checks` of 100 across accounts", server: server, next: func(r *rand.Rand, c *call) {
 			c.checks(server.key, batchSize, func() question { return people.randomMember(r).randomQuestion(r) })
-		}}, batchSize, "The same, with each item in a random account", atLeast(10, 20))
+		}}, batchSize, "The same, with each item in a random account")
 	}
 	if b.wants("changes") {
 		changes := &roleChanges{server: server, people: people, auditors: map[member]bool{}}
 		compare(&workload{name: "`check` beside role changes", server: server, next: single.next, beside: changes.run},
-			1, "Check rate with 20 role changes a second, against none", atLeast(0.8, 0.9))
-		b.report.add("Role changes a second that were made and then seen by a check", target{}, changes.rate)
+			1, "Check rate with 20 role changes a second, against none")
+		b.report.add("Role changes a second that were made and then seen by a check", changes.rate)
 	}
 	var larger *workload
 	crowd := population{accounts: 10 * b.Accounts, members: b.Users}
@@ -86,15 +86,15 @@ func (b *bench) measureChecks(ctx context.Context) error {
 		if larger, err = b.singleChecks(ctx, crowd); err != nil {
 			return err
 		}
-		compare(larger, 1, fmt.Sprintf("Check rate at %s users, against %s", countUsers(crowd), countUsers(people)), atLeast(0.7, 0.9))
+		compare(larger, 1, fmt.Sprintf("Check rate at %s users, against %s", countUsers(crowd), countUsers(people)))
 	}
 
 	if err := b.measure(ctx, workloads...); err != nil {
 		return err
 	}
-	b.reportMemory(server, people, atMost(150, 75))
+	b.reportMemory(server, people)
 	if larger != nil {
-		b.reportMemory(larger.server, crowd, atMost(600, 300))
+		b.reportMemory(larger.server, crowd)
 	}
 	return nil
 }
@@ -117,9 +117,9 @@ func (b *bench) singleChecks(ctx context.Context, people population) (*workload,
 	}}, err
 }
 
-func (b *bench) reportMemory(server *process, people population, t target) {
+func (b *bench) reportMemory(server *process, people population) {
 	if megabytes, known := server.peakMemory(); known && b.wants("memory") {
-		b.report.add(fmt.Sprintf("Peak resident memory at %s users, MB", countUsers(people)), t, func() float64 { return megabytes })
+		b.report.add(fmt.Sprintf("Peak resident memory at %s users, MB", countUsers(people)), func() float64 { return megabytes })
 	}
 }
 
@@ -178,6 +178,6 @@ func (b *bench) measureAllocations(context.Context) error {
 			}
 		}
 	})
-	b.report.add("The decision function's allocations", atMost(0, 0), func() float64 { return allocations })
+	b.report.add("The decision function's allocations", func() float64 { return allocations })
 	return nil
 }

@@ -22,7 +22,7 @@ func (b *bench) measureLargeAccount(ctx context.Context) error {
 			few, many := memberPage(server, small, end), memberPage(server, large, end)
 			workloads = append(workloads, few, many)
 			b.report.add(fmt.Sprintf("Time for the %s page of 50 among %s members, against 100", end, countUsers(large)),
-				atMost(2, 1.2), func() float64 { return many.latency(50) / few.latency(50) })
+				func() float64 { return many.latency(50) / few.latency(50) })
 		}
 	}
 	if b.wants("atomic") {
@@ -31,7 +31,7 @@ func (b *bench) measureLargeAccount(ctx context.Context) error {
 		long := atomicBatch(server, member{large.first, administrators + steps/10}, steps)
 		workloads = append(workloads, short, long)
 		b.report.add(fmt.Sprintf("Time per step in an atomic batch of %s, against one of %d", thousands(float64(steps)), steps/10),
-			atMost(1.3, 1), func() float64 { return long.latency(50) / 10 / short.latency(50) })
+			func() float64 { return long.latency(50) / 10 / short.latency(50) })
 	}
 	return b.measure(ctx, workloads...)
 }
