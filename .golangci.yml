@@ -29,42 +29,71 @@ linters:
           msg: a tenant scope comes from access.Authorize or the write path
         - pattern: ^store\.AcrossAccounts$
           msg: only services lift the tenant filter
-    # Imports run one way: cmd, server, graph, services, store, ent.
+    # Imports run down: server, graph, api, service, core, base. Each layer's rule lists all of ours that it may import.
     depguard:
       rules:
+        server:
+          files: ["**/internal/server/**", "!$test"]
+          list-mode: lax
+          allow: [tenantry/graph, tenantry/internal]
+          deny: [{pkg: tenantry/, desc: the server wires the layers and stores nothing itself}]
+        graph:
+          files: ["**/graph/**", "!$test"]
+          list-mode: lax
+          allow:
+            - tenantry/graph
+            - tenantry/internal/api
+            - tenantry/internal/service
+            - tenantry/internal/core
+            - tenantry/internal/base/fault
+            - tenantry/internal/base/page
+            - tenantry/ent$
+          deny: [{pkg: tenantry/, desc: resolvers delegate to services and do not query}]
+        api:
+          files: ["**/internal/api/**", "!$test"]
+          list-mode: lax
+          allow: [tenantry/internal/api, tenantry/internal/service, tenantry/internal/core, tenantry/internal/base, tenantry/ent]
+          deny: [{pkg: tenantry/, desc: a way in does not know the resolvers or the server}]
+        service:
+          files: ["**/internal/service/**", "!$test"]
+          list-mode: lax
+          allow: [tenantry/internal/service, tenantry/internal/core, tenantry/internal/base, tenantry/ent]
+          deny: [{pkg: tenantry/, desc: a use case does not know how it was reached}]
+        core:
+          files: ["**/internal/core/**", "!$test"]
+          list-mode: lax
+          allow: [tenantry/internal/core, tenantry/internal/base, tenantry/ent]
+          deny: [{pkg: tenantry/, desc: the core knows no use case}]
+        base:
+          files: ["**/internal/base/**", "!$test"]
+          list-mode: lax
+          allow: [tenantry/internal/base, tenantry/ent]
+          deny: [{pkg: tenantry/, desc: the base knows nothing of roles or plans}]
+        console:
+          files: ["**/internal/console/**", "!$test"]
+          list-mode: lax
+          allow: [tenantry/internal/console, tenantry/internal/base/request]
+          deny: [{pkg: tenantry/, desc: the console uses the GraphQL API and nothing else}]
+
+        console-areas-share-only-the-frame:
+          files: ["**/internal/console/*/*.go", "!$test"]
+          list-mode: lax
+          allow: [tenantry/internal/console/api, tenantry/internal/console/frame, tenantry/internal/console/ui]
+          deny: [{pkg: tenantry/internal/console, desc: what two areas need belongs in frame}]
         authz-is-pure:
           files: ["**/internal/core/authz/*.go", "!$test"]
           list-mode: strict
           allow: [fmt, math/bits, regexp, slices, strings, time, github.com/google/uuid, tenantry/internal/base/fault]
-        only-commands-import-the-server:
-          files: ["**/internal/**", "**/graph/**", "!**/test/harness/**", "!$test"]
-          deny: [{pkg: tenantry/internal/server, desc: only cmd and tests start a server}]
-        only-the-server-imports-graph:
-          files: ["**/internal/**", "!**/internal/server/**", "!$test"]
-          deny: [{pkg: tenantry/graph, desc: services do not know the resolvers}]
-        resolvers-do-not-query:
-          files: ["**/graph/**"]
-          deny: [{pkg: tenantry/internal/base/store, desc: resolvers delegate to services}]
-        store-imports-no-service:
-          files: ["**/internal/base/store/**", "!$test"]
-          list-mode: lax
-          allow: [tenantry/internal/base/fault, tenantry/internal/base/store, tenantry/internal/base/valid]
-          deny: [{pkg: tenantry/internal, desc: store lies beneath the services}]
         only-store-knows-the-dialect:
           files: ["**/internal/**", "**/graph/**", "!**/internal/base/store/**", "!$test"]
           deny:
             - {pkg: github.com/lib/pq, desc: only store knows the dialect}
             - {pkg: modernc.org/sqlite, desc: only store knows the dialect}
-        console-is-a-client:
-          files: ["**/internal/console/**", "!$test"]
-          list-mode: lax
-          allow: [tenantry/internal/console, tenantry/internal/base/request]
-          deny: [{pkg: tenantry/, desc: the console uses the GraphQL API and nothing else}]
   exclusions:
     generated: strict
     presets: [std-error-handling]
     rules:
-      - path: internal/(access|write|store)/|_test\.go
+      - path: internal/(core/access|core/write|base/store)/|_test\.go
         text: store\.InAccounts
       - path: internal/
         text: store\.AcrossAccounts
