@@ -1,6 +1,6 @@
 GOLANGCI_LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: demo test test-postgres test-pgbouncer test-external generate lint dist record-release
+.PHONY: demo test test-postgres test-pgbouncer test-sqlite-race test-external generate lint dist record-release
 
 demo:
 	go run ./cmd/tenantry serve --demo
@@ -10,11 +10,15 @@ test:
 
 # The same suite on a throwaway PostgreSQL. Needs Debian's postgresql package.
 test-postgres:
-	.ci/with-postgres go test -race ./...
+	.ci/with-postgres go test -race -count=1 -timeout 30m ./...
 
-# The same suite through PgBouncer in transaction mode. Needs Debian's pgbouncer package too.
+# The tests that a pooler can affect, through PgBouncer in transaction mode. Needs Debian's pgbouncer package too.
 test-pgbouncer:
-	.ci/with-pgbouncer go test -count=1 -timeout 30m ./...
+	.ci/with-pgbouncer .ci/connection-tests
+
+# The same tests on SQLite, with the race detector.
+test-sqlite-race:
+	.ci/connection-tests -race
 
 # Tests that drive other programs. See docs/architecture.md for what they need.
 test-external: conformance/node_modules
