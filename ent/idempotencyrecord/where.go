@@ -3,9 +3,8 @@
 package idempotencyrecord
 
 import (
-	"time"
-
 	"tenantry/ent/predicate"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"

@@ -3,9 +3,8 @@
 package membership
 
 import (
-	"time"
-
 	"tenantry/ent/predicate"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"

@@ -3,9 +3,8 @@
 package role
 
 import (
-	"time"
-
 	"tenantry/ent/predicate"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"

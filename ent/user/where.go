@@ -3,9 +3,8 @@
 package user
 
 import (
-	"time"
-
 	"tenantry/ent/predicate"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"

@@ -3,9 +3,8 @@
 package webhook
 
 import (
-	"time"
-
 	"tenantry/ent/predicate"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
