@@ -75,6 +75,14 @@ linters:
           allow: [tenantry/internal/console, tenantry/internal/base/request]
           deny: [{pkg: tenantry/, desc: the console uses the GraphQL API and nothing else}]
 
+        every-package-has-a-layer:
+          files: ["**/internal/**", "!**/internal/{server,console,api,service,core,base}/**"]
+          deny: [{pkg: tenantry/, desc: put this package in one of the layers}]
+        store-is-lowest:
+          files: ["**/internal/base/store/*.go", "!$test"]
+          list-mode: lax
+          allow: [tenantry/internal/base/fault, tenantry/internal/base/valid]
+          deny: [{pkg: tenantry/internal/, desc: the rest of the base stands on store}]
         console-areas-share-only-the-frame:
           files: ["**/internal/console/*/*.go", "!$test"]
           list-mode: lax

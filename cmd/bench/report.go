@@ -26,7 +26,7 @@ func (r *report) add(label string, figure func() float64) {
 
 // print writes two Markdown tables.
 func (r *report) print(out io.Writer) {
-	fmt.Fprintln(out, "| Work | Measured |\n|---|--:|")
+	fmt.Fprintln(out, "| Work (\"against\" is a ratio) | Measured |\n|---|--:|")
 	for _, row := range r.rows {
 		fmt.Fprintf(out, "| %s | %.3g |\n", row.label, row.figure())
 	}
