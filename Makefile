@@ -14,11 +14,11 @@ test-postgres:
 
 # The tests that a pooler can affect, through PgBouncer in transaction mode. Needs Debian's pgbouncer package too.
 test-pgbouncer:
-	.ci/with-pgbouncer .ci/connection-tests
+	.ci/with-pgbouncer .ci/pooler-tests
 
-# The same tests on SQLite, with the race detector.
+# The tests that race requests, on SQLite with the race detector, which slows SQLite too much for the whole suite.
 test-sqlite-race:
-	.ci/connection-tests -race
+	.ci/racing-tests -race
 
 # Tests that drive other programs. See docs/architecture.md for what they need.
 test-external: conformance/node_modules
