@@ -64,6 +64,8 @@ models:
     fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}}
   MemberUpdateInput:
     fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}, roleId: {omittable: true}}
+  MemberChange:
+    fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}, roleId: {omittable: true}}
   RoleUpdateInput:
     fields: {name: {omittable: true}, description: {omittable: true}, permissions: {omittable: true}}
   AccountUpdateInput: {fields: {name: {omittable: true}}}

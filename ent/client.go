@@ -22,15 +22,18 @@ import (
 	"tenantry/ent/credential"
 	"tenantry/ent/idempotencyrecord"
 	"tenantry/ent/identity"
+	"tenantry/ent/jobline"
 	"tenantry/ent/keygrant"
 	"tenantry/ent/membership"
 	"tenantry/ent/plan"
 	"tenantry/ent/ratewindow"
 	"tenantry/ent/resource"
+	"tenantry/ent/resourcecount"
 	"tenantry/ent/role"
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
+	"tenantry/ent/waitingjob"
 	"tenantry/ent/webhook"
 	"tenantry/ent/webhookdelivery"
 
@@ -68,6 +71,8 @@ type Client struct {
 	IdempotencyRecord *IdempotencyRecordClient
 	// Identity is the client for interacting with the Identity builders.
 	Identity *IdentityClient
+	// JobLine is the client for interacting with the JobLine builders.
+	JobLine *JobLineClient
 	// KeyGrant is the client for interacting with the KeyGrant builders.
 	KeyGrant *KeyGrantClient
 	// Membership is the client for interacting with the Membership builders.
@@ -78,6 +83,8 @@ type Client struct {
 	RateWindow *RateWindowClient
 	// Resource is the client for interacting with the Resource builders.
 	Resource *ResourceClient
+	// ResourceCount is the client for interacting with the ResourceCount builders.
+	ResourceCount *ResourceCountClient
 	// Role is the client for interacting with the Role builders.
 	Role *RoleClient
 	// UsageEvent is the client for interacting with the UsageEvent builders.
@@ -86,6 +93,8 @@ type Client struct {
 	UsageTotal *UsageTotalClient
 	// User is the client for interacting with the User builders.
 	User *UserClient
+	// WaitingJob is the client for interacting with the WaitingJob builders.
+	WaitingJob *WaitingJobClient
 	// Webhook is the client for interacting with the Webhook builders.
 	Webhook *WebhookClient
 	// WebhookDelivery is the client for interacting with the WebhookDelivery builders.
@@ -112,15 +121,18 @@ func (c *Client) init() {
 	c.Credential = NewCredentialClient(c.config)
 	c.IdempotencyRecord = NewIdempotencyRecordClient(c.config)
 	c.Identity = NewIdentityClient(c.config)
+	c.JobLine = NewJobLineClient(c.config)
 	c.KeyGrant = NewKeyGrantClient(c.config)
 	c.Membership = NewMembershipClient(c.config)
 	c.Plan = NewPlanClient(c.config)
 	c.RateWindow = NewRateWindowClient(c.config)
 	c.Resource = NewResourceClient(c.config)
+	c.ResourceCount = NewResourceCountClient(c.config)
 	c.Role = NewRoleClient(c.config)
 	c.UsageEvent = NewUsageEventClient(c.config)
 	c.UsageTotal = NewUsageTotalClient(c.config)
 	c.User = NewUserClient(c.config)
+	c.WaitingJob = NewWaitingJobClient(c.config)
 	c.Webhook = NewWebhookClient(c.config)
 	c.WebhookDelivery = NewWebhookDeliveryClient(c.config)
 }
@@ -226,15 +238,18 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Credential:            NewCredentialClient(cfg),
 		IdempotencyRecord:     NewIdempotencyRecordClient(cfg),
 		Identity:              NewIdentityClient(cfg),
+		JobLine:               NewJobLineClient(cfg),
 		KeyGrant:              NewKeyGrantClient(cfg),
 		Membership:            NewMembershipClient(cfg),
 		Plan:                  NewPlanClient(cfg),
 		RateWindow:            NewRateWindowClient(cfg),
 		Resource:              NewResourceClient(cfg),
+		ResourceCount:         NewResourceCountClient(cfg),
 		Role:                  NewRoleClient(cfg),
 		UsageEvent:            NewUsageEventClient(cfg),
 		UsageTotal:            NewUsageTotalClient(cfg),
 		User:                  NewUserClient(cfg),
+		WaitingJob:            NewWaitingJobClient(cfg),
 		Webhook:               NewWebhookClient(cfg),
 		WebhookDelivery:       NewWebhookDeliveryClient(cfg),
 	}, nil
@@ -267,15 +282,18 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Credential:            NewCredentialClient(cfg),
 		IdempotencyRecord:     NewIdempotencyRecordClient(cfg),
 		Identity:              NewIdentityClient(cfg),
+		JobLine:               NewJobLineClient(cfg),
 		KeyGrant:              NewKeyGrantClient(cfg),
 		Membership:            NewMembershipClient(cfg),
 		Plan:                  NewPlanClient(cfg),
 		RateWindow:            NewRateWindowClient(cfg),
 		Resource:              NewResourceClient(cfg),
+		ResourceCount:         NewResourceCountClient(cfg),
 		Role:                  NewRoleClient(cfg),
 		UsageEvent:            NewUsageEventClient(cfg),
 		UsageTotal:            NewUsageTotalClient(cfg),
 		User:                  NewUserClient(cfg),
+		WaitingJob:            NewWaitingJobClient(cfg),
 		Webhook:               NewWebhookClient(cfg),
 		WebhookDelivery:       NewWebhookDeliveryClient(cfg),
 	}, nil
@@ -309,8 +327,9 @@ func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
 		c.APIKey, c.AccessChange, c.Account, c.Application, c.ApplicationMembership,
 		c.AuditEvent, c.BillingState, c.Challenge, c.Credential, c.IdempotencyRecord,
-		c.Identity, c.KeyGrant, c.Membership, c.Plan, c.RateWindow, c.Resource, c.Role,
-		c.UsageEvent, c.UsageTotal, c.User, c.Webhook, c.WebhookDelivery,
+		c.Identity, c.JobLine, c.KeyGrant, c.Membership, c.Plan, c.RateWindow,
+		c.Resource, c.ResourceCount, c.Role, c.UsageEvent, c.UsageTotal, c.User,
+		c.WaitingJob, c.Webhook, c.WebhookDelivery,
 	} {
 		n.Use(hooks...)
 	}
@@ -322,8 +341,9 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
 		c.APIKey, c.AccessChange, c.Account, c.Application, c.ApplicationMembership,
 		c.AuditEvent, c.BillingState, c.Challenge, c.Credential, c.IdempotencyRecord,
-		c.Identity, c.KeyGrant, c.Membership, c.Plan, c.RateWindow, c.Resource, c.Role,
-		c.UsageEvent, c.UsageTotal, c.User, c.Webhook, c.WebhookDelivery,
+		c.Identity, c.JobLine, c.KeyGrant, c.Membership, c.Plan, c.RateWindow,
+		c.Resource, c.ResourceCount, c.Role, c.UsageEvent, c.UsageTotal, c.User,
+		c.WaitingJob, c.Webhook, c.WebhookDelivery,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -354,6 +374,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.IdempotencyRecord.mutate(ctx, m)
 	case *IdentityMutation:
 		return c.Identity.mutate(ctx, m)
+	case *JobLineMutation:
+		return c.JobLine.mutate(ctx, m)
 	case *KeyGrantMutation:
 		return c.KeyGrant.mutate(ctx, m)
 	case *MembershipMutation:
@@ -364,6 +386,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.RateWindow.mutate(ctx, m)
 	case *ResourceMutation:
 		return c.Resource.mutate(ctx, m)
+	case *ResourceCountMutation:
+		return c.ResourceCount.mutate(ctx, m)
 	case *RoleMutation:
 		return c.Role.mutate(ctx, m)
 	case *UsageEventMutation:
@@ -372,6 +396,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.UsageTotal.mutate(ctx, m)
 	case *UserMutation:
 		return c.User.mutate(ctx, m)
+	case *WaitingJobMutation:
+		return c.WaitingJob.mutate(ctx, m)
 	case *WebhookMutation:
 		return c.Webhook.mutate(ctx, m)
 	case *WebhookDeliveryMutation:
@@ -2068,6 +2094,139 @@ func (c *IdentityClient) mutate(ctx context.Context, m *IdentityMutation) (Value
 	}
 }
 
+// JobLineClient is a client for the JobLine schema.
+type JobLineClient struct {
+	config
+}
+
+// NewJobLineClient returns a client for the JobLine from the given config.
+func NewJobLineClient(c config) *JobLineClient {
+	return &JobLineClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `jobline.Hooks(f(g(h())))`.
+func (c *JobLineClient) Use(hooks ...Hook) {
+	c.hooks.JobLine = append(c.hooks.JobLine, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `jobline.Intercept(f(g(h())))`.
+func (c *JobLineClient) Intercept(interceptors ...Interceptor) {
+	c.inters.JobLine = append(c.inters.JobLine, interceptors...)
+}
+
+// Create returns a builder for creating a JobLine entity.
+func (c *JobLineClient) Create() *JobLineCreate {
+	mutation := newJobLineMutation(c.config, OpCreate)
+	return &JobLineCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of JobLine entities.
+func (c *JobLineClient) CreateBulk(builders ...*JobLineCreate) *JobLineCreateBulk {
+	return &JobLineCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *JobLineClient) MapCreateBulk(slice any, setFunc func(*JobLineCreate, int)) *JobLineCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &JobLineCreateBulk{err: fmt.Errorf("calling to JobLineClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*JobLineCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &JobLineCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for JobLine.
+func (c *JobLineClient) Update() *JobLineUpdate {
+	mutation := newJobLineMutation(c.config, OpUpdate)
+	return &JobLineUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *JobLineClient) UpdateOne(_m *JobLine) *JobLineUpdateOne {
+	mutation := newJobLineMutation(c.config, OpUpdateOne, withJobLine(_m))
+	return &JobLineUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *JobLineClient) UpdateOneID(id string) *JobLineUpdateOne {
+	mutation := newJobLineMutation(c.config, OpUpdateOne, withJobLineID(id))
+	return &JobLineUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for JobLine.
+func (c *JobLineClient) Delete() *JobLineDelete {
+	mutation := newJobLineMutation(c.config, OpDelete)
+	return &JobLineDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *JobLineClient) DeleteOne(_m *JobLine) *JobLineDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *JobLineClient) DeleteOneID(id string) *JobLineDeleteOne {
+	builder := c.Delete().Where(jobline.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &JobLineDeleteOne{builder}
+}
+
+// Query returns a query builder for JobLine.
+func (c *JobLineClient) Query() *JobLineQuery {
+	return &JobLineQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeJobLine},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a JobLine entity by its id.
+func (c *JobLineClient) Get(ctx context.Context, id string) (*JobLine, error) {
+	return c.Query().Where(jobline.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *JobLineClient) GetX(ctx context.Context, id string) *JobLine {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *JobLineClient) Hooks() []Hook {
+	return c.hooks.JobLine
+}
+
+// Interceptors returns the client interceptors.
+func (c *JobLineClient) Interceptors() []Interceptor {
+	return c.inters.JobLine
+}
+
+func (c *JobLineClient) mutate(ctx context.Context, m *JobLineMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&JobLineCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&JobLineUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&JobLineUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&JobLineDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown JobLine mutation op: %q", m.Op())
+	}
+}
+
 // KeyGrantClient is a client for the KeyGrant schema.
 type KeyGrantClient struct {
 	config
@@ -2877,6 +3036,155 @@ func (c *ResourceClient) mutate(ctx context.Context, m *ResourceMutation) (Value
 	}
 }
 
+// ResourceCountClient is a client for the ResourceCount schema.
+type ResourceCountClient struct {
+	config
+}
+
+// NewResourceCountClient returns a client for the ResourceCount from the given config.
+func NewResourceCountClient(c config) *ResourceCountClient {
+	return &ResourceCountClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `resourcecount.Hooks(f(g(h())))`.
+func (c *ResourceCountClient) Use(hooks ...Hook) {
+	c.hooks.ResourceCount = append(c.hooks.ResourceCount, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `resourcecount.Intercept(f(g(h())))`.
+func (c *ResourceCountClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ResourceCount = append(c.inters.ResourceCount, interceptors...)
+}
+
+// Create returns a builder for creating a ResourceCount entity.
+func (c *ResourceCountClient) Create() *ResourceCountCreate {
+	mutation := newResourceCountMutation(c.config, OpCreate)
+	return &ResourceCountCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ResourceCount entities.
+func (c *ResourceCountClient) CreateBulk(builders ...*ResourceCountCreate) *ResourceCountCreateBulk {
+	return &ResourceCountCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ResourceCountClient) MapCreateBulk(slice any, setFunc func(*ResourceCountCreate, int)) *ResourceCountCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ResourceCountCreateBulk{err: fmt.Errorf("calling to ResourceCountClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ResourceCountCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ResourceCountCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ResourceCount.
+func (c *ResourceCountClient) Update() *ResourceCountUpdate {
+	mutation := newResourceCountMutation(c.config, OpUpdate)
+	return &ResourceCountUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ResourceCountClient) UpdateOne(_m *ResourceCount) *ResourceCountUpdateOne {
+	mutation := newResourceCountMutation(c.config, OpUpdateOne, withResourceCount(_m))
+	return &ResourceCountUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ResourceCountClient) UpdateOneID(id string) *ResourceCountUpdateOne {
+	mutation := newResourceCountMutation(c.config, OpUpdateOne, withResourceCountID(id))
+	return &ResourceCountUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ResourceCount.
+func (c *ResourceCountClient) Delete() *ResourceCountDelete {
+	mutation := newResourceCountMutation(c.config, OpDelete)
+	return &ResourceCountDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ResourceCountClient) DeleteOne(_m *ResourceCount) *ResourceCountDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ResourceCountClient) DeleteOneID(id string) *ResourceCountDeleteOne {
+	builder := c.Delete().Where(resourcecount.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ResourceCountDeleteOne{builder}
+}
+
+// Query returns a query builder for ResourceCount.
+func (c *ResourceCountClient) Query() *ResourceCountQuery {
+	return &ResourceCountQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeResourceCount},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ResourceCount entity by its id.
+func (c *ResourceCountClient) Get(ctx context.Context, id string) (*ResourceCount, error) {
+	return c.Query().Where(resourcecount.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ResourceCountClient) GetX(ctx context.Context, id string) *ResourceCount {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a ResourceCount.
+func (c *ResourceCountClient) QueryAccount(_m *ResourceCount) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(resourcecount.Table, resourcecount.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, resourcecount.AccountTable, resourcecount.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ResourceCountClient) Hooks() []Hook {
+	return c.hooks.ResourceCount
+}
+
+// Interceptors returns the client interceptors.
+func (c *ResourceCountClient) Interceptors() []Interceptor {
+	return c.inters.ResourceCount
+}
+
+func (c *ResourceCountClient) mutate(ctx context.Context, m *ResourceCountMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ResourceCountCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ResourceCountUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ResourceCountUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ResourceCountDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ResourceCount mutation op: %q", m.Op())
+	}
+}
+
 // RoleClient is a client for the Role schema.
 type RoleClient struct {
 	config
@@ -3457,6 +3765,139 @@ func (c *UserClient) mutate(ctx context.Context, m *UserMutation) (Value, error)
 	}
 }
 
+// WaitingJobClient is a client for the WaitingJob schema.
+type WaitingJobClient struct {
+	config
+}
+
+// NewWaitingJobClient returns a client for the WaitingJob from the given config.
+func NewWaitingJobClient(c config) *WaitingJobClient {
+	return &WaitingJobClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `waitingjob.Hooks(f(g(h())))`.
+func (c *WaitingJobClient) Use(hooks ...Hook) {
+	c.hooks.WaitingJob = append(c.hooks.WaitingJob, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `waitingjob.Intercept(f(g(h())))`.
+func (c *WaitingJobClient) Intercept(interceptors ...Interceptor) {
+	c.inters.WaitingJob = append(c.inters.WaitingJob, interceptors...)
+}
+
+// Create returns a builder for creating a WaitingJob entity.
+func (c *WaitingJobClient) Create() *WaitingJobCreate {
+	mutation := newWaitingJobMutation(c.config, OpCreate)
+	return &WaitingJobCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of WaitingJob entities.
+func (c *WaitingJobClient) CreateBulk(builders ...*WaitingJobCreate) *WaitingJobCreateBulk {
+	return &WaitingJobCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *WaitingJobClient) MapCreateBulk(slice any, setFunc func(*WaitingJobCreate, int)) *WaitingJobCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &WaitingJobCreateBulk{err: fmt.Errorf("calling to WaitingJobClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*WaitingJobCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &WaitingJobCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for WaitingJob.
+func (c *WaitingJobClient) Update() *WaitingJobUpdate {
+	mutation := newWaitingJobMutation(c.config, OpUpdate)
+	return &WaitingJobUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *WaitingJobClient) UpdateOne(_m *WaitingJob) *WaitingJobUpdateOne {
+	mutation := newWaitingJobMutation(c.config, OpUpdateOne, withWaitingJob(_m))
+	return &WaitingJobUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *WaitingJobClient) UpdateOneID(id uuid.UUID) *WaitingJobUpdateOne {
+	mutation := newWaitingJobMutation(c.config, OpUpdateOne, withWaitingJobID(id))
+	return &WaitingJobUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for WaitingJob.
+func (c *WaitingJobClient) Delete() *WaitingJobDelete {
+	mutation := newWaitingJobMutation(c.config, OpDelete)
+	return &WaitingJobDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *WaitingJobClient) DeleteOne(_m *WaitingJob) *WaitingJobDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *WaitingJobClient) DeleteOneID(id uuid.UUID) *WaitingJobDeleteOne {
+	builder := c.Delete().Where(waitingjob.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &WaitingJobDeleteOne{builder}
+}
+
+// Query returns a query builder for WaitingJob.
+func (c *WaitingJobClient) Query() *WaitingJobQuery {
+	return &WaitingJobQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeWaitingJob},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a WaitingJob entity by its id.
+func (c *WaitingJobClient) Get(ctx context.Context, id uuid.UUID) (*WaitingJob, error) {
+	return c.Query().Where(waitingjob.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *WaitingJobClient) GetX(ctx context.Context, id uuid.UUID) *WaitingJob {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *WaitingJobClient) Hooks() []Hook {
+	return c.hooks.WaitingJob
+}
+
+// Interceptors returns the client interceptors.
+func (c *WaitingJobClient) Interceptors() []Interceptor {
+	return c.inters.WaitingJob
+}
+
+func (c *WaitingJobClient) mutate(ctx context.Context, m *WaitingJobMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&WaitingJobCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&WaitingJobUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&WaitingJobUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&WaitingJobDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown WaitingJob mutation op: %q", m.Op())
+	}
+}
+
 // WebhookClient is a client for the Webhook schema.
 type WebhookClient struct {
 	config
@@ -3775,14 +4216,15 @@ func (c *WebhookDeliveryClient) mutate(ctx context.Context, m *WebhookDeliveryMu
 type (
 	hooks struct {
 		APIKey, AccessChange, Account, Application, ApplicationMembership, AuditEvent,
-		BillingState, Challenge, Credential, IdempotencyRecord, Identity, KeyGrant,
-		Membership, Plan, RateWindow, Resource, Role, UsageEvent, UsageTotal, User,
-		Webhook, WebhookDelivery []ent.Hook
+		BillingState, Challenge, Credential, IdempotencyRecord, Identity, JobLine,
+		KeyGrant, Membership, Plan, RateWindow, Resource, ResourceCount, Role,
+		UsageEvent, UsageTotal, User, WaitingJob, Webhook, WebhookDelivery []ent.Hook
 	}
 	inters struct {
 		APIKey, AccessChange, Account, Application, ApplicationMembership, AuditEvent,
-		BillingState, Challenge, Credential, IdempotencyRecord, Identity, KeyGrant,
-		Membership, Plan, RateWindow, Resource, Role, UsageEvent, UsageTotal, User,
-		Webhook, WebhookDelivery []ent.Interceptor
+		BillingState, Challenge, Credential, IdempotencyRecord, Identity, JobLine,
+		KeyGrant, Membership, Plan, RateWindow, Resource, ResourceCount, Role,
+		UsageEvent, UsageTotal, User, WaitingJob, Webhook,
+		WebhookDelivery []ent.Interceptor
 	}
 )

@@ -19,15 +19,18 @@ import (
 	"tenantry/ent/credential"
 	"tenantry/ent/idempotencyrecord"
 	"tenantry/ent/identity"
+	"tenantry/ent/jobline"
 	"tenantry/ent/keygrant"
 	"tenantry/ent/membership"
 	"tenantry/ent/plan"
 	"tenantry/ent/ratewindow"
 	"tenantry/ent/resource"
+	"tenantry/ent/resourcecount"
 	"tenantry/ent/role"
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
+	"tenantry/ent/waitingjob"
 	"tenantry/ent/webhook"
 	"tenantry/ent/webhookdelivery"
 
@@ -105,15 +108,18 @@ func checkColumn(t, c string) error {
 			credential.Table:            credential.ValidColumn,
 			idempotencyrecord.Table:     idempotencyrecord.ValidColumn,
 			identity.Table:              identity.ValidColumn,
+			jobline.Table:               jobline.ValidColumn,
 			keygrant.Table:              keygrant.ValidColumn,
 			membership.Table:            membership.ValidColumn,
 			plan.Table:                  plan.ValidColumn,
 			ratewindow.Table:            ratewindow.ValidColumn,
 			resource.Table:              resource.ValidColumn,
+			resourcecount.Table:         resourcecount.ValidColumn,
 			role.Table:                  role.ValidColumn,
 			usageevent.Table:            usageevent.ValidColumn,
 			usagetotal.Table:            usagetotal.ValidColumn,
 			user.Table:                  user.ValidColumn,
+			waitingjob.Table:            waitingjob.ValidColumn,
 			webhook.Table:               webhook.ValidColumn,
 			webhookdelivery.Table:       webhookdelivery.ValidColumn,
 		})

@@ -23,6 +23,7 @@ import (
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
+	"tenantry/ent/waitingjob"
 	"tenantry/ent/webhook"
 	"tenantry/ent/webhookdelivery"
 
@@ -273,6 +274,15 @@ func init() {
 	userDescID := userMixinFields0[0].Descriptor()
 	// user.DefaultID holds the default value on creation for the id field.
 	user.DefaultID = userDescID.Default.(func() uuid.UUID)
+	waitingjobMixin := schema.WaitingJob{}.Mixin()
+	waitingjobMixinFields0 := waitingjobMixin[0].Fields()
+	_ = waitingjobMixinFields0
+	waitingjobFields := schema.WaitingJob{}.Fields()
+	_ = waitingjobFields
+	// waitingjobDescID is the schema descriptor for id field.
+	waitingjobDescID := waitingjobMixinFields0[0].Descriptor()
+	// waitingjob.DefaultID holds the default value on creation for the id field.
+	waitingjob.DefaultID = waitingjobDescID.Default.(func() uuid.UUID)
 	webhookMixin := schema.Webhook{}.Mixin()
 	webhookMixinFields0 := webhookMixin[0].Fields()
 	_ = webhookMixinFields0

@@ -34,6 +34,8 @@ type Tx struct {
 	IdempotencyRecord *IdempotencyRecordClient
 	// Identity is the client for interacting with the Identity builders.
 	Identity *IdentityClient
+	// JobLine is the client for interacting with the JobLine builders.
+	JobLine *JobLineClient
 	// KeyGrant is the client for interacting with the KeyGrant builders.
 	KeyGrant *KeyGrantClient
 	// Membership is the client for interacting with the Membership builders.
@@ -44,6 +46,8 @@ type Tx struct {
 	RateWindow *RateWindowClient
 	// Resource is the client for interacting with the Resource builders.
 	Resource *ResourceClient
+	// ResourceCount is the client for interacting with the ResourceCount builders.
+	ResourceCount *ResourceCountClient
 	// Role is the client for interacting with the Role builders.
 	Role *RoleClient
 	// UsageEvent is the client for interacting with the UsageEvent builders.
@@ -52,6 +56,8 @@ type Tx struct {
 	UsageTotal *UsageTotalClient
 	// User is the client for interacting with the User builders.
 	User *UserClient
+	// WaitingJob is the client for interacting with the WaitingJob builders.
+	WaitingJob *WaitingJobClient
 	// Webhook is the client for interacting with the Webhook builders.
 	Webhook *WebhookClient
 	// WebhookDelivery is the client for interacting with the WebhookDelivery builders.
@@ -198,15 +204,18 @@ func (tx *Tx) init() {
 	tx.Credential = NewCredentialClient(tx.config)
 	tx.IdempotencyRecord = NewIdempotencyRecordClient(tx.config)
 	tx.Identity = NewIdentityClient(tx.config)
+	tx.JobLine = NewJobLineClient(tx.config)
 	tx.KeyGrant = NewKeyGrantClient(tx.config)
 	tx.Membership = NewMembershipClient(tx.config)
 	tx.Plan = NewPlanClient(tx.config)
 	tx.RateWindow = NewRateWindowClient(tx.config)
 	tx.Resource = NewResourceClient(tx.config)
+	tx.ResourceCount = NewResourceCountClient(tx.config)
 	tx.Role = NewRoleClient(tx.config)
 	tx.UsageEvent = NewUsageEventClient(tx.config)
 	tx.UsageTotal = NewUsageTotalClient(tx.config)
 	tx.User = NewUserClient(tx.config)
+	tx.WaitingJob = NewWaitingJobClient(tx.config)
 	tx.Webhook = NewWebhookClient(tx.config)
 	tx.WebhookDelivery = NewWebhookDeliveryClient(tx.config)
 }

@@ -81,3 +81,7 @@ func (r mutationResolver) ApplicationMemberUpdate(ctx context.Context, input mod
 func (r mutationResolver) ApplicationMemberRemove(ctx context.Context, input model.ApplicationMemberRemoveInput) (*uuid.UUID, error) {
 	return done(input.UserID, r.s.Members.RemoveApplicationMember(ctx, input))
 }
+
+func (r mutationResolver) MembersApply(ctx context.Context, input model.MembersApplyInput) (*model.ImportReport, error) {
+	return r.s.Members.Apply(ctx, input)
+}

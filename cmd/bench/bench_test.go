@@ -10,7 +10,7 @@ import (
 )
 
 func TestASmallRunPrintsEveryRow(t *testing.T) {
-	args := []string{"--accounts=3", "--users=20", "--large-account=200", "--connections=4", "--rounds=1", "--round=40ms"}
+	args := []string{"--accounts=3", "--users=20", "--large-account=200", "--import-rows=100", "--connections=4", "--rounds=1", "--round=40ms"}
 	if postgres := os.Getenv(harness.PostgresVariable); postgres != "" {
 		args = append(args, "--no-sqlite", "--postgres="+postgres)
 	}
@@ -25,6 +25,7 @@ func TestASmallRunPrintsEveryRow(t *testing.T) {
 	for _, want := range []string{
 		"against `/healthz`", "a session for each account", "as a persisted query", "`checks` of 100", "20 role changes a second",
 		"at 600 users, against 60", "first page of 50 among 200", "last page of 50 among 200", "atomic batch of 100, against one of 10",
+		"by `membersApply` of 100", "`@atomic` of 100", "beside 200, against none", "at 100 rows, against 10", "sign-in, p99", "repeated dry runs",
 		"allocations | 0 |", "p99",
 	} {
 		if !strings.Contains(out.String(), want) {

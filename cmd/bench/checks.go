@@ -18,11 +18,11 @@ const (
 
 // measureChecks measures every row that compares something with single checks.
 func (b *bench) measureChecks(ctx context.Context) error {
-	if !b.wants("peer", "healthz", "sessions", "persisted", "checks", "changes", "scale", "memory") {
+	if !b.wants("peer", "baseline", "healthz", "sessions", "persisted", "checks", "changes", "scale", "memory") {
 		return nil
 	}
 	people := population{accounts: b.Accounts, members: b.Users}
-	single, err := b.singleChecks(ctx, people)
+	single, err := b.singleChecks(ctx, b.Binary, people)
 	if err != nil {
 		return err
 	}
@@ -48,6 +48,14 @@ func (b *bench) measureChecks(ctx context.Context) error {
 		}
 		against(cached)
 	}
+	if b.wants("baseline") && b.Baseline != "" {
+		earlier, err := b.singleChecks(ctx, b.Baseline, people)
+		if err != nil {
+			return err
+		}
+		earlier.name = "the baseline's `check`"
+		against(earlier)
+	}
 	if b.wants("healthz") {
 		against(&workload{name: "`/healthz`", server: server, next: func(_ *rand.Rand, c *call) { c.path = "/healthz" }})
 	}
@@ -67,7 +75,7 @@ func (b *bench) measureChecks(ctx context.Context) error {
 	}
 	if b.wants("checks") {
 		compare(&workload{name: "`checks` of 100 in one account", server: server, next: func(r *rand.Rand, c *call) {
-			account := population{r.IntN(people.accounts), 1, people.members}
+			account := population{first: r.IntN(people.accounts), accounts: 1, members: people.members}
 			c.checks(server.key, batchSize, func() question { return account.randomMember(r).randomQuestion(r) })
 		}}, batchSize, "Decisions a second in `checks` of 100 in one account, against single checks")
 		compare(&workload{name: "`checks` of 100 across accounts", server: server, next: func(r *rand.Rand, c *call) {
@@ -83,7 +91,7 @@ func (b *bench) measureChecks(ctx context.Context) error {
 	var larger *workload
 	crowd := population{accounts: 10 * b.Accounts, members: b.Users}
 	if b.wants("scale") {
-		if larger, err = b.singleChecks(ctx, crowd); err != nil {
+		if larger, err = b.singleChecks(ctx, b.Binary, crowd); err != nil {
 			return err
 		}
 		compare(larger, 1, fmt.Sprintf("Check rate at %s users, against %s", countUsers(crowd), countUsers(people)))
@@ -102,8 +110,8 @@ func (b *bench) measureChecks(ctx context.Context) error {
 func countUsers(p population) string { return thousands(float64(p.users())) }
 
 // singleChecks starts a server for the population, and asks about each account once so that all are in memory.
-func (b *bench) singleChecks(ctx context.Context, people population) (*workload, error) {
-	server, err := b.startTenantry(ctx, people)
+func (b *bench) singleChecks(ctx context.Context, binary string, people population) (*workload, error) {
+	server, err := b.startTenantry(ctx, binary, people)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"net"
@@ -16,6 +17,8 @@ import (
 type call struct {
 	path, token string
 	body        []byte
+	// contentType is JSON's unless it is set.
+	contentType string
 	// decisions are the values of "allowed" in the answer, in order.
 	decisions []bool
 	contains  string
@@ -71,7 +74,7 @@ func (c *conn) do(call *call) error {
 	}
 	r := appendAll(c.request[:0], method, call.path, " HTTP/1.1\r\nHost: localhost\r\n")
 	if len(call.body) > 0 {
-		r = appendAll(r, "Authorization: Bearer ", call.token, "\r\nContent-Type: application/json\r\nContent-Length: ")
+		r = appendAll(r, "Authorization: Bearer ", call.token, "\r\nContent-Type: ", cmp.Or(call.contentType, "application/json"), "\r\nContent-Length: ")
 		r = append(strconv.AppendInt(r, int64(len(call.body)), 10), "\r\n"...)
 	}
 	c.request = append(append(r, "\r\n"...), call.body...)

@@ -11,8 +11,8 @@ func (b *bench) measureLargeAccount(ctx context.Context) error {
 	if !b.wants("pages", "atomic") {
 		return nil
 	}
-	small, large := population{0, 1, 100}, population{1, 1, b.LargeAccount}
-	server, err := b.startTenantry(ctx, small, large)
+	small, large := population{accounts: 1, members: 100}, population{first: 1, accounts: 1, members: b.LargeAccount}
+	server, err := b.startTenantry(ctx, b.Binary, small, large)
 	if err != nil {
 		return err
 	}

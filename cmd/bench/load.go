@@ -51,7 +51,8 @@ func (b *bench) measure(ctx context.Context, workloads ...*workload) error {
 				length /= 4
 			}
 			started := time.Now()
-			latencies, err := b.round(ctx, w, length)
+			w.connections = cmp.Or(w.connections, b.Connections)
+			latencies, err := w.round(ctx, length)
 			if err != nil {
 				return fmt.Errorf("%s: %w", w.name, err)
 			}
@@ -65,7 +66,7 @@ func (b *bench) measure(ctx context.Context, workloads ...*workload) error {
 	return nil
 }
 
-func (b *bench) round(ctx context.Context, w *workload, length time.Duration) (latencies []time.Duration, err error) {
+func (w *workload) round(ctx context.Context, length time.Duration) (latencies []time.Duration, err error) {
 	timed, cancel := context.WithTimeout(ctx, length)
 	defer cancel()
 	group, timed := errgroup.WithContext(timed)
@@ -73,7 +74,7 @@ func (b *bench) round(ctx context.Context, w *workload, length time.Duration) (l
 		group.Go(func() error { return w.beside(timed) })
 	}
 	group.Go(func() (err error) {
-		latencies, err = w.server.drive(ctx, cmp.Or(w.connections, b.Connections), func(r *rand.Rand, c *call, sent int) bool {
+		latencies, err = w.server.drive(ctx, w.connections, func(r *rand.Rand, c *call, sent int) bool {
 			if sent > 0 && timed.Err() != nil {
 				return false
 			}

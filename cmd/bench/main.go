@@ -21,10 +21,13 @@ import (
 type options struct {
 	Accounts     int           `help:"Accounts to seed. The scale row seeds ten times as many." default:"1000"`
 	Users        int           `help:"Users in each account." default:"100"`
-	LargeAccount int           `help:"Members of the account that the pages and atomic rows use." default:"100000"`
+	LargeAccount int           `help:"Members of the account that the pages and atomic rows use, and devices for the devices row. The grants row has a tenth." default:"100000"`
+	ImportRows   int           `help:"New people in the large import. The small one has a tenth." default:"20000"`
 	Postgres     string        `help:"A superuser's postgres:// URL. The benchmark creates databases there, and drops them." placeholder:"URL"`
 	SQLite       bool          `name:"sqlite" help:"Measure on SQLite." default:"true" negatable:""`
 	OpenFGA      string        `name:"openfga" help:"An openfga binary to compare with. Needs --postgres." placeholder:"PATH"`
+	SpiceDB      string        `name:"spicedb" help:"A spicedb binary to compare writes with. Needs --postgres." placeholder:"PATH"`
+	Baseline     string        `help:"The tenantry binary of an earlier release to compare with." placeholder:"PATH"`
 	Binary       string        `help:"The tenantry binary to measure. Built from this module unless given." placeholder:"PATH"`
 	Rows         []string      `help:"Rows to measure, of: ${enum}." enum:"${rows}" default:"${rows}"`
 	Connections  int           `help:"Connections that send requests, each one at a time." default:"32"`
@@ -34,7 +37,7 @@ type options struct {
 
 func newParser(o *options) *kong.Kong {
 	return kong.Must(o, kong.Name("bench"), kong.Description("Measure Tenantry over loopback."), kong.ShortUsageOnError(),
-		kong.Vars{"rows": "peer,healthz,sessions,persisted,checks,changes,scale,pages,atomic,allocations,memory"})
+		kong.Vars{"rows": "peer,baseline,healthz,sessions,persisted,checks,changes,scale,pages,atomic,grants,devices,import,neighbour,allocations,memory"})
 }
 
 // Validate is called by kong.
@@ -42,10 +45,10 @@ func (o *options) Validate() error {
 	switch {
 	case o.Accounts < 1 || o.Connections < 1 || o.Rounds < 1 || o.Round <= 0:
 		return errors.New("--accounts, --connections, --rounds and --round must be positive")
-	case o.Users < 10 || o.LargeAccount < 100:
-		return errors.New("--users must be at least 10, and --large-account at least 100")
-	case o.OpenFGA != "" && o.Postgres == "":
-		return errors.New("--openfga needs --postgres, since both servers are measured on one PostgreSQL")
+	case o.Users < 10 || o.ImportRows < 10 || o.LargeAccount < 100:
+		return errors.New("--users and --import-rows must be at least 10, and --large-account at least 100")
+	case o.OpenFGA+o.SpiceDB != "" && o.Postgres == "":
+		return errors.New("--openfga and --spicedb need --postgres, since all servers are measured on one PostgreSQL")
 	case !o.SQLite && o.Postgres == "":
 		return errors.New("--no-sqlite needs --postgres")
 	}
@@ -111,7 +114,9 @@ func run(ctx context.Context, o options, out, progress io.Writer) error {
 			return err
 		}
 		say("%s", title)
-		for _, group := range []func(context.Context) error{b.measureChecks, b.measureLargeAccount, b.measureAllocations} {
+		for _, group := range []func(context.Context) error{
+			b.measureChecks, b.measureLargeAccount, b.measureGrants, b.measureDevices, b.measureImports, b.measureNeighbour, b.measureAllocations,
+		} {
 			if err := errors.Join(group(ctx), b.cleanUp()); err != nil {
 				return err
 			}

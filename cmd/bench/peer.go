@@ -24,15 +24,7 @@ type peerStore struct {
 // startPeer gives OpenFGA the population's grants. It returns random checks with caches off, for each model, and with
 // warm caches, where the model makes no difference.
 func (b *bench) startPeer(ctx context.Context, people population, ours *process) (uncached []*workload, cached *workload, err error) {
-	cfg, err := b.newStore(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	migrate := b.command(ctx, b.OpenFGA, "migrate", "--datastore-engine=postgres", "--datastore-uri="+cfg.DatabaseURL)
-	if output, err := migrate.CombinedOutput(); err != nil {
-		return nil, nil, fmt.Errorf("--openfga: %w\n%s", err, output)
-	}
-	plain, err := b.runPeer(ctx, cfg.DatabaseURL)
+	plain, databaseURL, err := b.newPeer(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -42,18 +34,32 @@ func (b *bench) startPeer(ctx context.Context, people population, ours *process)
 		if err := s.create(plain); err != nil {
 			return nil, nil, err
 		}
-		if err := s.load(ctx, cfg.DatabaseURL, people); err != nil {
+		if err := s.load(ctx, databaseURL, people); err != nil {
 			return nil, nil, err
 		}
 		uncached = append(uncached, &workload{name: "OpenFGA with caches off and " + s.name, server: plain, next: func(r *mathrand.Rand, c *call) {
 			s.check(c, plain, people.randomMember(r).randomQuestion(r))
 		}})
 	}
-	if err := settle(ctx, cfg.DatabaseURL); err != nil {
+	if err := settle(ctx, databaseURL); err != nil {
 		return nil, nil, err
 	}
-	cached, err = b.warmPeer(ctx, cfg.DatabaseURL, stores[1], people, ours)
+	cached, err = b.warmPeer(ctx, databaseURL, stores[1], people, ours)
 	return uncached, cached, err
+}
+
+// newPeer starts OpenFGA on an empty database.
+func (b *bench) newPeer(ctx context.Context) (server *process, databaseURL string, err error) {
+	cfg, err := b.newStore(ctx)
+	if err != nil {
+		return nil, "", err
+	}
+	migrate := b.command(ctx, b.OpenFGA, "migrate", "--datastore-engine=postgres", "--datastore-uri="+cfg.DatabaseURL)
+	if output, err := migrate.CombinedOutput(); err != nil {
+		return nil, "", fmt.Errorf("--openfga: %w\n%s", err, output)
+	}
+	server, err = b.runPeer(ctx, cfg.DatabaseURL)
+	return server, cfg.DatabaseURL, err
 }
 
 func (b *bench) warmPeer(ctx context.Context, databaseURL string, s *peerStore, people population, ours *process) (*workload, error) {
@@ -158,4 +164,25 @@ func (s *peerStore) check(c *call, server *process, q question) {
 	c.body = appendAll(c.body, `","relation":"`, s.relation(q.permission), `","object":"application:`)
 	c.body = append(appendID(c.body, id(applicationKind, q.account, q.application)), `"}}`...)
 	c.decisions = append(c.decisions, q.allowed())
+}
+
+// peerGrants gives OpenFGA a population's grants, and returns the writing of more.
+func (b *bench) peerGrants(ctx context.Context, people population) (*workload, error) {
+	server, databaseURL, err := b.newPeer(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &peerStore{peerModel: fixedRoles}
+	if err := s.create(server); err != nil {
+		return nil, err
+	}
+	if err := s.load(ctx, databaseURL, people); err != nil {
+		return nil, err
+	}
+	return granting("OpenFGA's `Write` of 100", server, people, func(c *call, g newGrants) {
+		c.path, c.token = "/stores/"+s.StoreID+"/write", server.key
+		c.body = fmt.Appendf(c.body, `{"authorization_model_id":%q,"writes":{"tuple_keys":[%s]}}`, s.ModelID, g.each(",", func(m member) string {
+			return fmt.Sprintf(`{"user":"user:%s","relation":%q,"object":"application:%s"}`, m.id(), levelNames[viewer], g.application)
+		}))
+	}), settle(ctx, databaseURL)
 }

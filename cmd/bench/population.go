@@ -13,6 +13,8 @@ import (
 // answer to any question is known without asking the server or holding the data.
 type population struct {
 	first, accounts, members int
+	// Each account has so many further applications with nobody in them, devices, and sign-in links for its Owner.
+	spareApplications, devices, links int
 }
 
 func (p population) users() int { return p.accounts * p.members }
@@ -64,9 +66,13 @@ func (m member) email() string {
 // tokenSalt keeps the seeded sessions unguessable.
 var tokenSalt = rand.Text()
 
-// token is the session of the Owner, or of the first member after the administrators. Nobody else has one.
+// token is the session of the Owner, the first Admin, or the first member after the administrators. Nobody else has one.
 func (m member) token() string {
 	return fmt.Sprintf("tnt_s_%s%013d%013d", tokenSalt, m.account, m.index)
+}
+
+func linkToken(account, index int) string {
+	return fmt.Sprintf("tnt_l_%s%013d%013d", tokenSalt, account, index)
 }
 
 type question struct {
@@ -97,6 +103,8 @@ const (
 	membershipKind
 	grantKind
 	sessionKind
+	deviceKind
+	linkKind
 )
 
 // id returns a UUIDv7 as the server would have made it: rising with each object created, and random at its end.

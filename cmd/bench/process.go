@@ -22,7 +22,11 @@ type process struct {
 }
 
 // startTenantry seeds a new database and serves it with the default settings, rate limits aside.
-func (b *bench) startTenantry(ctx context.Context, populations ...population) (*process, error) {
+func (b *bench) startTenantry(ctx context.Context, binary string, populations ...population) (*process, error) {
+	return b.startWith(ctx, binary, "--rate-limits=false", populations...)
+}
+
+func (b *bench) startWith(ctx context.Context, binary, flag string, populations ...population) (*process, error) {
 	cfg, err := b.newStore(ctx)
 	if err != nil {
 		return nil, err
@@ -31,14 +35,14 @@ func (b *bench) startTenantry(ctx context.Context, populations ...population) (*
 		b.progress("seeding %s × %s users", thousands(float64(p.accounts)), thousands(float64(p.members)))
 	}
 	server := &process{}
-	if server.key, err = b.seed(ctx, cfg, populations); err != nil {
+	if server.key, err = b.seed(ctx, binary, cfg, populations); err != nil {
 		return nil, err
 	}
 	if server.address, err = freeAddress(); err != nil {
 		return nil, err
 	}
 	b.progress("starting the server")
-	return server, b.start(ctx, server, b.Binary, "serve", "--rate-limits=false",
+	return server, b.start(ctx, server, binary, "serve", flag,
 		"--listen="+server.address, "--data-dir="+cfg.DataDir, "--database-url="+cfg.DatabaseURL)
 }
 
@@ -84,7 +88,8 @@ func (b *bench) start(ctx context.Context, server *process, binary string, args 
 func (b *bench) command(ctx context.Context, binary string, args ...string) *exec.Cmd {
 	command := exec.CommandContext(ctx, binary, args...)
 	command.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
-		return strings.HasPrefix(variable, "TENANTRY_") || strings.HasPrefix(variable, "OPENFGA_") || strings.HasPrefix(variable, "OTEL_")
+		owner, _, _ := strings.Cut(variable, "_")
+		return slices.Contains([]string{"TENANTRY", "OPENFGA", "SPICEDB", "OTEL"}, owner)
 	})
 	return command
 }

@@ -28,7 +28,7 @@ func (r *report) add(label string, figure func() float64) {
 func (r *report) print(out io.Writer) {
 	fmt.Fprintln(out, "| Work (\"against\" is a ratio) | Measured |\n|---|--:|")
 	for _, row := range r.rows {
-		fmt.Fprintf(out, "| %s | %.3g |\n", row.label, row.figure())
+		fmt.Fprintf(out, "| %s | %s |\n", row.label, thousands(row.figure()))
 	}
 	fmt.Fprintln(out, "\n| Requests | A second | Slowest and fastest round | p50, ms | p99, ms |\n|---|--:|--:|--:|--:|")
 	for _, w := range r.workloads {

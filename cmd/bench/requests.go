@@ -58,8 +58,26 @@ func appendID(text []byte, id uuid.UUID) []byte {
 
 // asOwner makes c run an operation as an account's Owner. The variables are JSON.
 func (c *call) asOwner(account int, operation, variables string) {
-	c.path, c.token = "/graphql", member{account, 0}.token()
+	c.run(member{account, 0}.token(), operation, variables)
+}
+
+// asAdmin is asOwner for an Admin, whom the escalation rules bind.
+func (c *call) asAdmin(account int, operation, variables string) {
+	c.run(member{account, 1}.token(), operation, variables)
+}
+
+func (c *call) run(token, operation, variables string) {
+	c.path, c.token = "/graphql", token
 	c.body = fmt.Appendf(c.body, `{"query":%q,"variables":%s}`, operation, variables)
+}
+
+// listOf joins a text for each of n places.
+func listOf(n int, separator string, item func(i int) string) string {
+	items := make([]string, n)
+	for i := range items {
+		items[i] = item(i)
+	}
+	return strings.Join(items, separator)
 }
 
 // auditorChange returns a mutation with a step for each of a run of members, which sets their account role.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -32,7 +33,7 @@ const (
 // table writes the rows of one account, each without its leading id and creation time, through add.
 type table struct {
 	name, columns string
-	rows          func(account, members int, add func(id uuid.UUID, values ...any))
+	rows          func(account int, p population, add func(id uuid.UUID, values ...any))
 }
 
 // tables lists what is seeded, each table after those that it refers to.
@@ -44,26 +45,26 @@ func tables(catalog *authz.Catalog, now time.Time) []table {
 	for l := viewer; l <= admin; l++ {
 		roleOf[l] = slices.IndexFunc(roles, func(r authz.Role) bool { return r.Scope == authz.ApplicationScope && r.Name == levelNames[l] })
 	}
-	eachMember := func(rows func(member, func(uuid.UUID, ...any))) func(int, int, func(uuid.UUID, ...any)) {
-		return func(account, members int, add func(uuid.UUID, ...any)) {
-			for index := range members {
+	eachMember := func(rows func(member, func(uuid.UUID, ...any))) func(int, population, func(uuid.UUID, ...any)) {
+		return func(account int, p population, add func(uuid.UUID, ...any)) {
+			for index := range p.members {
 				rows(member{account, index}, add)
 			}
 		}
 	}
 	return []table{
-		{"accounts", "name, sort_name, access_version, plan_key", func(a, _ int, add func(uuid.UUID, ...any)) {
+		{"accounts", "name, sort_name, access_version, plan_key, limit_overrides", func(a int, _ population, add func(uuid.UUID, ...any)) {
 			name := fmt.Sprint("Account ", a)
-			add(accountID(a), name, valid.SortKey(name), access.NextVersion(0), "scale")
+			add(accountID(a), name, valid.SortKey(name), access.NextVersion(0), "scale", `{"users":10000000,"devices":10000000}`)
 		}},
-		{"roles", "account_id, scope, type, name, sort_name, description, permissions, is_default", func(a, _ int, add func(uuid.UUID, ...any)) {
+		{"roles", "account_id, scope, type, name, sort_name, description, permissions, is_default", func(a int, _ population, add func(uuid.UUID, ...any)) {
 			for i, r := range roles {
 				add(id(roleKind, a, i), accountID(a), string(r.Scope), string(r.Type), r.Name, valid.NameKey(r.Name),
 					r.Description, catalog.Encode(r.Set), r.IsDefault)
 			}
 		}},
-		{"applications", "account_id, name, sort_name, is_default", func(a, _ int, add func(uuid.UUID, ...any)) {
-			for i := range applications {
+		{"applications", "account_id, name, sort_name, is_default", func(a int, p population, add func(uuid.UUID, ...any)) {
+			for i := range applications + p.spareApplications {
 				name := fmt.Sprint("Application ", i)
 				add(id(applicationKind, a, i), accountID(a), name, valid.SortKey(name), i == 0)
 			}
@@ -86,18 +87,38 @@ func tables(catalog *authz.Catalog, now time.Time) []table {
 					}
 				}
 			})},
-		{"credentials", "kind, hash, name, user_id, expires_at", func(a, _ int, add func(uuid.UUID, ...any)) {
-			for _, m := range []member{{a, 0}, {a, administrators}} {
+		{"credentials", "kind, hash, name, user_id, expires_at", func(a int, _ population, add func(uuid.UUID, ...any)) {
+			for _, m := range []member{{a, 0}, {a, 1}, {a, administrators}} {
 				add(id(sessionKind, a, m.index), "session", access.HashSecret(m.token()), m.email(), m.id(), now.Add(signin.SessionLifetime))
+			}
+		}},
+		{"resources", "account_id, application_id, kind, name, sort_name", func(a int, p population, add func(uuid.UUID, ...any)) {
+			for i := range p.devices {
+				add(id(deviceKind, a, i), accountID(a), id(applicationKind, a, 0), "DEVICE", "Device", "device")
+			}
+		}},
+		{"challenges", "email, token_hash, code_hash, redirect, expires_at, code_expires_at", func(a int, p population, add func(uuid.UUID, ...any)) {
+			for i := range p.links {
+				hash := access.HashSecret(linkToken(a, i))
+				add(id(linkKind, a, i), member{a, 0}.email(), hash, hash, "", now.Add(time.Hour), now.Add(time.Hour))
 			}
 		}},
 	}
 }
 
-// seed fills a new database and returns a check-only operator key. It writes rows straight to the tables, since
-// a million invitations through the API would take an hour.
-func (b *bench) seed(ctx context.Context, cfg store.Config, populations []population) (key string, err error) {
-	db, err := store.Open(ctx, cfg)
+// seed fills a new database and returns a check-only operator key. The binary makes the tables, as its release has
+// them. The rows then go straight in, which takes a fraction of the time that the API would.
+func (b *bench) seed(ctx context.Context, binary string, cfg store.Config, populations []population) (key string, err error) {
+	printed, err := b.command(ctx, binary, "operator-key", "create", "--name=bench", "--check-only",
+		"--data-dir="+cfg.DataDir, "--database-url="+cfg.DatabaseURL).Output()
+	if err != nil {
+		return "", fmt.Errorf("%s operator-key create: %w", binary, err)
+	}
+	driver, source := "postgres", cfg.DatabaseURL
+	if b.postgres == "" {
+		driver, source = "sqlite", "file:"+filepath.Join(cfg.DataDir, store.SQLiteFile)+"?_time_format=sqlite&_timezone=UTC"
+	}
+	db, err := sql.Open(driver, source)
 	if err != nil {
 		return "", err
 	}
@@ -107,29 +128,35 @@ func (b *bench) seed(ctx context.Context, cfg store.Config, populations []popula
 		return "", err
 	}
 	now := time.Now().UTC().Truncate(time.Microsecond)
-	group, groupCtx := errgroup.WithContext(ctx)
-	if b.postgres == "" {
-		group.SetLimit(1)
+	// Resources go in with their triggers and foreign keys, so what they refer to comes first.
+	const referredTo = 3
+	all := tables(catalog, now)
+	for _, stage := range [][]table{all[:referredTo], all[referredTo:]} {
+		group, ctx := errgroup.WithContext(ctx)
+		if b.postgres == "" {
+			group.SetLimit(1)
+		}
+		for _, t := range stage {
+			group.Go(func() error { return b.fill(ctx, db, t, populations, now) })
+		}
+		if err := group.Wait(); err != nil {
+			return "", fmt.Errorf("seed: %w", err)
+		}
 	}
-	for _, t := range tables(catalog, now) {
-		group.Go(func() error {
-			return db.InTx(groupCtx, func(ctx context.Context) error {
-				return store.WithSQLTx(ctx, func(tx *sql.Tx) error { return b.fill(ctx, tx, t, populations, now) })
-			})
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return "", fmt.Errorf("seed: %w", err)
-	}
-	if err := settle(ctx, cfg.DatabaseURL); err != nil {
-		return "", err
-	}
-	return signin.CreateOperatorKey(ctx, db, "bench", true)
+	return strings.TrimSpace(string(printed)), settle(ctx, cfg.DatabaseURL)
 }
 
-func (b *bench) fill(ctx context.Context, tx *sql.Tx, t table, populations []population, now time.Time) error {
+func (b *bench) fill(ctx context.Context, db *sql.DB, t table, populations []population, now time.Time) error {
+	tx, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }()
 	// On PostgreSQL the replica role skips foreign keys, so the tables can fill side by side.
 	setting := "SET LOCAL session_replication_role = replica"
+	if t.name == "resources" {
+		setting = "SET LOCAL session_replication_role = origin"
+	}
 	insert := fmt.Sprintf("COPY %s (id, created_at, %s) FROM STDIN", t.name, t.columns)
 	if b.postgres == "" {
 		setting = "PRAGMA cache_size = -200000"
@@ -156,11 +183,14 @@ func (b *bench) fill(ctx context.Context, tx *sql.Tx, t table, populations []pop
 	}
 	for _, p := range populations {
 		for account := p.first; account < p.first+p.accounts && err == nil; account++ {
-			t.rows(account, p.members, add)
+			t.rows(account, p, add)
 		}
 	}
 	if err == nil && b.postgres != "" {
 		_, err = statement.ExecContext(ctx) // ends the COPY
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return tx.Commit()
 }

@@ -140,6 +140,18 @@ func (f IdentityFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, er
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.IdentityMutation", m)
 }
 
+// The JobLineFunc type is an adapter to allow the use of ordinary
+// function as JobLine mutator.
+type JobLineFunc func(context.Context, *ent.JobLineMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f JobLineFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.JobLineMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.JobLineMutation", m)
+}
+
 // The KeyGrantFunc type is an adapter to allow the use of ordinary
 // function as KeyGrant mutator.
 type KeyGrantFunc func(context.Context, *ent.KeyGrantMutation) (ent.Value, error)
@@ -200,6 +212,18 @@ func (f ResourceFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, er
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ResourceMutation", m)
 }
 
+// The ResourceCountFunc type is an adapter to allow the use of ordinary
+// function as ResourceCount mutator.
+type ResourceCountFunc func(context.Context, *ent.ResourceCountMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ResourceCountFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ResourceCountMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ResourceCountMutation", m)
+}
+
 // The RoleFunc type is an adapter to allow the use of ordinary
 // function as Role mutator.
 type RoleFunc func(context.Context, *ent.RoleMutation) (ent.Value, error)
@@ -246,6 +270,18 @@ func (f UserFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error)
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.UserMutation", m)
+}
+
+// The WaitingJobFunc type is an adapter to allow the use of ordinary
+// function as WaitingJob mutator.
+type WaitingJobFunc func(context.Context, *ent.WaitingJobMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f WaitingJobFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.WaitingJobMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.WaitingJobMutation", m)
 }
 
 // The WebhookFunc type is an adapter to allow the use of ordinary

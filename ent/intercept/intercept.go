@@ -18,16 +18,19 @@ import (
 	"tenantry/ent/credential"
 	"tenantry/ent/idempotencyrecord"
 	"tenantry/ent/identity"
+	"tenantry/ent/jobline"
 	"tenantry/ent/keygrant"
 	"tenantry/ent/membership"
 	"tenantry/ent/plan"
 	"tenantry/ent/predicate"
 	"tenantry/ent/ratewindow"
 	"tenantry/ent/resource"
+	"tenantry/ent/resourcecount"
 	"tenantry/ent/role"
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
+	"tenantry/ent/waitingjob"
 	"tenantry/ent/webhook"
 	"tenantry/ent/webhookdelivery"
 
@@ -387,6 +390,33 @@ func (f TraverseIdentity) Traverse(ctx context.Context, q ent.Query) error {
 	return fmt.Errorf("unexpected query type %T. expect *ent.IdentityQuery", q)
 }
 
+// The JobLineFunc type is an adapter to allow the use of ordinary function as a Querier.
+type JobLineFunc func(context.Context, *ent.JobLineQuery) (ent.Value, error)
+
+// Query calls f(ctx, q).
+func (f JobLineFunc) Query(ctx context.Context, q ent.Query) (ent.Value, error) {
+	if q, ok := q.(*ent.JobLineQuery); ok {
+		return f(ctx, q)
+	}
+	return nil, fmt.Errorf("unexpected query type %T. expect *ent.JobLineQuery", q)
+}
+
+// The TraverseJobLine type is an adapter to allow the use of ordinary function as Traverser.
+type TraverseJobLine func(context.Context, *ent.JobLineQuery) error
+
+// Intercept is a dummy implementation of Intercept that returns the next Querier in the pipeline.
+func (f TraverseJobLine) Intercept(next ent.Querier) ent.Querier {
+	return next
+}
+
+// Traverse calls f(ctx, q).
+func (f TraverseJobLine) Traverse(ctx context.Context, q ent.Query) error {
+	if q, ok := q.(*ent.JobLineQuery); ok {
+		return f(ctx, q)
+	}
+	return fmt.Errorf("unexpected query type %T. expect *ent.JobLineQuery", q)
+}
+
 // The KeyGrantFunc type is an adapter to allow the use of ordinary function as a Querier.
 type KeyGrantFunc func(context.Context, *ent.KeyGrantQuery) (ent.Value, error)
 
@@ -522,6 +552,33 @@ func (f TraverseResource) Traverse(ctx context.Context, q ent.Query) error {
 	return fmt.Errorf("unexpected query type %T. expect *ent.ResourceQuery", q)
 }
 
+// The ResourceCountFunc type is an adapter to allow the use of ordinary function as a Querier.
+type ResourceCountFunc func(context.Context, *ent.ResourceCountQuery) (ent.Value, error)
+
+// Query calls f(ctx, q).
+func (f ResourceCountFunc) Query(ctx context.Context, q ent.Query) (ent.Value, error) {
+	if q, ok := q.(*ent.ResourceCountQuery); ok {
+		return f(ctx, q)
+	}
+	return nil, fmt.Errorf("unexpected query type %T. expect *ent.ResourceCountQuery", q)
+}
+
+// The TraverseResourceCount type is an adapter to allow the use of ordinary function as Traverser.
+type TraverseResourceCount func(context.Context, *ent.ResourceCountQuery) error
+
+// Intercept is a dummy implementation of Intercept that returns the next Querier in the pipeline.
+func (f TraverseResourceCount) Intercept(next ent.Querier) ent.Querier {
+	return next
+}
+
+// Traverse calls f(ctx, q).
+func (f TraverseResourceCount) Traverse(ctx context.Context, q ent.Query) error {
+	if q, ok := q.(*ent.ResourceCountQuery); ok {
+		return f(ctx, q)
+	}
+	return fmt.Errorf("unexpected query type %T. expect *ent.ResourceCountQuery", q)
+}
+
 // The RoleFunc type is an adapter to allow the use of ordinary function as a Querier.
 type RoleFunc func(context.Context, *ent.RoleQuery) (ent.Value, error)
 
@@ -630,6 +687,33 @@ func (f TraverseUser) Traverse(ctx context.Context, q ent.Query) error {
 	return fmt.Errorf("unexpected query type %T. expect *ent.UserQuery", q)
 }
 
+// The WaitingJobFunc type is an adapter to allow the use of ordinary function as a Querier.
+type WaitingJobFunc func(context.Context, *ent.WaitingJobQuery) (ent.Value, error)
+
+// Query calls f(ctx, q).
+func (f WaitingJobFunc) Query(ctx context.Context, q ent.Query) (ent.Value, error) {
+	if q, ok := q.(*ent.WaitingJobQuery); ok {
+		return f(ctx, q)
+	}
+	return nil, fmt.Errorf("unexpected query type %T. expect *ent.WaitingJobQuery", q)
+}
+
+// The TraverseWaitingJob type is an adapter to allow the use of ordinary function as Traverser.
+type TraverseWaitingJob func(context.Context, *ent.WaitingJobQuery) error
+
+// Intercept is a dummy implementation of Intercept that returns the next Querier in the pipeline.
+func (f TraverseWaitingJob) Intercept(next ent.Querier) ent.Querier {
+	return next
+}
+
+// Traverse calls f(ctx, q).
+func (f TraverseWaitingJob) Traverse(ctx context.Context, q ent.Query) error {
+	if q, ok := q.(*ent.WaitingJobQuery); ok {
+		return f(ctx, q)
+	}
+	return fmt.Errorf("unexpected query type %T. expect *ent.WaitingJobQuery", q)
+}
+
 // The WebhookFunc type is an adapter to allow the use of ordinary function as a Querier.
 type WebhookFunc func(context.Context, *ent.WebhookQuery) (ent.Value, error)
 
@@ -709,6 +793,8 @@ func NewQuery(q ent.Query) (Query, error) {
 		return &query[*ent.IdempotencyRecordQuery, predicate.IdempotencyRecord, idempotencyrecord.OrderOption]{typ: ent.TypeIdempotencyRecord, tq: q}, nil
 	case *ent.IdentityQuery:
 		return &query[*ent.IdentityQuery, predicate.Identity, identity.OrderOption]{typ: ent.TypeIdentity, tq: q}, nil
+	case *ent.JobLineQuery:
+		return &query[*ent.JobLineQuery, predicate.JobLine, jobline.OrderOption]{typ: ent.TypeJobLine, tq: q}, nil
 	case *ent.KeyGrantQuery:
 		return &query[*ent.KeyGrantQuery, predicate.KeyGrant, keygrant.OrderOption]{typ: ent.TypeKeyGrant, tq: q}, nil
 	case *ent.MembershipQuery:
@@ -719,6 +805,8 @@ func NewQuery(q ent.Query) (Query, error) {
 		return &query[*ent.RateWindowQuery, predicate.RateWindow, ratewindow.OrderOption]{typ: ent.TypeRateWindow, tq: q}, nil
 	case *ent.ResourceQuery:
 		return &query[*ent.ResourceQuery, predicate.Resource, resource.OrderOption]{typ: ent.TypeResource, tq: q}, nil
+	case *ent.ResourceCountQuery:
+		return &query[*ent.ResourceCountQuery, predicate.ResourceCount, resourcecount.OrderOption]{typ: ent.TypeResourceCount, tq: q}, nil
 	case *ent.RoleQuery:
 		return &query[*ent.RoleQuery, predicate.Role, role.OrderOption]{typ: ent.TypeRole, tq: q}, nil
 	case *ent.UsageEventQuery:
@@ -727,6 +815,8 @@ func NewQuery(q ent.Query) (Query, error) {
 		return &query[*ent.UsageTotalQuery, predicate.UsageTotal, usagetotal.OrderOption]{typ: ent.TypeUsageTotal, tq: q}, nil
 	case *ent.UserQuery:
 		return &query[*ent.UserQuery, predicate.User, user.OrderOption]{typ: ent.TypeUser, tq: q}, nil
+	case *ent.WaitingJobQuery:
+		return &query[*ent.WaitingJobQuery, predicate.WaitingJob, waitingjob.OrderOption]{typ: ent.TypeWaitingJob, tq: q}, nil
 	case *ent.WebhookQuery:
 		return &query[*ent.WebhookQuery, predicate.Webhook, webhook.OrderOption]{typ: ent.TypeWebhook, tq: q}, nil
 	case *ent.WebhookDeliveryQuery:

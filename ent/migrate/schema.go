@@ -460,6 +460,18 @@ var (
 			},
 		},
 	}
+	// JobLinesColumns holds the columns for the "job_lines" table.
+	JobLinesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString, Size: 2147483647},
+		{Name: "queued", Type: field.TypeInt},
+		{Name: "used_at", Type: field.TypeTime},
+	}
+	// JobLinesTable holds the schema information for the "job_lines" table.
+	JobLinesTable = &schema.Table{
+		Name:       "job_lines",
+		Columns:    JobLinesColumns,
+		PrimaryKey: []*schema.Column{JobLinesColumns[0]},
+	}
 	// KeyGrantsColumns holds the columns for the "key_grants" table.
 	KeyGrantsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -691,6 +703,34 @@ var (
 			},
 		},
 	}
+	// ResourceCountsColumns holds the columns for the "resource_counts" table.
+	ResourceCountsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString, Size: 2147483647},
+		{Name: "kind", Type: field.TypeString, Size: 2147483647},
+		{Name: "amount", Type: field.TypeInt64},
+		{Name: "account_id", Type: field.TypeUUID},
+	}
+	// ResourceCountsTable holds the schema information for the "resource_counts" table.
+	ResourceCountsTable = &schema.Table{
+		Name:       "resource_counts",
+		Columns:    ResourceCountsColumns,
+		PrimaryKey: []*schema.Column{ResourceCountsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "resource_counts_accounts_account",
+				Columns:    []*schema.Column{ResourceCountsColumns[3]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "resourcecount_account_id",
+				Unique:  false,
+				Columns: []*schema.Column{ResourceCountsColumns[3]},
+			},
+		},
+	}
 	// RolesColumns holds the columns for the "roles" table.
 	RolesColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -809,6 +849,30 @@ var (
 		Columns:    UsersColumns,
 		PrimaryKey: []*schema.Column{UsersColumns[0]},
 	}
+	// WaitingJobsColumns holds the columns for the "waiting_jobs" table.
+	WaitingJobsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "line", Type: field.TypeString, Size: 2147483647},
+		{Name: "queue", Type: field.TypeString, Size: 2147483647},
+		{Name: "kind", Type: field.TypeString, Size: 2147483647},
+		{Name: "args", Type: field.TypeString, Size: 2147483647},
+		{Name: "priority", Type: field.TypeInt},
+		{Name: "max_attempts", Type: field.TypeInt},
+	}
+	// WaitingJobsTable holds the schema information for the "waiting_jobs" table.
+	WaitingJobsTable = &schema.Table{
+		Name:       "waiting_jobs",
+		Columns:    WaitingJobsColumns,
+		PrimaryKey: []*schema.Column{WaitingJobsColumns[0]},
+		Indexes: []*schema.Index{
+			{
+				Name:    "waitingjob_line_id",
+				Unique:  false,
+				Columns: []*schema.Column{WaitingJobsColumns[2], WaitingJobsColumns[0]},
+			},
+		},
+	}
 	// WebhooksColumns holds the columns for the "webhooks" table.
 	WebhooksColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -903,15 +967,18 @@ var (
 		CredentialsTable,
 		IdempotencyRecordsTable,
 		IdentitiesTable,
+		JobLinesTable,
 		KeyGrantsTable,
 		MembershipsTable,
 		PlansTable,
 		RateWindowsTable,
 		ResourcesTable,
+		ResourceCountsTable,
 		RolesTable,
 		UsageEventsTable,
 		UsageTotalsTable,
 		UsersTable,
+		WaitingJobsTable,
 		WebhooksTable,
 		WebhookDeliveriesTable,
 	}
@@ -940,6 +1007,7 @@ func init() {
 	MembershipsTable.ForeignKeys[2].RefTable = RolesTable
 	ResourcesTable.ForeignKeys[0].RefTable = AccountsTable
 	ResourcesTable.ForeignKeys[1].RefTable = ApplicationsTable
+	ResourceCountsTable.ForeignKeys[0].RefTable = AccountsTable
 	RolesTable.ForeignKeys[0].RefTable = AccountsTable
 	UsageEventsTable.ForeignKeys[0].RefTable = AccountsTable
 	UsageTotalsTable.ForeignKeys[0].RefTable = AccountsTable

@@ -39,6 +39,9 @@ type IdempotencyRecord func(*sql.Selector)
 // Identity is the predicate function for identity builders.
 type Identity func(*sql.Selector)
 
+// JobLine is the predicate function for jobline builders.
+type JobLine func(*sql.Selector)
+
 // KeyGrant is the predicate function for keygrant builders.
 type KeyGrant func(*sql.Selector)
 
@@ -54,6 +57,9 @@ type RateWindow func(*sql.Selector)
 // Resource is the predicate function for resource builders.
 type Resource func(*sql.Selector)
 
+// ResourceCount is the predicate function for resourcecount builders.
+type ResourceCount func(*sql.Selector)
+
 // Role is the predicate function for role builders.
 type Role func(*sql.Selector)
 
@@ -65,6 +71,9 @@ type UsageTotal func(*sql.Selector)
 
 // User is the predicate function for user builders.
 type User func(*sql.Selector)
+
+// WaitingJob is the predicate function for waitingjob builders.
+type WaitingJob func(*sql.Selector)
 
 // Webhook is the predicate function for webhook builders.
 type Webhook func(*sql.Selector)

@@ -80,3 +80,19 @@ func (Resource) Indexes() []ent.Index {
 		index.Fields("account_id", "kind", "external_id").Unique(),
 	}
 }
+
+// ResourceCount is how many resources of one kind an account has. Triggers of migration 5 keep it, so that it also
+// follows deletes that cascade.
+type ResourceCount struct{ ent.Schema }
+
+func (ResourceCount) Mixin() []ent.Mixin { return []ent.Mixin{tenant{}} }
+
+func (ResourceCount) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("id").Immutable().Comment("The account's id and the kind."),
+		field.Text("kind").Immutable(),
+		field.Int64("amount"),
+	}
+}
+
+func (ResourceCount) Indexes() []ent.Index { return []ent.Index{index.Fields("account_id")} }

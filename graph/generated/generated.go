@@ -154,6 +154,7 @@ type MutationResolver interface {
 	ApplicationMemberAdd(ctx context.Context, input model.ApplicationMemberAddInput) (*model.Member, error)
 	ApplicationMemberUpdate(ctx context.Context, input model.ApplicationMemberUpdateInput) (*model.Member, error)
 	ApplicationMemberRemove(ctx context.Context, input model.ApplicationMemberRemoveInput) (*uuid.UUID, error)
+	MembersApply(ctx context.Context, input model.MembersApplyInput) (*model.ImportReport, error)
 	MemberImport(ctx context.Context, input model.MemberImportInput) (*model.ImportReport, error)
 	RoleCreate(ctx context.Context, input model.RoleCreateInput) (*model.Role, error)
 	RoleUpdate(ctx context.Context, input model.RoleUpdateInput) (*model.Role, error)
@@ -260,12 +261,14 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("BillingPortalInput", ec.unmarshalInputBillingPortalInput),
 			graphql.NewInputUnmarshaler("CheckInput", ec.unmarshalInputCheckInput),
 			graphql.NewInputUnmarshaler("LimitsInput", ec.unmarshalInputLimitsInput),
+			graphql.NewInputUnmarshaler("MemberChange", ec.unmarshalInputMemberChange),
 			graphql.NewInputUnmarshaler("MemberImportInput", ec.unmarshalInputMemberImportInput),
 			graphql.NewInputUnmarshaler("MemberInput", ec.unmarshalInputMemberInput),
 			graphql.NewInputUnmarshaler("MemberInviteInput", ec.unmarshalInputMemberInviteInput),
 			graphql.NewInputUnmarshaler("MemberOrder", ec.unmarshalInputMemberOrder),
 			graphql.NewInputUnmarshaler("MemberRemoveInput", ec.unmarshalInputMemberRemoveInput),
 			graphql.NewInputUnmarshaler("MemberUpdateInput", ec.unmarshalInputMemberUpdateInput),
+			graphql.NewInputUnmarshaler("MembersApplyInput", ec.unmarshalInputMembersApplyInput),
 			graphql.NewInputUnmarshaler("ResourceCreateInput", ec.unmarshalInputResourceCreateInput),
 			graphql.NewInputUnmarshaler("ResourceDeleteInput", ec.unmarshalInputResourceDeleteInput),
 			graphql.NewInputUnmarshaler("ResourceUpdateInput", ec.unmarshalInputResourceUpdateInput),
@@ -743,6 +746,15 @@ type Mutation {
     "The member, and the application to take them out of."
     input: ApplicationMemberRemoveInput!
   ): ID @requiresAny(slugs: ["app:delete:users", "account:update:users"], takesAway: true)
+
+  """
+  Invites, changes and removes up to 2,000 members, in order: all or none. Each change needs what the same
+  change needs on its own.
+  """
+  membersApply(
+    "The account, and the changes."
+    input: MembersApplyInput!
+  ): ImportReport @member
 
   # Member files
 
@@ -2018,17 +2030,58 @@ type HolderEdge {
   node: Holder!
 }
 
+"The account, and the changes to its members."
+input MembersApplyInput {
+  "The account."
+  accountId: ID!
+  "At most 2,000. Each sees what the earlier ones did."
+  changes: [MemberChange!]!
+}
+
+"""
+What should become of one person, who is named by either ` + "`" + `userId` + "`" + ` or ` + "`" + `email` + "`" + `. A field that is left out changes nothing.
+"""
+input MemberChange {
+  "A member."
+  userId: ID
+  "An address, or ` + "`" + `Name <address>` + "`" + `. Someone who is not a member is invited, and a new address needs a name."
+  email: String
+  "The first name. Null clears it."
+  firstName: String
+  "The last name. Null clears it."
+  lastName: String
+  "The phone, in E.164 form. Null clears it."
+  phone: String
+  "Their account role. Null takes it away."
+  roleId: ID
+  "An application in which they are to have a role."
+  applicationId: ID
+  "Their role in that application. When omitted, they keep the one that they have there, or get the default one."
+  applicationRoleId: ID
+  "True suspends them, and false restores them."
+  suspended: Boolean
+  "True removes them from the account. The change can then say nothing else."
+  remove: Boolean
+  "True takes them out of ` + "`" + `applicationId` + "`" + `. They stay in the account."
+  removeFromApplication: Boolean
+}
+
 # ---- Member files ----------------------------------------------------------------------------------------
 
-"The outcome of ` + "`" + `memberImport` + "`" + `. A file with faulty rows gives an error instead, listing each in ` + "`" + `extensions.rows` + "`" + `."
+"""
+The outcome of ` + "`" + `memberImport` + "`" + ` or ` + "`" + `membersApply` + "`" + `. Faulty rows or changes give an error instead, which lists each in
+` + "`" + `extensions.rows` + "`" + `.
+"""
 type ImportReport {
   "How many people joined the account."
   invited: Int!
   "How many members were changed."
   updated: Int!
-  "How many members already matched the file."
+  "How many members already matched."
   unchanged: Int!
-  "What each row did."
+  "How many people were removed from the account. A file removes nobody."
+  removed: Int!
+  "What each row or change did."
   rows: [ImportRow!]!
   """
   The headings of the columns that were not understood, and so not read. For another product's export, then any
@@ -2037,17 +2090,17 @@ type ImportReport {
   ignoredColumns: [String!]!
 }
 
-"What one row of an import did."
+"What one row of an import, or one change of ` + "`" + `membersApply` + "`" + `, did."
 type ImportRow {
-  "Its line in the file, from 1."
+  "Its line in the file, or its place in ` + "`" + `changes` + "`" + `, from 1."
   line: Int!
-  "The address, normalised."
+  "The address, normalised. Empty for a change by ` + "`" + `userId` + "`" + ` whose caller may neither list nor edit that member."
   email: String!
   "Its effect."
   outcome: ImportOutcome!
 }
 
-"The effect of an imported row."
+"The effect of an imported row or an applied change."
 enum ImportOutcome {
   "The person joined the account."
   INVITED
@@ -2055,6 +2108,8 @@ enum ImportOutcome {
   UPDATED
   "Nothing differed."
   UNCHANGED
+  "The person was removed from the account. Only ` + "`" + `membersApply` + "`" + ` gives it."
+  REMOVED
 }
 
 "The account, and the CSV file."
@@ -3250,6 +3305,8 @@ func (ec *executionContext) childFields_ImportReport(ctx context.Context, field 
 		return ec.fieldContext_ImportReport_updated(ctx, field)
 	case "unchanged":
 		return ec.fieldContext_ImportReport_unchanged(ctx, field)
+	case "removed":
+		return ec.fieldContext_ImportReport_removed(ctx, field)
 	case "rows":
 		return ec.fieldContext_ImportReport_rows(ctx, field)
 	case "ignoredColumns":
@@ -5312,6 +5369,20 @@ func (ec *executionContext) field_Mutation_memberUpdate_args(ctx context.Context
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.MemberUpdateInput, error) {
 			return ec.unmarshalNMemberUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberUpdateInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_membersApply_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.MembersApplyInput, error) {
+			return ec.unmarshalNMembersApplyInput2tenantryᚋinternalᚋcoreᚋmodelᚐMembersApplyInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -10858,6 +10929,29 @@ func (ec *executionContext) fieldContext_ImportReport_unchanged(_ context.Contex
 	return graphql.NewScalarFieldContext("ImportReport", field, false, false, "Int")
 }
 
+func (ec *executionContext) _ImportReport_removed(ctx context.Context, field graphql.CollectedField, obj *model.ImportReport) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportReport_removed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Removed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportReport_removed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ImportReport", field, false, false, "Int")
+}
+
 func (ec *executionContext) _ImportReport_rows(ctx context.Context, field graphql.CollectedField, obj *model.ImportReport) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -13426,6 +13520,68 @@ func (ec *executionContext) fieldContext_Mutation_applicationMemberRemove(ctx co
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_applicationMemberRemove_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_membersApply(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_membersApply(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().MembersApply(ctx, fc.Args["input"].(model.MembersApplyInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orOperator, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.ImportReport
+					return zeroVal, err
+				}
+				if ec.Directives.Member == nil {
+					var zeroVal *model.ImportReport
+					return zeroVal, errors.New("directive member is not implemented")
+				}
+				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ImportReport) graphql.Marshaler {
+			return ec.marshalOImportReport2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportReport(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_membersApply(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ImportReport(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_membersApply_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -20073,6 +20229,118 @@ func UnmarshalLimitsInput(ctx context.Context, raw any) (model.LimitsInput, erro
 	return out, err
 }
 
+func (ec *executionContext) unmarshalInputMemberChange(ctx context.Context, obj any) (model.MemberChange, error) {
+	var it model.MemberChange
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"userId", "email", "firstName", "lastName", "phone", "roleId", "applicationId", "applicationRoleId", "suspended", "remove", "removeFromApplication"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "userId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserID = data
+		case "email":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("email"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Email = data
+		case "firstName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("firstName"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FirstName = graphql.OmittableOf(data)
+		case "lastName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("lastName"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.LastName = graphql.OmittableOf(data)
+		case "phone":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("phone"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Phone = graphql.OmittableOf(data)
+		case "roleId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleID = graphql.OmittableOf(data)
+		case "applicationId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApplicationID = data
+		case "applicationRoleId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationRoleId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApplicationRoleID = data
+		case "suspended":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("suspended"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Suspended = data
+		case "remove":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("remove"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Remove = data
+		case "removeFromApplication":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("removeFromApplication"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RemoveFromApplication = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalMemberChange unmarshals raw into the MemberChange input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalMemberChange(ctx context.Context, raw any) (model.MemberChange, error) {
+	var out model.MemberChange
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "MemberChange", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputMemberImportInput(ctx context.Context, obj any) (model.MemberImportInput, error) {
 	var it model.MemberImportInput
 	if obj == nil {
@@ -20445,6 +20713,55 @@ func (ec *executionContext) unmarshalInputMemberUpdateInput(ctx context.Context,
 func UnmarshalMemberUpdateInput(ctx context.Context, raw any) (model.MemberUpdateInput, error) {
 	var out model.MemberUpdateInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "MemberUpdateInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputMembersApplyInput(ctx context.Context, obj any) (model.MembersApplyInput, error) {
+	var it model.MembersApplyInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "changes"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "changes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("changes"))
+			data, err := ec.unmarshalNMemberChange2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberChangeᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Changes = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalMembersApplyInput unmarshals raw into the MembersApplyInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalMembersApplyInput(ctx context.Context, raw any) (model.MembersApplyInput, error) {
+	var out model.MembersApplyInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "MembersApplyInput", raw, &out)
 	return out, err
 }
 
@@ -23136,6 +23453,11 @@ func (ec *executionContext) _ImportReport(ctx context.Context, sel ast.Selection
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "removed":
+			out.Values[i] = ec._ImportReport_removed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "rows":
 			out.Values[i] = ec._ImportReport_rows(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -23676,6 +23998,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "applicationMemberRemove":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_applicationMemberRemove(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "membersApply":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_membersApply(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -26044,6 +26373,25 @@ func (ec *executionContext) marshalNMemberAction2ᚕtenantryᚋinternalᚋcore�
 	return ret
 }
 
+func (ec *executionContext) unmarshalNMemberChange2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberChangeᚄ(ctx context.Context, v any) ([]*model.MemberChange, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*model.MemberChange, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNMemberChange2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberChange(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) unmarshalNMemberChange2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberChange(ctx context.Context, v any) (*model.MemberChange, error) {
+	res, err := ec.unmarshalInputMemberChange(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) marshalNMemberEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Member]) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -26110,6 +26458,11 @@ func (ec *executionContext) marshalNMemberStatus2tenantryᚋinternalᚋcoreᚋmo
 
 func (ec *executionContext) unmarshalNMemberUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐMemberUpdateInput(ctx context.Context, v any) (model.MemberUpdateInput, error) {
 	res, err := ec.unmarshalInputMemberUpdateInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNMembersApplyInput2tenantryᚋinternalᚋcoreᚋmodelᚐMembersApplyInput(ctx context.Context, v any) (model.MembersApplyInput, error) {
+	res, err := ec.unmarshalInputMembersApplyInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 

@@ -30,12 +30,14 @@ func (s *Server) wireServices(ctx context.Context) (err error) {
 	all.Roles = &roles.Service{DB: s.DB, Access: s.access, Writes: s.writes}
 	all.Resources = &resources.Service{DB: s.DB, Writes: s.writes, Catalog: permissions, Plans: all.Plans}
 	all.Members = &members.Service{
-		DB: s.DB, Access: s.access, Writes: s.writes, Limits: s.limits, Plans: all.Plans, SignIn: all.SignIn, Keys: all.Keys, Webhooks: all.Webhooks,
+		DB: s.DB, Access: s.access, Writes: s.writes, Limits: s.limits, Queue: s.queue,
+		Plans: all.Plans, SignIn: all.SignIn, Keys: all.Keys, Webhooks: all.Webhooks,
 	}
 	all.MemberFiles = &memberfiles.Service{DB: s.DB, Writes: s.writes, Members: all.Members}
 	all.Accounts = &accounts.Service{
 		DB: s.DB, Access: s.access, Writes: s.writes, Plans: all.Plans, SignIn: all.SignIn, Roles: all.Roles, Members: all.Members,
 	}
+	all.Members.RegisterJobs()
 	members.VeilUsers(s.DB)
 	ownermail.Register(s.queue, s.DB, s.access, s.mail)
 	return nil

@@ -34,9 +34,7 @@ func (op *Operation) Indivisible() bool {
 // NamedAccounts lists the accounts that a mutation's inputs name by id, and which of them it leaves or deletes.
 func (op *Operation) NamedAccounts() (named, givenUp []uuid.UUID) {
 	for _, step := range op.rootFields() {
-		input, _ := step.ArgumentMap(op.variables)["input"].(map[string]any)
-		text, _ := input["accountId"].(string)
-		switch id, err := uuid.Parse(text); {
+		switch id, err := uuid.Parse(op.inputText(step, "accountId")); {
 		case err != nil || op.Kind() != ast.Mutation:
 		case step.Name == "accountLeave" || step.Name == "accountDelete":
 			givenUp = append(givenUp, id)
@@ -45,6 +43,31 @@ func (op *Operation) NamedAccounts() (named, givenUp []uuid.UUID) {
 		}
 	}
 	return named, givenUp
+}
+
+// mentions lists the people whom a mutation's inputs name.
+func (op *Operation) mentions() (named model.Mentions) {
+	for _, step := range op.rootFields() {
+		if email := op.inputText(step, "email"); email != "" {
+			named.Emails = append(named.Emails, email)
+		}
+		if id, err := uuid.Parse(op.inputText(step, "userId")); err == nil {
+			named.UserIDs = append(named.UserIDs, id)
+		}
+	}
+	return named
+}
+
+// inputText returns a field of a step's `input`, or "" unless it is text.
+func (op *Operation) inputText(step graphql.CollectedField, name string) string {
+	argument := step.Arguments.ForName("input")
+	if argument == nil {
+		return ""
+	}
+	value, _ := argument.Value.Value(op.variables) // one that cannot be read is refused when its step runs
+	input, _ := value.(map[string]any)
+	text, _ := input[name].(string)
+	return text
 }
 
 func isStandalone(step graphql.CollectedField) bool {
@@ -118,16 +141,13 @@ func (s *steps) step(ctx context.Context, next graphql.RootResolver) graphql.Mar
 
 // Receipt is written in the same transaction as a mutation's changes.
 type Receipt interface {
-	// Claim comes before the first step.
-	Claim(context.Context) error
-	// Keep comes just before the commit.
+	// Keep comes just before the commit. Its error undoes the mutation.
 	Keep(context.Context, Response) error
 }
 
 // ExecuteInUnit runs a dry run or an Indivisible mutation in one transaction, with the receipt if there is one. The
 // response says Changed if it committed. An error is the receipt's or the transaction's, not a step's.
 func (e *Engine) ExecuteInUnit(ctx context.Context, op *Operation, receipt Receipt) (response Response, err error) {
-	// SQLite has one writing connection, which a visitor must never hold.
 	if _, err := access.CallerFrom(ctx).Principal(ctx); err != nil {
 		return response, err
 	}
@@ -138,22 +158,17 @@ func (e *Engine) ExecuteInUnit(ctx context.Context, op *Operation, receipt Recei
 	if op.plan.dryRun {
 		ctx = model.WithVeil(ctx)
 	}
-	ctx, unit, err := e.writes.Begin(ctx, mode)
-	if err != nil {
-		return response, err
-	}
-	forgetRefs := model.MarkRefs(ctx)
-	defer func() {
-		if unit.Rollback(); !response.Changed {
+	err = e.writes.InUnit(model.WithMentions(ctx, op.mentions), mode, func(ctx context.Context, unit *write.Unit) (err error) {
+		forgetRefs := model.MarkRefs(ctx)
+		if response, err = e.runInUnit(ctx, op, unit, mode, receipt); !response.Changed {
 			forgetRefs()
 		}
-	}()
-	if receipt != nil {
-		if err := receipt.Claim(ctx); err != nil {
-			return response, err
-		}
-	}
+		return err
+	})
+	return response, err
+}
 
+func (e *Engine) runInUnit(ctx context.Context, op *Operation, unit *write.Unit, mode write.Mode, receipt Receipt) (response Response, err error) {
 	s := e.newSteps(op)
 	response = s.execute(ctx)
 	response.Changed = false

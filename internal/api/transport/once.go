@@ -12,6 +12,7 @@ import (
 	"tenantry/internal/api/engine"
 	"tenantry/internal/api/idempotency"
 	"tenantry/internal/base/fault"
+	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
 )
 
@@ -119,8 +120,17 @@ type receipt struct {
 	grounds *access.Grounds
 }
 
+// Keep claims the key only now, so that twins wait for each other by their tree's turn and hold no connection. The
+// later one's run is then undone.
 func (r receipt) Keep(ctx context.Context, response engine.Response) error {
-	return r.keep(ctx, r.batch.encode([]engine.Response{response}))
+	return r.claimAndKeep(store.Unheld(ctx), r.batch.encode([]engine.Response{response}))
+}
+
+func (r receipt) claimAndKeep(ctx context.Context, body []byte) error {
+	if err := r.Claim(ctx); err != nil {
+		return err
+	}
+	return r.keep(ctx, body)
 }
 
 // keep needs a transaction, and a caller who sees what the request did.
@@ -143,13 +153,8 @@ func (h *Handler) runIndivisible(ctx context.Context, b *batch, r receipt) ([]by
 	if response.Changed || worthRetrying(responses) {
 		return answer, nil
 	}
-	// The claim was rolled back with the refused change. If a twin takes the key meanwhile, its answer is the first.
-	return answer, h.Idempotency.DB.InTx(h.Access.WithCaller(ctx, b.token), func(ctx context.Context) error {
-		if err := r.Claim(ctx); err != nil {
-			return err
-		}
-		return r.keep(ctx, answer)
-	})
+	// A refusal is kept too. If a twin has taken the key, its answer is the first.
+	return answer, h.Idempotency.DB.InTx(h.Access.WithCaller(ctx, b.token), func(ctx context.Context) error { return r.claimAndKeep(ctx, answer) })
 }
 
 // runClaimed commits the claim before a request that takes several transactions, so a crash never makes it run twice.

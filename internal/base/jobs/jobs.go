@@ -21,6 +21,8 @@ const (
 	MailQueue    = "mail"
 	WebhookQueue = "webhooks"
 	BillingQueue = "billing"
+	// BounceQueue is for what follows from a mail, and may have to wait for its account.
+	BounceQueue = "bounces"
 )
 
 // Timeout bounds one attempt at a job, unless its worker sets another.
@@ -31,6 +33,7 @@ type Queue struct {
 	workers  *river.Workers
 	periodic []*river.PeriodicJob
 	around   []rivertype.Middleware
+	db       *store.DB
 	client   *river.Client[*sql.Tx]
 	rows     riverdriver.Executor
 	log      *slog.Logger
@@ -55,7 +58,8 @@ func (q *Queue) Around(wrap river.WorkerMiddlewareFunc) { q.around = append(q.ar
 
 // Open makes the queue ready to take jobs.
 func (q *Queue) Open(db *store.DB, log *slog.Logger) (err error) {
-	q.rows, q.log = db.JobDriver().GetExecutor(), log
+	q.db, q.rows, q.log = db, db.JobDriver().GetExecutor(), log
+	Register(q, &turnTaker{queue: q})
 	q.Around(q.withHeartbeat)
 	q.Around((&failureLog{log: log, byKind: map[string]*failures{}}).around)
 	q.client, err = river.NewClient(db.JobDriver(), &river.Config{
@@ -68,6 +72,7 @@ func (q *Queue) Open(db *store.DB, log *slog.Logger) (err error) {
 			MailQueue:          {MaxWorkers: 8, FetchCooldown: 10 * time.Millisecond, FetchPollInterval: 100 * time.Millisecond},
 			WebhookQueue:       {MaxWorkers: 256, FetchCooldown: 20 * time.Millisecond, FetchPollInterval: 500 * time.Millisecond},
 			BillingQueue:       {MaxWorkers: 4, FetchPollInterval: 500 * time.Millisecond},
+			BounceQueue:        {MaxWorkers: 16},
 			river.QueueDefault: {MaxWorkers: 2},
 		},
 		JobTimeout:           Timeout,

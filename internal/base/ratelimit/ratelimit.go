@@ -34,6 +34,11 @@ type limit struct {
 // Shared is a limit that guards a secret or a mailbox.
 type Shared limit
 
+func (s Shared) windowID(who string) string {
+	hash := sha256.Sum256([]byte(who))
+	return fmt.Sprintf("%s/%x/%s", s.name, hash[:16], s.window)
+}
+
 // Local is a limit on volume.
 type Local limit
 
@@ -68,8 +73,8 @@ func (l *Limiter) UseShared(ctx context.Context, shared Shared, who string) erro
 	if !l.on {
 		return nil
 	}
-	now, hash := l.now(), sha256.Sum256([]byte(who))
-	window, err := l.db.CountUse(ctx, fmt.Sprintf("%s/%x/%s", shared.name, hash[:16], shared.window), now, shared.window)
+	now := l.now()
+	window, err := l.db.CountUse(ctx, shared.windowID(who), now, shared.window)
 	if err == nil && window.Uses > shared.uses {
 		return limit(shared).refuse(window.EndsAt.Sub(now))
 	}

@@ -23,6 +23,16 @@ func classify(err error) error {
 	return err
 }
 
+// LostRace reports whether a write failed because another transaction took a unique value first, or each waited for
+// a value of the other's.
+func LostRace(err error) bool {
+	const uniqueViolation, deadlock = "23505", "40P01"
+	if e, ok := errors.AsType[*sqlite.Error](err); ok {
+		return e.Code() == sqlitecodes.SQLITE_CONSTRAINT_UNIQUE
+	}
+	return pq.As(err, uniqueViolation, deadlock) != nil
+}
+
 func transient(err error) bool {
 	if _, ok := errors.AsType[connectError](err); ok {
 		return true

@@ -24,25 +24,24 @@ func (r router) Tx(ctx context.Context) (dialect.Tx, error) {
 }
 
 func (r router) Exec(ctx context.Context, query string, args, result any) error {
-	tx := txFrom(ctx)
-	if tx == nil {
+	if txFrom(ctx) == nil {
 		return errNoTransaction
 	}
-	r.prepare(args)
+	conn, release, err := r.route(ctx, query, args)
+	if err != nil {
+		return err
+	}
+	defer release()
 	defer traceStatement(ctx, query)()
-	tx.turn.Lock()
-	defer tx.turn.Unlock()
-	return classify(entsql.Conn{ExecQuerier: tx.sql}.Exec(ctx, query, args, result))
+	return classify(conn.Exec(ctx, query, args, result))
 }
 
 func (r router) Query(ctx context.Context, query string, args, result any) error {
-	r.prepare(args)
-	defer traceStatement(ctx, query)()
-	conn, release := entsql.Conn{ExecQuerier: r.db.readPool}, func() {}
-	if tx := txFrom(ctx); tx != nil {
-		tx.turn.Lock()
-		conn, release = entsql.Conn{ExecQuerier: tx.sql}, sync.OnceFunc(tx.turn.Unlock)
+	conn, release, err := r.route(ctx, query, args)
+	if err != nil {
+		return err
 	}
+	defer traceStatement(ctx, query)()
 	if err := conn.Query(ctx, query, args, result); err != nil {
 		release()
 		return classify(err)
@@ -52,16 +51,36 @@ func (r router) Query(ctx context.Context, query string, args, result any) error
 	return nil
 }
 
+// route returns the connection for a statement, which is the statement's alone until release.
+func (r router) route(ctx context.Context, query string, args any) (conn entsql.Conn, release func(), err error) {
+	r.prepare(args)
+	tx := txFrom(ctx)
+	if tx == nil {
+		return entsql.Conn{ExecQuerier: r.db.readPool}, func() {}, nil
+	}
+	if err := tx.flushFor(ctx, query); err != nil {
+		return conn, nil, err
+	}
+	tx.turn.Lock()
+	if conn.ExecQuerier, err = tx.connection(isWrite(query)); err != nil {
+		tx.turn.Unlock()
+		return conn, nil, err
+	}
+	return conn, sync.OnceFunc(tx.turn.Unlock), nil
+}
+
 // prepare counts the statement and gives its times the one form in which both databases compare them alike.
 func (r router) prepare(args any) {
 	r.db.statements.Add(1)
 	values, _ := args.([]any)
 	for i, value := range values {
 		if t, ok := value.(time.Time); ok {
-			values[i] = t.UTC().Truncate(time.Microsecond)
+			values[i] = storedTime(t)
 		}
 	}
 }
+
+func storedTime(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
 
 // heldRows keeps the transaction's turn until the rows are closed.
 type heldRows struct {

@@ -13,7 +13,8 @@ func (db *DB) Pools() map[string]*sql.DB {
 // UnfinishedJobs counts the jobs that are waiting, running or to be tried again, by queue.
 func (db *DB) UnfinishedJobs(ctx context.Context) (map[string]int, error) {
 	rows, err := db.readPool.QueryContext(ctx,
-		`SELECT queue, count(*) FROM river_job WHERE state IN ('available', 'running', 'retryable', 'scheduled') GROUP BY queue`)
+		`SELECT queue, count(*) FROM river_job WHERE state IN ('available', 'running', 'retryable', 'scheduled') GROUP BY queue
+		UNION ALL SELECT queue, count(*) FROM waiting_jobs GROUP BY queue`)
 	if err != nil {
 		return nil, err
 	}
@@ -25,7 +26,7 @@ func (db *DB) UnfinishedJobs(ctx context.Context) (map[string]int, error) {
 		if err := rows.Scan(&queue, &count); err != nil {
 			return nil, err
 		}
-		counts[queue] = count
+		counts[queue] += count
 	}
 	return counts, rows.Err()
 }

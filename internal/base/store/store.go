@@ -24,6 +24,9 @@ import (
 // SQLiteFile is the database's name inside the data directory.
 const SQLiteFile = "tenantry.db"
 
+// ChunkSize is how many values one statement should look up, well within both databases' limits on parameters.
+const ChunkSize = 1000
+
 // Config says where the data lives.
 type Config struct {
 	DataDir       string `help:"Folder for the SQLite file and for mail/." default:"./data"`
@@ -38,6 +41,7 @@ type DB struct {
 
 	// Reads have a pool of their own so that they never queue behind transactions that wait for a lock.
 	readPool, writePool *sql.DB
+	turns               *turns
 	dialect             string
 	watch               *watch // nil on SQLite
 	sqlitePath          string
@@ -56,6 +60,7 @@ func Open(ctx context.Context, cfg Config) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
+	db.turns = newTurns(db.writePool.Stats().MaxOpenConnections)
 	db.Client = ent.NewClient(ent.Driver(router{db}))
 	filterByTenant(db.Client)
 	if err := db.migrate(ctx); err != nil {

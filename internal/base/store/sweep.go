@@ -14,6 +14,7 @@ const (
 	// A replica whose copy of an account is older than the log loads the account whole.
 	accessChangeLife    = 24 * time.Hour
 	webhookDeliveryLife = 30 * 24 * time.Hour
+	idleLineLife        = 24 * time.Hour
 	// A usage event is kept to recognise its repeat. The monthly totals do not depend on it.
 	usageEventLife = 400 * 24 * time.Hour
 	// sweepBatch keeps each delete short, since on SQLite every other write waits for it.
@@ -23,7 +24,7 @@ const (
 // Sweep deletes the rows that have run out by now, and tells swept how many from which table. Nothing depends on it
 // for being right, and replicas may run it at the same time. An auditLife of 0 keeps the audit log.
 func (db *DB) Sweep(ctx context.Context, now time.Time, auditLife time.Duration, swept func(table string, rows int64)) error {
-	now = now.UTC().Truncate(time.Microsecond)
+	now = storedTime(now)
 	sweeps := []sweep{
 		{"challenges", "expires_at <= $1", now},
 		{"credentials", "kind = 'session' AND expires_at <= $1", now}, // an expired API key stays listed
@@ -31,6 +32,7 @@ func (db *DB) Sweep(ctx context.Context, now time.Time, auditLife time.Duration,
 		{"rate_windows", "expires_at <= $1", now},
 		{"access_changes", "created_at <= $1", now.Add(-accessChangeLife)},
 		{"webhook_deliveries", "id < $1 AND status <> 'PENDING'", firstIDAt(now.Add(-webhookDeliveryLife))},
+		{"job_lines", "used_at <= $1 AND id NOT IN (SELECT line FROM waiting_jobs)", now.Add(-idleLineLife)},
 		{"usage_events", "created_at <= $1", now.Add(-usageEventLife)},
 	}
 	if auditLife > 0 {

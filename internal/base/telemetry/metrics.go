@@ -47,6 +47,9 @@ func newMetrics(registry *prometheus.Registry, db *store.DB) *metrics {
 	add.NewCounterFunc(prometheus.CounterOpts{
 		Name: "tenantry_database_statements_total", Help: "SQL statements run, the job queue's and the sweep's aside.",
 	}, func() float64 { return float64(db.Statements()) })
+	add.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "tenantry_writes_waiting", Help: "Transactions that wait in this replica for their turn.",
+	}, func() float64 { return float64(db.Waiting()) })
 	return &metrics{
 		requests: add.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "tenantry_http_request_duration_seconds", Help: "Requests answered, and how long they took.",

@@ -1675,13 +1675,14 @@ func (v *GetWebhookResponse) GetAccount() GetWebhookAccount { return v.Account }
 // ImportMembersMemberImportImportReport includes the requested fields of the GraphQL type ImportReport.
 // The GraphQL type's documentation follows.
 //
-// The outcome of `memberImport`. A file with faulty rows gives an error instead, listing each in `extensions.rows`.
+// The outcome of `memberImport` or `membersApply`. Faulty rows or changes give an error instead, which lists each in
+// `extensions.rows`.
 type ImportMembersMemberImportImportReport struct {
 	// How many people joined the account.
 	Invited int `json:"invited"`
 	// How many members were changed.
 	Updated int `json:"updated"`
-	// How many members already matched the file.
+	// How many members already matched.
 	Unchanged int `json:"unchanged"`
 }
 
@@ -1706,7 +1707,7 @@ func (v *ImportMembersResponse) GetMemberImport() ImportMembersMemberImportImpor
 	return v.MemberImport
 }
 
-// The effect of an imported row.
+// The effect of an imported row or an applied change.
 type ImportOutcome string
 
 const (
@@ -1716,29 +1717,33 @@ const (
 	ImportOutcomeUpdated ImportOutcome = "UPDATED"
 	// Nothing differed.
 	ImportOutcomeUnchanged ImportOutcome = "UNCHANGED"
+	// The person was removed from the account. Only `membersApply` gives it.
+	ImportOutcomeRemoved ImportOutcome = "REMOVED"
 )
 
 var AllImportOutcome = []ImportOutcome{
 	ImportOutcomeInvited,
 	ImportOutcomeUpdated,
 	ImportOutcomeUnchanged,
+	ImportOutcomeRemoved,
 }
 
 // ImportReport includes the GraphQL fields of ImportReport requested by the fragment ImportReport.
 // The GraphQL type's documentation follows.
 //
-// The outcome of `memberImport`. A file with faulty rows gives an error instead, listing each in `extensions.rows`.
+// The outcome of `memberImport` or `membersApply`. Faulty rows or changes give an error instead, which lists each in
+// `extensions.rows`.
 type ImportReport struct {
 	// How many people joined the account.
 	Invited int `json:"invited"`
 	// How many members were changed.
 	Updated int `json:"updated"`
-	// How many members already matched the file.
+	// How many members already matched.
 	Unchanged int `json:"unchanged"`
 	// The headings of the columns that were not understood, and so not read. For another product's export, then any
 	// heading under which something was left out, with the lines and the reason in brackets.
 	IgnoredColumns []string `json:"ignoredColumns"`
-	// What each row did.
+	// What each row or change did.
 	Rows []ImportRow `json:"rows"`
 }
 
@@ -1760,11 +1765,11 @@ func (v *ImportReport) GetRows() []ImportRow { return v.Rows }
 // ImportRow includes the requested fields of the GraphQL type ImportRow.
 // The GraphQL type's documentation follows.
 //
-// What one row of an import did.
+// What one row of an import, or one change of `membersApply`, did.
 type ImportRow struct {
-	// Its line in the file, from 1.
+	// Its line in the file, or its place in `changes`, from 1.
 	Line int `json:"line"`
-	// The address, normalised.
+	// The address, normalised. Empty for a change by `userId` whose caller may neither list nor edit that member.
 	Email string `json:"email"`
 	// Its effect.
 	Outcome ImportOutcome `json:"outcome"`

@@ -24,6 +24,8 @@ type Caller struct {
 	accounts  map[uuid.UUID]*Snapshot // nil: proved not to exist
 	drafts    map[uuid.UUID]*Draft
 	memos     sync.Map
+	// heads counts the people of the locked tree. Only the goroutine that changes things uses it.
+	heads *headcount
 }
 
 type callerKey struct{}

@@ -22,6 +22,8 @@ type Draft struct {
 	// After is the account with the transaction's changes; nil for one that it deleted.
 	After   *Snapshot
 	Touched Touched
+	// told holds the members whose grants were given by Tell, so that Touched names each once.
+	told map[uuid.UUID]bool
 }
 
 // Draft starts, or returns, the caller's draft of an account whose tree the transaction has locked. From then on the
@@ -34,14 +36,14 @@ func (c *Caller) Draft(ctx context.Context, id uuid.UUID) (*Draft, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.drafts[id] == nil {
-		draft := &Draft{AccountID: id, Before: committed}
+		draft := &Draft{AccountID: id, Before: committed, told: map[uuid.UUID]bool{}}
 		if committed != nil {
 			draft.After = committed.fork()
 		}
 		if c.drafts == nil {
 			c.drafts = map[uuid.UUID]*Draft{}
 		}
-		c.drafts[id] = draft
+		c.drafts[id], c.heads = draft, nil
 	}
 	return c.drafts[id], nil
 }
@@ -63,11 +65,46 @@ func (c *Caller) Sync(ctx context.Context, d *Draft, touched Touched) error {
 		d.After, touched = &Snapshot{}, Touched{Everything: true}
 	}
 	d.Touched.Add(touched)
+	if touched.Everything || touched.Account || len(touched.Members) > 0 {
+		c.heads = nil
+	}
 	exists, err := c.svc.reload(ctx, d.AccountID, d.After, touched)
 	if !exists {
 		d.After = nil
 	}
 	return err
+}
+
+// Tell gives a draft a person's grants, or nil for someone who is no member, and returns what it had. Unlike Sync it
+// reads nothing, so the caller answers for writing the same.
+func (c *Caller) Tell(d *Draft, userID uuid.UUID, grants *Grants) (before *Grants) {
+	before, _ = d.After.members.get(userID)
+	d.After.members.set(userID, grants, grants != nil)
+	if !d.told[userID] {
+		d.told[userID] = true
+		d.Touched.Add(Touched{Members: []uuid.UUID{userID}})
+	}
+	if joins := grants != nil; c.heads != nil && joins != (before != nil) {
+		c.heads.move(d.After, userID, joins)
+	}
+	return before
+}
+
+// WasInTree reports whether a person was a member anywhere in the caller's tree before the open transaction.
+func (s Standing) WasInTree(ctx context.Context, userID uuid.UUID) (bool, error) {
+	c := CallerFrom(ctx)
+	heads, err := s.headcount(ctx)
+	if err != nil {
+		return false, err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.ContainsFunc(heads.accounts, func(account *Snapshot) bool {
+		if draft := c.drafts[account.ID()]; draft != nil {
+			account = draft.Before
+		}
+		return account != nil && account.has(userID)
+	}), nil
 }
 
 // Publish raises the access version of each account that changed and logs what was touched. It is the last write
@@ -103,5 +140,5 @@ func (c *Caller) DropDrafts() {
 	c.Forget()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.drafts = nil
+	c.drafts, c.heads = nil, nil
 }

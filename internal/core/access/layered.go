@@ -34,19 +34,24 @@ func (l *layered[V]) get(id uuid.UUID) (V, bool) {
 
 // replace gives each of the ids its value in fresh, and removes those that fresh lacks.
 func (l *layered[V]) replace(ids []uuid.UUID, fresh map[uuid.UUID]V) {
-	if l.changes == nil {
-		l.changes = make(map[uuid.UUID]change[V], len(ids))
-	}
 	for _, id := range ids {
-		if _, was := l.get(id); was {
-			l.size--
-		}
 		value, present := fresh[id]
-		if present {
-			l.size++
-		}
-		l.changes[id] = change[V]{value, present}
+		l.set(id, value, present)
 	}
+}
+
+// set gives an id a value, or removes it if it is not present.
+func (l *layered[V]) set(id uuid.UUID, value V, present bool) {
+	if l.changes == nil {
+		l.changes = map[uuid.UUID]change[V]{}
+	}
+	if _, was := l.get(id); was {
+		l.size--
+	}
+	if present {
+		l.size++
+	}
+	l.changes[id] = change[V]{value, present}
 }
 
 // fork returns a copy that can be changed without disturbing readers of the original.

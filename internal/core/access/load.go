@@ -128,11 +128,14 @@ func (svc *Service) loadTree(ctx context.Context, id uuid.UUID, s *Snapshot) (ex
 	return true, nil
 }
 
-func (svc *Service) loadRoles(ctx context.Context, _ *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*authz.Role, error) {
+func (svc *Service) loadRoles(ctx context.Context, s *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*authz.Role, error) {
 	rows, err := svc.db.Role.Query().Where(among(role.FieldID, ids)).All(ctx)
 	roles := make(map[uuid.UUID]*authz.Role, len(rows))
 	for _, row := range rows {
 		roles[row.ID] = svc.RoleOf(row)
+		if row.IsDefault {
+			s.defaultRoleID = row.ID
+		}
 	}
 	return roles, err
 }

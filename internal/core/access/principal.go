@@ -89,7 +89,7 @@ func (svc *Service) noteUse(p *Principal, now time.Time) {
 		ctx, cancel := context.WithTimeout(store.InAccounts(context.Background(), *p.AccountID), 10*time.Second)
 		defer cancel()
 		err := svc.db.InTx(ctx, func(ctx context.Context) error {
-			return svc.db.APIKey.Update().Where(apikey.ID(p.ID)).SetLastUsedAt(now).Exec(ctx)
+			return svc.db.APIKey.Update().Where(store.Unlocked(apikey.ID(p.ID))).SetLastUsedAt(now).Exec(ctx)
 		})
 		if err != nil {
 			svc.log.Warn("could not record an API key's last use", "key", p.ID, "error", err)

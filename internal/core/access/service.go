@@ -40,7 +40,7 @@ type Service struct {
 	snapshots  *otter.Cache[uuid.UUID, *Snapshot]
 	principals *otter.Cache[tokenHash, *Principal]
 	// refreshing lets one request at a time refresh an account; the others then find its result.
-	refreshing [256]sync.Mutex
+	refreshing store.Lines
 	background sync.WaitGroup
 }
 
@@ -85,15 +85,17 @@ func (svc *Service) snapshot(ctx context.Context, id uuid.UUID, p *proof) (*Snap
 		return cached, nil
 	}
 
-	lock := &svc.refreshing[id[len(id)-1]]
-	lock.Lock()
-	defer lock.Unlock()
+	leave, err := svc.refreshing.Enter(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
 	cached, _ := svc.snapshots.GetIfPresent(id)
 	if fresh(cached) {
 		return cached, nil
 	}
 	var next *Snapshot
-	err := svc.db.ReadCommitted(ctx, func(ctx context.Context) (err error) {
+	err = svc.db.ReadCommitted(ctx, func(ctx context.Context) (err error) {
 		next, err = svc.refresh(ctx, id, cached)
 		return err
 	})

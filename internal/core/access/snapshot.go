@@ -25,6 +25,7 @@ type Snapshot struct {
 	Tree               []uuid.UUID
 	OwnerID            uuid.UUID
 	DefaultApplication *ent.Application
+	defaultRoleID      uuid.UUID
 
 	roles        layered[*authz.Role]
 	applications layered[*ent.Application]
@@ -39,6 +40,15 @@ type Grants struct {
 	RoleID       uuid.UUID // uuid.Nil: no account role
 	Suspended    bool
 	applications []*assignment
+}
+
+// WithRoleIn returns the grants with another role in an application, or with none there for nil.
+func (g Grants) WithRoleIn(applicationID uuid.UUID, role *authz.Role) *Grants {
+	g.applications = slices.DeleteFunc(slices.Clone(g.applications), func(a *assignment) bool { return a.applicationID == applicationID })
+	if role != nil {
+		g.applications = append(g.applications, &assignment{applicationID, role.ID})
+	}
+	return &g
 }
 
 // assignment may name an application that has since been deleted: deleting one does not touch its members.
@@ -149,6 +159,9 @@ func (s *Snapshot) Role(id uuid.UUID) *authz.Role {
 	role, _ := s.roles.get(id)
 	return role
 }
+
+// DefaultRole returns the application role that is given when none is named, or nil if it has been deleted.
+func (s *Snapshot) DefaultRole() *authz.Role { return s.Role(s.defaultRoleID) }
 
 // Roles lists the roles, oldest first.
 func (s *Snapshot) Roles() []*authz.Role {

@@ -290,26 +290,29 @@ type EmailLookup struct {
 	Member bool `json:"member"`
 }
 
-// The outcome of `memberImport`. A file with faulty rows gives an error instead, listing each in `extensions.rows`.
+// The outcome of `memberImport` or `membersApply`. Faulty rows or changes give an error instead, which lists each in
+// `extensions.rows`.
 type ImportReport struct {
 	// How many people joined the account.
 	Invited int `json:"invited"`
 	// How many members were changed.
 	Updated int `json:"updated"`
-	// How many members already matched the file.
+	// How many members already matched.
 	Unchanged int `json:"unchanged"`
-	// What each row did.
+	// How many people were removed from the account. A file removes nobody.
+	Removed int `json:"removed"`
+	// What each row or change did.
 	Rows []*ImportRow `json:"rows"`
 	// The headings of the columns that were not understood, and so not read. For another product's export, then any
 	// heading under which something was left out, with the lines and the reason in brackets.
 	IgnoredColumns []string `json:"ignoredColumns"`
 }
 
-// What one row of an import did.
+// What one row of an import, or one change of `membersApply`, did.
 type ImportRow struct {
-	// Its line in the file, from 1.
+	// Its line in the file, or its place in `changes`, from 1.
 	Line int `json:"line"`
-	// The address, normalised.
+	// The address, normalised. Empty for a change by `userId` whose caller may neither list nor edit that member.
 	Email string `json:"email"`
 	// Its effect.
 	Outcome ImportOutcome `json:"outcome"`
@@ -353,6 +356,32 @@ type LimitsInput struct {
 	MonthlyTokens graphql.Omittable[*int64] `json:"monthlyTokens,omitempty"`
 	// Payloads a month.
 	MonthlyPayloads graphql.Omittable[*int64] `json:"monthlyPayloads,omitempty"`
+}
+
+// What should become of one person, who is named by either `userId` or `email`. A field that is left out changes nothing.
+type MemberChange struct {
+	// A member.
+	UserID *uuid.UUID `json:"userId,omitempty"`
+	// An address, or `Name <address>`. Someone who is not a member is invited, and a new address needs a name.
+	Email *string `json:"email,omitempty"`
+	// The first name. Null clears it.
+	FirstName graphql.Omittable[*string] `json:"firstName,omitempty"`
+	// The last name. Null clears it.
+	LastName graphql.Omittable[*string] `json:"lastName,omitempty"`
+	// The phone, in E.164 form. Null clears it.
+	Phone graphql.Omittable[*string] `json:"phone,omitempty"`
+	// Their account role. Null takes it away.
+	RoleID graphql.Omittable[*uuid.UUID] `json:"roleId,omitempty"`
+	// An application in which they are to have a role.
+	ApplicationID *uuid.UUID `json:"applicationId,omitempty"`
+	// Their role in that application. When omitted, they keep the one that they have there, or get the default one.
+	ApplicationRoleID *uuid.UUID `json:"applicationRoleId,omitempty"`
+	// True suspends them, and false restores them.
+	Suspended *bool `json:"suspended,omitempty"`
+	// True removes them from the account. The change can then say nothing else.
+	Remove *bool `json:"remove,omitempty"`
+	// True takes them out of `applicationId`. They stay in the account.
+	RemoveFromApplication *bool `json:"removeFromApplication,omitempty"`
 }
 
 // The account, and the CSV file.
@@ -423,6 +452,14 @@ type MemberUpdateInput struct {
 	Phone graphql.Omittable[*string] `json:"phone,omitempty"`
 	// Their account role.
 	RoleID graphql.Omittable[*uuid.UUID] `json:"roleId,omitempty"`
+}
+
+// The account, and the changes to its members.
+type MembersApplyInput struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// At most 2,000. Each sees what the earlier ones did.
+	Changes []*MemberChange `json:"changes"`
 }
 
 // A plan of the catalog.
@@ -906,7 +943,7 @@ func (e DeliveryStatus) MarshalGQL(w io.Writer) {
 	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 
-// The effect of an imported row.
+// The effect of an imported row or an applied change.
 type ImportOutcome string
 
 const (
@@ -916,17 +953,20 @@ const (
 	ImportOutcomeUpdated ImportOutcome = "UPDATED"
 	// Nothing differed.
 	ImportOutcomeUnchanged ImportOutcome = "UNCHANGED"
+	// The person was removed from the account. Only `membersApply` gives it.
+	ImportOutcomeRemoved ImportOutcome = "REMOVED"
 )
 
 var AllImportOutcome = []ImportOutcome{
 	ImportOutcomeInvited,
 	ImportOutcomeUpdated,
 	ImportOutcomeUnchanged,
+	ImportOutcomeRemoved,
 }
 
 func (e ImportOutcome) IsValid() bool {
 	switch e {
-	case ImportOutcomeInvited, ImportOutcomeUpdated, ImportOutcomeUnchanged:
+	case ImportOutcomeInvited, ImportOutcomeUpdated, ImportOutcomeUnchanged, ImportOutcomeRemoved:
 		return true
 	}
 	return false

@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"tenantry/ent"
 	"tenantry/ent/account"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/store"
@@ -30,41 +31,72 @@ type Unit struct {
 	tx     *store.Tx
 	mode   Mode
 	// root is the locked account, or uuid.Nil before the first change.
-	root uuid.UUID
-	// synced lists what the running step has read into drafts, to be read again if the step is undone.
-	synced  []touch
+	root  uuid.UUID
+	log   *auditLog
+	users *Users
+	// drafted is what the running step has changed in the drafts, to be read again if the step is undone.
+	drafted map[*access.Draft]access.Touched
 	inStep  bool
 	failure error
 	// ifUndone runs when the unit ends without committing.
 	ifUndone []func()
-}
-
-type touch struct {
-	draft   *access.Draft
-	touched access.Touched
+	// onLock and atCommit are work that waits for the lock, and for the commit.
+	onLock, atCommit tasks
 }
 
 type unitKey struct{}
 
-// Begin opens a unit. Changes made with the returned context join it, and reads made with it see them.
-// The caller must Commit or Rollback.
-func (p *Path) Begin(ctx context.Context, mode Mode) (context.Context, *Unit, error) {
-	ctx, tx, err := p.db.Begin(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	u := &Unit{path: p, caller: access.CallerFrom(ctx), tx: tx, mode: mode}
-	return context.WithValue(ctx, unitKey{}, u), u, nil
+func unitOf(ctx context.Context) *Unit {
+	u, _ := ctx.Value(unitKey{}).(*Unit)
+	return u
 }
 
-// Commit publishes the changes of access and makes everything durable. ctx is the one that Begin returned.
+// maxRuns bounds how often a unit is run. Each further run means that another unit has committed.
+const maxRuns = 20
+
+// InUnit runs fn in a new unit, which is rolled back unless fn commits it. Changes made with fn's context join the
+// unit, and reads made with it see them. If the commit finds that someone else has meanwhile created a user for one of
+// the unit's new addresses, fn runs again in another.
+func (p *Path) InUnit(ctx context.Context, mode Mode, fn func(context.Context, *Unit) error) (err error) {
+	for range maxRuns {
+		if err = p.runOnce(ctx, mode, fn); !errors.Is(err, errOvertaken) {
+			break
+		}
+	}
+	return err
+}
+
+func (p *Path) runOnce(ctx context.Context, mode Mode, fn func(context.Context, *Unit) error) error {
+	ctx, tx, err := p.db.Begin(ctx)
+	if err != nil {
+		return err
+	}
+	u := &Unit{path: p, caller: access.CallerFrom(ctx), tx: tx, mode: mode}
+	u.log = store.Holding(ctx, func() *auditLog { return &auditLog{unit: u} })
+	u.users = store.Holding(ctx, func() *Users { return &Users{byEmail: map[string]*ent.User{}, byID: map[uuid.UUID]*ent.User{}} })
+	defer u.end()
+	return fn(context.WithValue(ctx, unitKey{}, u), u)
+}
+
+// Commit writes what was held back, publishes the changes of access and makes everything durable. ctx is the unit's.
 func (u *Unit) Commit(ctx context.Context) error {
-	defer u.Rollback()
 	if u.failure != nil {
 		return u.failure
 	}
-	if err := u.caller.Publish(ctx); err != nil {
+	// Other trees may wait for what settling takes, so all that can go before it does.
+	if err := u.log.Flush(store.Unheld(ctx)); err != nil {
 		return err
+	}
+	if err := u.users.settle(ctx); err != nil {
+		if errors.Is(err, errOvertaken) {
+			u.ifUndone = nil // the next run has its own
+		}
+		return err
+	}
+	for _, finish := range []func(context.Context) error{u.tx.Flush, u.atCommit.run, u.caller.Publish} {
+		if err := finish(ctx); err != nil {
+			return err
+		}
 	}
 	if notify, ok := ctx.Value(onCommitKey{}).(func()); ok {
 		notify()
@@ -84,31 +116,27 @@ func OnCommit(ctx context.Context, notify func()) context.Context {
 // Err returns the failure after which the unit takes no more steps, or nil.
 func (u *Unit) Err() error { return u.failure }
 
-// Rollback undoes the unit, with its mail, webhooks and audit events. After Commit it does nothing.
-func (u *Unit) Rollback() {
+// end undoes the unit, with its mail, webhooks and audit events, unless it has committed.
+func (u *Unit) end() {
 	u.tx.Rollback()
 	u.caller.DropDrafts()
 	for _, fn := range u.ifUndone {
 		fn()
 	}
-	u.ifUndone = nil
 }
 
 // Step runs fn as one step, all of whose changes stand or fall together: in the context's unit, or in a new one.
-// If a change inside fn fails, the step fails even when fn returns nil.
+// If a change inside fn fails, the step fails even when fn returns nil. fn may be run again: see InUnit.
 func (p *Path) Step(ctx context.Context, fn func(context.Context) error) error {
-	if u, ok := ctx.Value(unitKey{}).(*Unit); ok {
+	if u := unitOf(ctx); u != nil {
 		return u.step(ctx, fn)
 	}
-	ctx, u, err := p.Begin(ctx, AllOrNothing)
-	if err != nil {
-		return err
-	}
-	defer u.Rollback()
-	if err := u.step(ctx, fn); err != nil {
-		return err
-	}
-	return u.Commit(ctx)
+	return p.InUnit(ctx, AllOrNothing, func(ctx context.Context, u *Unit) error {
+		if err := u.step(ctx, fn); err != nil {
+			return err
+		}
+		return u.Commit(ctx)
+	})
 }
 
 var errUnfinished = errors.New("write: a step ended by panic")
@@ -124,7 +152,7 @@ func (u *Unit) step(ctx context.Context, fn func(context.Context) error) error {
 	if u.failure != nil {
 		return u.failure
 	}
-	u.inStep, u.synced = true, nil
+	u.inStep, u.drafted = true, nil
 	defer func() {
 		if u.inStep {
 			u.inStep, u.failure = false, errUnfinished
@@ -148,7 +176,7 @@ func (u *Unit) step(ctx context.Context, fn func(context.Context) error) error {
 
 // runAlone runs a step so that its failure leaves the unit as it was before the step.
 func (u *Unit) runAlone(ctx context.Context, run func() error) error {
-	root := u.root
+	root, users := u.root, len(u.users.created)
 	err := u.tx.Savepoint(ctx, run)
 	if err == nil {
 		return nil
@@ -159,22 +187,35 @@ func (u *Unit) runAlone(ctx context.Context, run func() error) error {
 		return err
 	}
 	u.failure = nil
+	u.users.undoAfter(users)
 	if root == uuid.Nil {
 		// The lock went with the savepoint, and nothing else was drafted.
 		u.root = uuid.Nil
 		u.caller.DropDrafts()
 		return err
 	}
-	for _, t := range u.synced {
-		if u.failure = u.caller.Sync(ctx, t.draft, t.touched); u.failure != nil {
+	for draft, touched := range u.drafted {
+		if u.failure = u.caller.Sync(ctx, draft, touched); u.failure != nil {
 			break
 		}
 	}
 	return err
 }
 
-// lock takes the tree's lock by updating its root's row, which works on both databases. Whatever the caller proved
-// before may have changed while it waited.
+func (u *Unit) noteDrafted(draft *access.Draft, touched access.Touched) {
+	if u.mode != KeepGoing {
+		return
+	}
+	if u.drafted == nil {
+		u.drafted = map[*access.Draft]access.Touched{}
+	}
+	all := u.drafted[draft]
+	all.Add(touched)
+	u.drafted[draft] = all
+}
+
+// lock waits for the tree's turn in this process, and then takes its lock among replicas by updating its root's row,
+// which works on both databases. Whatever the caller proved before may have changed while it waited.
 func (u *Unit) lock(ctx context.Context, root uuid.UUID) error {
 	if u.root == root {
 		return nil
@@ -182,11 +223,14 @@ func (u *Unit) lock(ctx context.Context, root uuid.UUID) error {
 	if u.root != uuid.Nil {
 		return fault.Invalid("accountId", "The steps of an atomic batch or a dry run must stay within one account and its sub-accounts.")
 	}
+	if err := u.tx.StartIn(root); err != nil {
+		return err
+	}
 	err := u.path.db.Account.Update().Where(account.ID(root)).AddAccessVersion(0).Exec(store.InAccounts(ctx, root))
 	if err != nil {
 		return err
 	}
 	u.root = root
 	u.caller.Forget()
-	return nil
+	return u.runInTree(ctx, u.onLock)
 }

@@ -8,12 +8,12 @@ import (
 	"time"
 
 	entsql "entgo.io/ent/dialect/sql"
-	"github.com/google/uuid"
 
 	"tenantry/ent"
 	"tenantry/ent/membership"
-	"tenantry/ent/resource"
+	"tenantry/ent/resourcecount"
 	"tenantry/internal/base/fault"
+	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/model"
@@ -41,9 +41,33 @@ func (p *Plans) inForce(ctx context.Context, root *ent.Account) (*ent.Plan, cata
 	return plan, limits, err
 }
 
+// binding is inForce for a change. A unit reads each plan once.
+func (p *Plans) binding(ctx context.Context, c *write.Change) (*ent.Plan, catalog.Limits, error) {
+	kept, root := store.Holding(ctx, func() *keptPlan { return &keptPlan{} }), c.Account.Root
+	if kept.plan == nil || kept.plan.ID != root.PlanKey || kept.overrides != root.LimitOverrides {
+		plan, limits, err := p.inForce(ctx, root)
+		if err != nil {
+			return nil, nil, err
+		}
+		*kept = keptPlan{plan, root.LimitOverrides, limits}
+	}
+	return kept.plan, kept.limits, nil
+}
+
+// keptPlan is a store.Holder that writes nothing, and that no change of an account can make wrong.
+type keptPlan struct {
+	plan      *ent.Plan
+	overrides string
+	limits    catalog.Limits
+}
+
+func (*keptPlan) Tables() []string            { return nil }
+func (*keptPlan) Flush(context.Context) error { return nil }
+func (*keptPlan) Forget()                     {}
+
 // Admit returns PLAN_LIMIT unless the tree has room for one more. Call it before writing.
 func (p *Plans) Admit(ctx context.Context, c *write.Change, limit catalog.Limit) error {
-	plan, limits, err := p.inForce(ctx, c.Account.Root)
+	plan, limits, err := p.binding(ctx, c)
 	if err != nil || limits[limit] == nil {
 		return err
 	}
@@ -59,19 +83,6 @@ func limitMet(plan *ent.Plan, limit catalog.Limit, most, used int64) error {
 		"under Billing, or ask the operator to raise the limit with accountPlanSet.", plan.Name, limit, most, used)
 	refusal.Limit = &fault.Limit{Name: string(limit), Max: most, Used: used}
 	return refusal
-}
-
-// AdmitPerson is Admit for a seat. Someone who is elsewhere in the tree has one already.
-func (p *Plans) AdmitPerson(ctx context.Context, c *write.Change, userID uuid.UUID) error {
-	if len(c.Account.Tree) > 1 {
-		if spare, err := p.hasSpareSeat(ctx, c); spare || err != nil {
-			return err
-		}
-		if seated, err := p.db.Membership.Query().Where(membership.UserID(userID)).Exist(c.InTree(ctx)); seated || err != nil {
-			return err
-		}
-	}
-	return p.Admit(ctx, c, catalog.Users)
 }
 
 // AdmitResource is Admit for a resource of any kind.
@@ -100,7 +111,9 @@ func (p *Plans) used(ctx context.Context, account *access.Snapshot, limit catalo
 			s.Select(entsql.Count(entsql.Distinct(s.C(membership.FieldUserID))))
 		}).Int(ctx)
 	default:
-		n, err = p.db.Resource.Query().Where(resource.Kind(string(catalog.CountedKinds[limit]))).Count(ctx)
+		n, err = p.db.ResourceCount.Query().Where(resourcecount.Kind(string(catalog.CountedKinds[limit]))).Modify(func(s *entsql.Selector) {
+			s.Select("COALESCE(" + entsql.Sum(s.C(resourcecount.FieldAmount)) + ", 0)")
+		}).Int(ctx)
 	}
 	return int64(n), err
 }

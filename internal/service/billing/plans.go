@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/uuid"
+
 	"tenantry/ent"
 	"tenantry/ent/account"
 	"tenantry/ent/plan"
@@ -124,16 +126,27 @@ func (p *Plans) Start(ctx context.Context, c *write.Change, row *ent.AccountCrea
 	lapse := c.Now.Add(time.Duration(*p.first.TrialDays) * day)
 	row.SetTrial(true).SetLapsesAt(lapse).SetNoticeAt(lapse.Add(-trialWarning))
 
-	// One statement both tests and counts, so concurrent requests cannot pass the cap together.
-	count := p.db.User.Update().Where(user.ID(c.Principal.ID)).AddTrialsOpened(1)
-	if p.cfg.MaxTrials > 0 {
-		count.Where(user.TrialsOpenedLT(int(p.cfg.MaxTrials)))
-	}
-	if counted, err := count.Save(ctx); err != nil || counted > 0 {
+	founder := c.Principal.ID
+	if err := p.refuseTrialPastCap(ctx, founder); err != nil {
 		return err
 	}
-	person, err := p.db.User.Get(ctx, c.Principal.ID)
-	if err != nil {
+	write.AtCommit(ctx, "trial", func(ctx context.Context) error {
+		// One statement both tests and counts, so concurrent requests cannot pass the cap together.
+		count := p.db.User.Update().Where(user.ID(founder)).AddTrialsOpened(1)
+		if p.cfg.MaxTrials > 0 {
+			count.Where(user.TrialsOpenedLT(int(p.cfg.MaxTrials)))
+		}
+		if counted, err := count.Save(ctx); err != nil || counted > 0 {
+			return err
+		}
+		return p.refuseTrialPastCap(ctx, founder)
+	})
+	return nil
+}
+
+func (p *Plans) refuseTrialPastCap(ctx context.Context, userID uuid.UUID) error {
+	person, err := p.db.User.Get(ctx, userID)
+	if err != nil || p.cfg.MaxTrials == 0 || person.TrialsOpened < int(p.cfg.MaxTrials) {
 		return err
 	}
 	refusal := fault.New(fault.PlanLimit, "One person can open at most %d trials, deleted accounts included. "+

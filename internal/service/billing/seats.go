@@ -3,27 +3,28 @@ package billing
 import (
 	"context"
 
+	"github.com/google/uuid"
+
 	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/write"
 )
 
-// hasSpareSeat reports whether a tree would have room even if nobody were in two of its accounts. It spares a long
-// import from counting distinct people for every row.
-func (p *Plans) hasSpareSeat(ctx context.Context, c *write.Change) (bool, error) {
-	seats, err := p.Seats(ctx, c)
+// AdmitPerson is Admit for a seat. Someone who is elsewhere in the tree has one already.
+func (p *Plans) AdmitPerson(ctx context.Context, c *write.Change, userID uuid.UUID) error {
+	plan, limits, err := p.binding(ctx, c)
+	seats := limits[catalog.Users]
 	if err != nil || seats == nil {
-		return err == nil, err
+		return err
 	}
-	tree, err := c.Tree(ctx)
-	var memberships int64
-	for _, account := range tree {
-		memberships += int64(account.MemberCount())
+	has, taken, err := c.HasSeatFor(ctx, userID, *seats)
+	if has || err != nil {
+		return err
 	}
-	return memberships < *seats, err
+	return limitMet(plan, catalog.Users, *seats, taken)
 }
 
 // Seats returns how many people a tree may have, or nil for any number.
 func (p *Plans) Seats(ctx context.Context, c *write.Change) (*int64, error) {
-	_, limits, err := p.inForce(ctx, c.Account.Root)
+	_, limits, err := p.binding(ctx, c)
 	return limits[catalog.Users], err
 }

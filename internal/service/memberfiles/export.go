@@ -9,24 +9,22 @@ import (
 
 	"tenantry/ent"
 	"tenantry/ent/membership"
+	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/model"
 	"tenantry/internal/service/memberfiles/membercsv"
 	"tenantry/internal/service/members"
 )
 
-// chunkSize is how many members one statement loads, well within both databases' limits on parameters.
-const chunkSize = 1000
-
 // ExportMembers returns every member as CSV, by email, with a row for each of their application roles.
 func (s *Service) ExportMembers(ctx context.Context, account *access.Snapshot) (string, error) {
 	var all []*ent.Membership
 	for after := uuid.Nil; ; after = all[len(all)-1].ID {
-		chunk, err := s.DB.Membership.Query().Where(membership.IDGT(after)).Order(membership.ByID()).Limit(chunkSize).WithUser().All(ctx)
+		chunk, err := s.DB.Membership.Query().Where(membership.IDGT(after)).Order(membership.ByID()).Limit(store.ChunkSize).WithUser().All(ctx)
 		if err != nil {
 			return "", err
 		}
-		if all = append(all, chunk...); len(chunk) < chunkSize {
+		if all = append(all, chunk...); len(chunk) < store.ChunkSize {
 			break
 		}
 	}

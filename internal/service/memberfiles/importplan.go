@@ -39,10 +39,6 @@ type listedPerson struct {
 	// applicationRows is the first row that names a role, for each application.
 	applicationRows map[uuid.UUID]*plannedRow
 
-	// member is the membership before the import, or nil.
-	member *ent.Membership
-	// userID is set once they are a member.
-	userID uuid.UUID
 	// seen is set once their first row, which applies the personColumns, has run.
 	seen bool
 }

@@ -9,7 +9,6 @@ import (
 
 	"tenantry/ent"
 	"tenantry/ent/applicationmembership"
-	"tenantry/ent/predicate"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/audit"
@@ -36,10 +35,6 @@ func (s seat) state(role *authz.Role) applicationMemberState {
 	return applicationMemberState{s.Edges.User.Email, s.application.ID, s.application.Name, audit.RefOf(role)}
 }
 
-func (s seat) row() predicate.ApplicationMembership {
-	return applicationmembership.And(applicationmembership.MembershipID(s.ID), applicationmembership.ApplicationID(s.application.ID))
-}
-
 // seeIn makes members of the account into members of an application in which they have a role.
 func (s *Service) seeIn(ctx context.Context, applicationID uuid.UUID, members ...*model.Member) error {
 	byMembership := make(map[uuid.UUID]*model.Member, len(members))
@@ -55,25 +50,28 @@ func (s *Service) seeIn(ctx context.Context, applicationID uuid.UUID, members ..
 }
 
 // seatOf loads a member for a change to their role in the application. Only the Owner changes the Owner's.
-func (s *Service) seatOf(ctx context.Context, c *write.Change, userID uuid.UUID) (seat, error) {
-	row, err := s.membership(ctx, userID)
+func (s *Service) seatOf(ctx context.Context, c *write.Change, userID uuid.UUID, person *ent.User) (seat, error) {
+	row, err := s.rosterOf(ctx, c).member(ctx, c, userID, person)
 	if err != nil {
 		return seat{}, err
 	}
 	if row.IsOwner && !c.Subject.IsOwner() {
-		return seat{}, ErrOwnerProtected()
+		return seat{}, errOwnerProtected()
 	}
-	c.TouchMember(userID)
 	return seat{row, c.Application, c.Account.RoleIn(c.Account.GrantsOf(userID), c.Application.ID)}, nil
 }
 
-// heldSeat is seatOf for someone who must have a role in the application already.
-func (s *Service) heldSeat(ctx context.Context, c *write.Change, userID uuid.UUID) (seat, error) {
-	held, err := s.seatOf(ctx, c, userID)
-	if err == nil && held.role == nil {
-		return seat{}, fault.Missing("member")
+// heldSeat is seatOf for someone who must have a role in the application already. It returns that row too.
+func (s *Service) heldSeat(ctx context.Context, c *write.Change, userID uuid.UUID) (seat, *ent.ApplicationMembership, error) {
+	held, err := s.seatOf(ctx, c, userID, nil)
+	if err != nil {
+		return seat{}, nil, err
 	}
-	return held, err
+	if held.role == nil {
+		return seat{}, nil, fault.Missing("member")
+	}
+	row, err := s.rosterOf(ctx, c).seat(ctx, c, held.Membership)
+	return held, row, err
 }
 
 // AddApplicationMember gives a person a role in an application. Someone new to the account joins it with no
@@ -81,7 +79,7 @@ func (s *Service) heldSeat(ctx context.Context, c *write.Change, userID uuid.UUI
 func (s *Service) AddApplicationMember(ctx context.Context, in model.ApplicationMemberAddInput) (*model.Member, error) {
 	rule := access.Needs(in.AccountID, authz.AddApplicationMembers...).In(in.ApplicationID)
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
-		who, err := s.identify(ctx, in.Email, Profile{in.FirstName, in.LastName, in.Phone})
+		who, err := s.identify(ctx, c, in.Email, Profile{in.FirstName, in.LastName, in.Phone})
 		if err != nil {
 			return nil, err
 		}
@@ -102,7 +100,7 @@ func (s *Service) addToApplication(ctx context.Context, c *write.Change, who inv
 	}
 	target, sent := seat{application: c.Application}, sentFields{}
 	if who.in(c.Account) {
-		target, err = s.seatOf(ctx, c, who.user.ID)
+		target, err = s.seatOf(ctx, c, who.user.ID, who.user)
 	} else {
 		sent = sentToJoin
 		target.Membership, err = s.join(ctx, c, who, nil)
@@ -115,15 +113,14 @@ func (s *Service) addToApplication(ctx context.Context, c *write.Change, who inv
 	}
 	c.Record(audit.Created(audit.ApplicationMemberAdded, target.UserID, target.state(role)))
 	member := resultOf(c, target.Membership, c.Application, sent)
-	member.ID, member.ApplicationID = write.NewID(), &c.Application.ID
-	return member, s.DB.ApplicationMembership.Create().SetID(member.ID).SetCreatedAt(c.Now).SetAccountID(c.AccountID).
-		SetApplicationID(c.Application.ID).SetMembershipID(target.ID).SetUserID(target.UserID).SetRoleID(role.ID).Exec(ctx)
+	member.ID, member.ApplicationID = s.rosterOf(ctx, c).setSeat(c, target.Membership, nil, role).ID, &c.Application.ID
+	return member, nil
 }
 
 // applicationRole returns the named role, or the default one, if the caller may give it in the change's application.
 func (s *Service) applicationRole(c *write.Change, id *uuid.UUID) (*authz.Role, error) {
 	if id == nil {
-		fallback := c.Account.FindRole(func(r *authz.Role) bool { return r.IsDefault })
+		fallback := c.Account.DefaultRole()
 		if fallback == nil {
 			return nil, fault.Invalid("roleId", "The default application role has been deleted, so a role must be named.")
 		}
@@ -136,20 +133,21 @@ func (s *Service) applicationRole(c *write.Change, id *uuid.UUID) (*authz.Role, 
 func (s *Service) UpdateApplicationMember(ctx context.Context, in model.ApplicationMemberUpdateInput) (*model.Member, error) {
 	rule := access.Needs(in.AccountID, authz.ChangeApplicationMembers...).In(in.ApplicationID)
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
-		target, err := s.heldSeat(ctx, c, in.UserID)
+		target, row, err := s.heldSeat(ctx, c, in.UserID)
 		if err != nil {
 			return nil, err
 		}
 		member := resultOf(c, target.Membership, c.Application, sentFields{})
-		if err := s.seeIn(ctx, in.ApplicationID, member); err != nil || target.role.ID == in.RoleID {
-			return member, err
+		if member.ID, member.ApplicationID = row.ID, &c.Application.ID; target.role.ID == in.RoleID {
+			return member, nil
 		}
 		role, err := s.applicationRole(c, &in.RoleID)
 		if err != nil {
 			return nil, err
 		}
 		c.Record(audit.Changed(audit.ApplicationMemberUpdated, in.UserID, target.state(target.role), target.state(role)))
-		return member, s.DB.ApplicationMembership.Update().Where(target.row()).SetRoleID(role.ID).Exec(ctx)
+		s.rosterOf(ctx, c).setSeat(c, target.Membership, row, role)
+		return member, nil
 	})
 }
 
@@ -157,13 +155,13 @@ func (s *Service) UpdateApplicationMember(ctx context.Context, in model.Applicat
 func (s *Service) RemoveApplicationMember(ctx context.Context, in model.ApplicationMemberRemoveInput) error {
 	rule := access.Needs(in.AccountID, authz.RemoveApplicationMembers...).In(in.ApplicationID).TakingAway()
 	return s.Writes.Do(ctx, rule, func(ctx context.Context, c *write.Change) error {
-		target, err := s.heldSeat(ctx, c, in.UserID)
+		target, row, err := s.heldSeat(ctx, c, in.UserID)
 		if err != nil {
 			return err
 		}
 		c.Record(audit.Deleted(audit.ApplicationMemberRemoved, in.UserID, target.state(target.role)))
-		_, err = s.DB.ApplicationMembership.Delete().Where(target.row()).Exec(ctx)
-		return err
+		s.rosterOf(ctx, c).setSeat(c, target.Membership, row, nil)
+		return nil
 	})
 }
 

@@ -1,7 +1,6 @@
 package members
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/google/uuid"
@@ -15,14 +14,13 @@ import (
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
-	"tenantry/internal/service/signin"
 )
 
 // InviteMember makes a person a member at once and queues their invitation.
 func (s *Service) InviteMember(ctx context.Context, in model.MemberInviteInput) (*model.Member, error) {
 	rule := access.Needs(in.AccountID, authz.CreateUsers)
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
-		who, err := s.identify(ctx, in.Email, Profile{in.FirstName, in.LastName, in.Phone})
+		who, err := s.identify(ctx, c, in.Email, Profile{in.FirstName, in.LastName, in.Phone})
 		if err != nil {
 			return nil, err
 		}
@@ -56,19 +54,13 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID
 		if !who.isNamed() {
 			return nil, fault.Invalid("firstName", "%s is a new address, so a first or last name is needed.", who.email)
 		}
-		if person, err = signin.CreateUser(ctx, s.DB, who.email, c.Now, true); err != nil {
-			return nil, err
-		}
+		person = &ent.User{ID: write.NewID(), CreatedAt: c.Now, Email: valid.ReadableEmail(who.email), InvitedOnly: true}
 	}
 	if err := s.Plans.AdmitPerson(ctx, c, person.ID); err != nil {
 		return nil, err
 	}
-	row, err := s.newMembership(c, person, profile).SetNillableRoleID(roleID).Save(ctx)
-	if err != nil {
-		return nil, err
-	}
-	row.Edges.User = person
-	c.TouchMember(person.ID)
+	row := newMembership(c, person, profile, roleID)
+	s.rosterOf(ctx, c).add(c, row, who.user == nil)
 	c.Record(audit.Created(audit.MemberInvited, person.ID, memberStateOf(c.Account, row)))
 	return row, s.queueInvitation(ctx, c, row)
 }
@@ -90,34 +82,31 @@ func (s *Service) queueInvitation(ctx context.Context, c *write.Change, row *ent
 	if err != nil {
 		return err
 	}
-	tree := c.RootID().String()
-	if err := s.Limits.UseShared(ctx, ratelimit.InvitationsByTreeAndMailbox, tree+valid.ReadableEmail(row.Edges.User.Email)); err != nil {
+	if err := s.Limits.UseInTree(ctx, ratelimit.InvitationsByTreeAndMailbox, mailboxInTree(c, row.Edges.User.Email)); err != nil {
 		return err
 	}
-	if err := s.Limits.UseShared(ctx, ratelimit.InvitationsByTree(seats), tree); err != nil {
-		return err
-	}
-	return s.SignIn.Invite(ctx, c, row)
+	s.rosterOf(ctx, c).invite(c, row)
+	return s.Limits.UseInTree(ctx, ratelimit.InvitationsByTree(seats), c.RootID().String())
 }
 
-func (s *Service) newMembership(c *write.Change, person *ent.User, profile Profile) *ent.MembershipCreate {
-	row := s.DB.Membership.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetUserID(person.ID).
-		SetSortEmail(valid.EmailSortKey(person.Email)).
-		SetNillableFirstName(profile.FirstName).SetNillableLastName(profile.LastName).SetNillablePhone(profile.Phone)
-	sortByShownNames(row.Mutation(), person, profile)
+func mailboxInTree(c *write.Change, email string) string {
+	return c.RootID().String() + valid.ReadableEmail(email)
+}
+
+func newMembership(c *write.Change, person *ent.User, profile Profile, roleID *uuid.UUID) *ent.Membership {
+	row := &ent.Membership{
+		ID: write.NewID(), CreatedAt: c.Now, AccountID: c.AccountID, UserID: person.ID, RoleID: roleID,
+		SortEmail: valid.EmailSortKey(person.Email), Edges: ent.MembershipEdges{User: person},
+	}
+	profile.enterIn(row)
 	return row
-}
-
-func sortByShownNames(m *ent.MembershipMutation, person *ent.User, profile Profile) {
-	m.SetSortFirstName(valid.SortKey(model.OrZero(cmp.Or(profile.FirstName, person.FirstName))))
-	m.SetSortLastName(valid.SortKey(model.OrZero(cmp.Or(profile.LastName, person.LastName))))
 }
 
 // ResendInvitation queues a new invitation for a member.
 func (s *Service) ResendInvitation(ctx context.Context, in model.MemberInput) (*model.Member, error) {
 	rule := access.Needs(in.AccountID, authz.CreateUsers)
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
-		row, err := s.membership(ctx, in.UserID)
+		row, err := s.memberOf(ctx, c, in.UserID)
 		if err != nil {
 			return nil, err
 		}
@@ -125,10 +114,10 @@ func (s *Service) ResendInvitation(ctx context.Context, in model.MemberInput) (*
 			return nil, err
 		}
 		if row.InvitationBounced {
+			bounced := row
+			row = new(*bounced)
 			row.InvitationBounced = false
-			if err := s.DB.Membership.UpdateOneID(row.ID).SetInvitationBounced(false).Exec(ctx); err != nil {
-				return nil, err
-			}
+			s.rosterOf(ctx, c).update(c, bounced, row)
 		}
 		c.Record(audit.Created(audit.MemberInvitationResent, in.UserID, memberStateOf(c.Account, row)))
 		return resultOf(c, row, nil, sentFields{}), s.queueInvitation(ctx, c, row)

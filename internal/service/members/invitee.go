@@ -8,7 +8,6 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/ent/membership"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/ratelimit"
 	"tenantry/internal/base/store"
@@ -39,7 +38,7 @@ func (i invitee) isNamed() bool {
 }
 
 // identify reads an address as it was pasted. A name that came with it counts if the profile has none.
-func (s *Service) identify(ctx context.Context, rawEmail string, profile Profile) (invitee, error) {
+func (s *Service) identify(ctx context.Context, c *write.Change, rawEmail string, profile Profile) (invitee, error) {
 	to, err := valid.PastedEmail(rawEmail)
 	if err != nil {
 		return invitee{}, err
@@ -49,7 +48,7 @@ func (s *Service) identify(ctx context.Context, rawEmail string, profile Profile
 		first, last := valid.SplitName(to.Name)
 		who.profile.FirstName, who.profile.LastName = &first, &last
 	}
-	who.user, err = signin.FindUser(ctx, s.DB, to.Email)
+	who.user, err = s.rosterOf(ctx, c).user(ctx, c, to.Email)
 	return who, err
 }
 
@@ -61,7 +60,7 @@ func (s *Service) attempt(ctx context.Context, c *write.Change, who invitee, tel
 	var outsider bool
 	if !who.in(c.Account) && (tells || veil != nil) {
 		var err error
-		if outsider, err = s.isOutsider(ctx, c, who); err != nil {
+		if outsider, err = isOutsider(ctx, c, who); err != nil {
 			return nil, err
 		}
 	}
@@ -89,11 +88,11 @@ func (s *Service) attempt(ctx context.Context, c *write.Change, who invitee, tel
 }
 
 // isOutsider reports whether a person was in no account of the tree before the open transaction.
-func (s *Service) isOutsider(ctx context.Context, c *write.Change, who invitee) (bool, error) {
+func isOutsider(ctx context.Context, c *write.Change, who invitee) (bool, error) {
 	if who.user == nil {
 		return true, nil
 	}
-	inside, err := s.DB.Membership.Query().Where(membership.UserID(who.user.ID)).Exist(store.WithoutTx(c.InTree(ctx)))
+	inside, err := c.WasInTree(ctx, who.user.ID)
 	return !inside && who.user.ID != c.Principal.ID, err
 }
 
@@ -131,8 +130,12 @@ func (s *Service) LookUpEmail(ctx context.Context, caller access.Standing, appli
 	if err := countLookUp(ctx, caller, s.Limits.UseLocal); err != nil {
 		return nil, err
 	}
-	who, err := s.identify(ctx, email, Profile{})
+	to, err := valid.PastedEmail(email)
 	if err != nil {
+		return nil, err
+	}
+	var who invitee
+	if who.user, err = signin.FindUser(ctx, s.DB, to.Email); err != nil {
 		return nil, err
 	}
 	account := caller.Account

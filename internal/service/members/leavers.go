@@ -113,16 +113,16 @@ func (s *Service) Leave(ctx context.Context, accountID uuid.UUID) error {
 }
 
 func (s *Service) remove(ctx context.Context, c *write.Change, userID uuid.UUID, action audit.Action) error {
-	row, err := s.membership(ctx, userID)
+	row, err := s.memberOf(ctx, c, userID)
 	if err != nil {
 		return err
 	}
 	if row.IsOwner {
-		return ErrOwnerProtected()
+		return errOwnerProtected()
 	}
-	c.TouchMember(userID)
 	c.Record(audit.Deleted(action, userID, memberStateOf(c.Account, row)))
-	return s.DB.Membership.DeleteOneID(row.ID).Exec(ctx)
+	s.rosterOf(ctx, c).remove(c, row)
+	return nil
 }
 
 // Creator describes who made a key or a webhook of an account. It is nil unless the caller is that person or may list

@@ -13,6 +13,7 @@ import (
 	"tenantry/ent/membership"
 	"tenantry/ent/predicate"
 	"tenantry/ent/user"
+	"tenantry/internal/base/fault"
 	"tenantry/internal/base/page"
 	"tenantry/internal/base/store"
 	"tenantry/internal/base/valid"
@@ -126,7 +127,10 @@ func memberOrder(given *model.MemberOrder) page.Order[*ent.Membership] {
 
 // Member returns one member of the account, or NOT_FOUND.
 func (s *Service) Member(ctx context.Context, userID uuid.UUID) (*model.Member, error) {
-	row, err := s.membership(ctx, userID)
+	row, err := s.DB.Membership.Query().Where(membership.UserID(userID)).WithUser().Only(ctx)
+	if ent.IsNotFound(err) {
+		return nil, fault.Missing("member")
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,6 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/ent/membership"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/audit"
@@ -30,44 +29,32 @@ func memberStateOf(account *access.Snapshot, row *ent.Membership) memberState {
 	}
 }
 
-// membership loads a member of the account that ctx reaches, with their user.
-func (s *Service) membership(ctx context.Context, userID uuid.UUID) (*ent.Membership, error) {
-	row, err := s.DB.Membership.Query().Where(membership.UserID(userID)).WithUser().Only(ctx)
-	if ent.IsNotFound(err) {
-		return nil, fault.Missing("member")
-	}
-	return row, err
+// memberOf returns a member of the change's account with their user, or NOT_FOUND.
+func (s *Service) memberOf(ctx context.Context, c *write.Change, userID uuid.UUID) (*ent.Membership, error) {
+	return s.rosterOf(ctx, c).member(ctx, c, userID, nil)
 }
 
-// ErrOwnerProtected refuses a change to the Owner's membership.
-func ErrOwnerProtected() error {
+func errOwnerProtected() error {
 	return fault.New(fault.Protected, "The Owner cannot be edited, suspended or removed.")
 }
 
-// editMember loads a member other than the Owner, lets edit fill in an update, and records the result.
+// editMember loads a member other than the Owner, lets edit change a copy, and records the result.
 func (s *Service) editMember(ctx context.Context, rule access.Rule, userID uuid.UUID, action audit.Action, sent sentFields,
-	edit func(*write.Change, *ent.Membership, *ent.MembershipMutation) error,
+	edit func(*write.Change, *ent.Membership) error,
 ) (*model.Member, error) {
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*model.Member, error) {
-		before, err := s.membership(ctx, userID)
+		before, err := s.memberOf(ctx, c, userID)
 		if err != nil {
 			return nil, err
 		}
 		if before.IsOwner {
-			return nil, ErrOwnerProtected()
+			return nil, errOwnerProtected()
 		}
-		update := s.DB.Membership.UpdateOneID(before.ID)
-		if err := edit(c, before, update.Mutation()); err != nil {
+		after := new(*before)
+		if err := edit(c, after); err != nil {
 			return nil, err
 		}
-		after, err := update.Save(ctx)
-		if err != nil {
-			return nil, err
-		}
-		after.Edges.User = before.Edges.User
-		if after.Suspended != before.Suspended || model.OrZero(after.RoleID) != model.OrZero(before.RoleID) {
-			c.TouchMember(userID)
-		}
+		s.rosterOf(ctx, c).update(c, before, after)
 		c.Record(audit.Changed(action, userID, memberStateOf(c.Account, before), memberStateOf(c.Account, after)))
 		return resultOf(c, after, nil, sent), nil
 	})
@@ -77,21 +64,20 @@ func (s *Service) editMember(ctx context.Context, rule access.Rule, userID uuid.
 func (s *Service) UpdateMember(ctx context.Context, in model.MemberUpdateInput) (*model.Member, error) {
 	sent := sentFields{in.FirstName.IsSet(), in.LastName.IsSet(), in.Phone.IsSet(), in.RoleID.IsSet()}
 	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberUpdated, sent,
-		func(c *write.Change, row *ent.Membership, update *ent.MembershipMutation) error {
+		func(c *write.Change, row *ent.Membership) error {
 			profile, err := Profile{
 				model.OrCurrent(row.FirstName, in.FirstName), model.OrCurrent(row.LastName, in.LastName), model.OrCurrent(row.Phone, in.Phone),
 			}.Normalised()
 			if err != nil {
 				return err
 			}
-			profile.writeTo(update)
-			sortByShownNames(update, row.Edges.User, profile)
+			profile.enterIn(row)
 
 			roleID := model.OrCurrent(row.RoleID, in.RoleID)
 			if roleID != nil && row.RoleID != nil && *roleID == *row.RoleID {
 				return nil // keeping a role is not assigning it
 			}
-			model.SetOrClear(roleID, update.SetRoleID, update.ClearRoleID)
+			row.RoleID = roleID
 			return c.MayGiveAccountRole(roleID)
 		})
 }
@@ -99,11 +85,11 @@ func (s *Service) UpdateMember(ctx context.Context, in model.MemberUpdateInput) 
 // SuspendMember takes away all of a member's access, and keeps their roles and seat.
 func (s *Service) SuspendMember(ctx context.Context, in model.MemberInput) (*model.Member, error) {
 	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers).TakingAway(), in.UserID, audit.MemberSuspended, sentFields{},
-		func(c *write.Change, _ *ent.Membership, update *ent.MembershipMutation) error {
+		func(c *write.Change, row *ent.Membership) error {
 			if in.UserID == c.Principal.ID {
 				return fault.New(fault.Protected, "You cannot suspend yourself.")
 			}
-			update.SetSuspended(true)
+			row.Suspended = true
 			return nil
 		})
 }
@@ -111,11 +97,11 @@ func (s *Service) SuspendMember(ctx context.Context, in model.MemberInput) (*mod
 // RestoreMember ends a suspension, which counts as assigning the member's account role.
 func (s *Service) RestoreMember(ctx context.Context, in model.MemberInput) (*model.Member, error) {
 	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberRestored, sentFields{},
-		func(c *write.Change, row *ent.Membership, update *ent.MembershipMutation) error {
-			update.SetSuspended(false)
+		func(c *write.Change, row *ent.Membership) error {
 			if !row.Suspended {
 				return nil
 			}
+			row.Suspended = false
 			return c.MayGiveAccountRole(row.RoleID)
 		})
 }

@@ -1,6 +1,7 @@
 package members
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/google/uuid"
@@ -8,6 +9,7 @@ import (
 	"tenantry/ent"
 	"tenantry/ent/membership"
 	"tenantry/internal/base/fault"
+	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/audit"
 	"tenantry/internal/core/authz"
@@ -19,13 +21,21 @@ type ownerState struct {
 	OwnerID uuid.UUID `json:"ownerId"`
 }
 
+// install writes a membership at once and with no invitation, for a change whose draft is then read from the tables.
+func install(ctx context.Context, c *write.Change, person *ent.User, roleID uuid.UUID, isOwner bool) error {
+	row := newMembership(c, person, Profile{}, &roleID)
+	row.IsOwner = isOwner
+	var rows store.Rows[ent.Membership]
+	return cmp.Or(rows.Insert(ctx, row), rows.Flush(ctx))
+}
+
 // AddOwner makes a person the Owner of the account that a change is creating.
 func (s *Service) AddOwner(ctx context.Context, c *write.Change, userID, ownerRoleID uuid.UUID) error {
 	owner, err := s.DB.User.Get(ctx, userID)
 	if err != nil {
 		return err
 	}
-	return s.newMembership(c, owner, Profile{}).SetRoleID(ownerRoleID).SetIsOwner(true).Exec(ctx)
+	return install(ctx, c, owner, ownerRoleID, true)
 }
 
 // AddFounder makes the person who is creating a sub-account its Admin.
@@ -35,7 +45,7 @@ func (s *Service) AddFounder(ctx context.Context, c *write.Change, adminRoleID u
 		return err
 	}
 	c.Record(audit.Created(audit.MemberInvited, founder.ID, memberState{Email: founder.Email, Role: &audit.RoleRef{ID: adminRoleID, Name: "Admin"}}))
-	return s.newMembership(c, founder, Profile{}).SetRoleID(adminRoleID).Exec(ctx)
+	return install(ctx, c, founder, adminRoleID, false)
 }
 
 // TransferOwnership makes an active, verified member of a root account the Owner of its whole tree. The former
@@ -46,7 +56,7 @@ func (s *Service) TransferOwnership(ctx context.Context, in model.MemberInput) e
 		if c.Account.IsSubAccount() {
 			return fault.Invalid("accountId", "A sub-account's Owner is its parent's. Name the parent.")
 		}
-		heir, err := s.membership(ctx, in.UserID)
+		heir, err := s.memberOf(ctx, c, in.UserID)
 		switch {
 		case err != nil || heir.IsOwner:
 			return err
@@ -73,7 +83,7 @@ func (s *Service) crown(ctx context.Context, c *write.Change, heir *ent.User) er
 		return err
 	}
 	if _, isMember := c.Account.Member(heir.ID); !isMember {
-		return s.newMembership(c, heir, Profile{}).SetIsOwner(true).SetRoleID(roleID(authz.OwnerRole)).Exec(ctx)
+		return install(ctx, c, heir, roleID(authz.OwnerRole), true)
 	}
 	return s.DB.Membership.Update().Where(membership.UserID(heir.ID)).
 		SetIsOwner(true).SetSuspended(false).SetRoleID(roleID(authz.OwnerRole)).Exec(ctx)

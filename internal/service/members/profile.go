@@ -1,14 +1,14 @@
 package members
 
 import (
+	"cmp"
 	"context"
 
 	"tenantry/ent"
-	"tenantry/ent/membership"
-	"tenantry/internal/base/store"
 	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
 )
 
 // Profile is a person's names and phone: their own, or the ones that an account entered about them.
@@ -30,20 +30,11 @@ func (p Profile) Normalised() (_ Profile, err error) {
 	return p, err
 }
 
-// profileMutation is an update of a user or of a membership.
-type profileMutation interface {
-	SetFirstName(string)
-	SetLastName(string)
-	SetPhone(string)
-	ClearFirstName()
-	ClearLastName()
-	ClearPhone()
-}
-
-func (p Profile) writeTo(m profileMutation) {
-	model.SetOrClear(p.FirstName, m.SetFirstName, m.ClearFirstName)
-	model.SetOrClear(p.LastName, m.SetLastName, m.ClearLastName)
-	model.SetOrClear(p.Phone, m.SetPhone, m.ClearPhone)
+// enterIn makes it what an account has entered about a member, whose row has its user.
+func (p Profile) enterIn(row *ent.Membership) {
+	row.FirstName, row.LastName, row.Phone = p.FirstName, p.LastName, p.Phone
+	row.SortFirstName = valid.SortKey(model.OrZero(cmp.Or(p.FirstName, row.Edges.User.FirstName)))
+	row.SortLastName = valid.SortKey(model.OrZero(cmp.Or(p.LastName, row.Edges.User.LastName)))
 }
 
 // Viewer returns the signed-in person.
@@ -55,32 +46,28 @@ func (s *Service) Viewer(ctx context.Context) (*ent.User, error) {
 	return s.DB.User.Get(ctx, person.ID)
 }
 
-// UpdateViewer changes the signed-in person's own profile.
+// UpdateViewer changes the signed-in person's own profile. Their row and their memberships of other trees are written
+// only as the unit commits.
 func (s *Service) UpdateViewer(ctx context.Context, in model.ViewerUpdateInput) (person *ent.User, err error) {
 	err = s.Writes.Step(ctx, func(ctx context.Context) error {
-		if person, err = s.Viewer(ctx); err != nil {
+		before, err := s.Viewer(ctx)
+		if err != nil {
 			return err
 		}
 		profile, err := Profile{
-			model.OrCurrent(person.FirstName, in.FirstName), model.OrCurrent(person.LastName, in.LastName), model.OrCurrent(person.Phone, in.Phone),
+			model.OrCurrent(before.FirstName, in.FirstName), model.OrCurrent(before.LastName, in.LastName), model.OrCurrent(before.Phone, in.Phone),
 		}.Normalised()
 		if err != nil {
 			return err
 		}
-		update := s.DB.User.UpdateOneID(person.ID)
-		profile.writeTo(update.Mutation())
-		if person, err = update.Save(ctx); err != nil {
+		person = new(*before)
+		person.FirstName, person.LastName, person.Phone = profile.FirstName, profile.LastName, profile.Phone
+		write.UsersOf(ctx).EditCaller(before, person)
+		write.AtCommit(ctx, "resort", func(ctx context.Context) error { return s.resortEverywhere(ctx, before.ID) })
+		return write.InLockedTree(ctx, "resort", func(ctx context.Context) error {
+			_, err := s.resort(ctx, before.ID)
 			return err
-		}
-
-		ctx = store.AcrossAccounts(ctx, "a person's own name sorts them wherever an account has entered none")
-		err = s.DB.Membership.Update().Where(membership.UserID(person.ID), membership.FirstNameIsNil()).
-			SetSortFirstName(valid.SortKey(model.OrZero(person.FirstName))).Exec(ctx)
-		if err != nil {
-			return err
-		}
-		return s.DB.Membership.Update().Where(membership.UserID(person.ID), membership.LastNameIsNil()).
-			SetSortLastName(valid.SortKey(model.OrZero(person.LastName))).Exec(ctx)
+		})
 	})
 	return person, err
 }

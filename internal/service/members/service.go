@@ -2,6 +2,7 @@
 package members
 
 import (
+	"tenantry/internal/base/jobs"
 	"tenantry/internal/base/ratelimit"
 	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
@@ -20,6 +21,7 @@ type Service struct {
 	Plans    *billing.Plans
 	SignIn   *signin.Service
 	Limits   *ratelimit.Limiter
+	Queue    *jobs.Queue
 	Keys     *keys.Service
 	Webhooks *webhooks.Service
 }

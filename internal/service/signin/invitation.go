@@ -16,21 +16,28 @@ import (
 	"tenantry/ent/predicate"
 	"tenantry/ent/user"
 	"tenantry/internal/base/fault"
+	"tenantry/internal/base/jobs"
 	"tenantry/internal/base/mail"
 	"tenantry/internal/base/ratelimit"
 	"tenantry/internal/base/store"
 	"tenantry/internal/base/valid"
-	"tenantry/internal/core/access"
-	"tenantry/internal/core/audit"
 	"tenantry/internal/core/write"
 )
 
-// Invite queues, with a change, the invitation to a membership that was loaded with its user.
-func (s *Service) Invite(ctx context.Context, c *write.Change, to *ent.Membership) error {
-	return s.Queue.Enqueue(ctx, linkMail{
+// Invitation is a mail that is yet to be queued.
+type Invitation struct{ linkMail }
+
+// InvitationTo returns a change's invitation to a membership that was loaded with its user.
+func InvitationTo(c *write.Change, to *ent.Membership) Invitation {
+	return Invitation{linkMail{
 		Email: to.Edges.User.Email, Account: c.Account.Account.Name, MembershipID: &to.ID, InviterID: c.Person(),
 		WhileSuspended: to.Suspended,
-	})
+	}}
+}
+
+// Invite queues the invitations of an account tree in the context's transaction.
+func (s *Service) Invite(ctx context.Context, root uuid.UUID, invitations []Invitation) error {
+	return jobs.EnqueueInTurn(ctx, s.Queue, root, invitations)
 }
 
 // sendInvitation describes the membership as it is now, and sends nothing if it has since ended or been suspended.
@@ -65,7 +72,8 @@ func (s *Service) sendInvitation(ctx context.Context, job *river.Job[linkMail]) 
 			"If you did not expect this invitation, ignore it.",
 	})
 	if errors.Is(err, mail.ErrBounced) {
-		return cmp.Or(s.noteBounce(ctx, invited, args.Email), err)
+		note := bounceJob{invited.AccountID, invited.ID, invited.UserID, args.Email}
+		return cmp.Or(s.DB.InTx(ctx, func(ctx context.Context) error { return s.Queue.Enqueue(ctx, note) }), err)
 	}
 	return err
 }
@@ -114,26 +122,6 @@ func (s *Service) paceInvitation(ctx context.Context, args linkMail) error {
 	})
 	if refusal, ok := fault.As(err); ok && refusal.Code == fault.RateLimited {
 		return river.JobSnooze(refusal.RetryAfter)
-	}
-	return err
-}
-
-type bounce struct {
-	Email string `json:"email"`
-}
-
-func (s *Service) noteBounce(ctx context.Context, invited *ent.Membership, email string) error {
-	rule := access.Rule{AccountID: invited.AccountID, Who: access.OperatorOnly}
-	err := s.Writes.Do(s.Access.AsSystem(ctx, "Mail"), rule, func(ctx context.Context, c *write.Change) error {
-		marked, err := s.DB.Membership.Update().Where(membership.ID(invited.ID), membership.InvitationBounced(false)).
-			SetInvitationBounced(true).Save(ctx)
-		if marked > 0 {
-			c.Record(audit.Created(audit.MemberInvitationBounced, invited.UserID, bounce{email}))
-		}
-		return err
-	})
-	if fault.Is(err, fault.NotFound) {
-		return nil
 	}
 	return err
 }

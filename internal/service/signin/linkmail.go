@@ -73,7 +73,10 @@ func (s *Service) Request(ctx context.Context, in model.SignInRequestInput) erro
 }
 
 // RegisterJobs adds the service's workers to its queue.
-func (s *Service) RegisterJobs() { jobs.Register(s.Queue, &linkMailer{service: s}) }
+func (s *Service) RegisterJobs() {
+	jobs.Register(s.Queue, &linkMailer{service: s})
+	jobs.Register(s.Queue, &bounceNoter{service: s})
+}
 
 type linkMailer struct {
 	mail.Worker[linkMail]

@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -10,25 +11,28 @@ import (
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/store"
 	"tenantry/internal/base/valid"
+	"tenantry/internal/core/write"
 )
 
 // FindUsers returns the user of each normalised address that has one, whichever way its domain is spelled. Where
-// release 1 made a user for each spelling, each keeps their own.
+// release 1 made a user for each spelling, each keeps their own. Those whom the open unit has created count.
 func FindUsers(ctx context.Context, db *store.DB, emails ...string) (map[string]*ent.User, error) {
 	var spellings []string
 	for _, email := range emails {
 		spellings = append(spellings, valid.Spellings(email)...)
 	}
-	rows, err := db.User.Query().Where(user.EmailIn(spellings...)).All(ctx)
+	rows, err := db.User.Query().Where(user.EmailIn(spellings...)).All(store.Unheld(ctx))
 	stored, found := make(map[string]*ent.User, len(rows)), make(map[string]*ent.User, len(rows))
 	for _, row := range rows {
 		stored[row.Email] = row
 	}
 	for _, email := range emails {
+		person := write.UsersOf(ctx).Created(valid.ReadableEmail(email))
 		for _, spelling := range valid.Spellings(email) {
-			if found[email] == nil && stored[spelling] != nil {
-				found[email] = stored[spelling]
-			}
+			person = cmp.Or(person, stored[spelling])
+		}
+		if person != nil {
+			found[email] = person
 		}
 	}
 	return found, err
@@ -40,11 +44,11 @@ func FindUser(ctx context.Context, db *store.DB, email string) (*ent.User, error
 	return found[email], err
 }
 
-// CreateUser returns a new user for an address that FindUser does not know, or the one that a concurrent twin has just
+// signUp returns a new user for an address that FindUser does not know, or the one that a concurrent twin has just
 // made. All spellings are stored as one, so the unique index decides that race. It needs a transaction.
-func CreateUser(ctx context.Context, db *store.DB, email string, now time.Time, invited bool) (*ent.User, error) {
+func signUp(ctx context.Context, db *store.DB, email string, now time.Time) (*ent.User, error) {
 	email = valid.ReadableEmail(email)
-	err := db.User.CreateBulk(db.User.Create().SetCreatedAt(now).SetEmail(email).SetInvitedOnly(invited)).
+	err := db.User.CreateBulk(db.User.Create().SetCreatedAt(now).SetEmail(email)).
 		OnConflictColumns(user.FieldEmail).DoNothing().Exec(ctx)
 	if err != nil {
 		return nil, err
@@ -63,7 +67,7 @@ func (s *Service) admit(ctx context.Context, email string) (*ent.User, error) {
 	if err := s.RequireWelcome(ctx, nil); err != nil {
 		return nil, err
 	}
-	return CreateUser(ctx, s.DB, email, s.Now(), false)
+	return signUp(ctx, s.DB, email, s.Now())
 }
 
 // RequireWelcome returns FORBIDDEN, where sign-up is by invitation only, for a stranger: an address with no user, or

@@ -24,30 +24,47 @@ var retryGaps = []time.Duration{
 	2 * time.Hour, 5 * time.Hour, 10 * time.Hour, 14 * time.Hour, 20 * time.Hour, 24 * time.Hour,
 }
 
-// fanOut queues an event for each webhook that wants it. An account with none pays one indexed read.
-func (s *Service) fanOut(ctx context.Context, c *write.Change, event *ent.AuditEvent) error {
+// fanOut queues each event for each webhook that wants it. An account with none pays one indexed read.
+func (s *Service) fanOut(ctx context.Context, root uuid.UUID, events []*ent.AuditEvent) error {
 	hooks, err := s.db.Webhook.Query().Where(webhook.Enabled(true)).Select(webhook.FieldAccountID, webhook.FieldActions).All(ctx)
 	if err != nil {
 		return err
 	}
-	for _, hook := range hooks {
-		if hook.Actions != "" && !slices.Contains(Events(hook), event.Action) {
-			continue
+	wanted := make([][]string, len(hooks))
+	for i, hook := range hooks {
+		wanted[i] = Events(hook)
+	}
+	var deliveries []*ent.WebhookDelivery
+	for _, event := range events {
+		for i, hook := range hooks {
+			if len(wanted[i]) == 0 || slices.Contains(wanted[i], event.Action) {
+				deliveries = append(deliveries, newDelivery(hook, event.ID, event.Action, event.CreatedAt))
+			}
 		}
-		if _, err := s.enqueue(ctx, c, hook, event.ID, event.Action); err != nil {
+	}
+	return s.enqueue(ctx, root, deliveries...)
+}
+
+func newDelivery(to *ent.Webhook, eventID uuid.UUID, action string, now time.Time) *ent.WebhookDelivery {
+	return &ent.WebhookDelivery{
+		ID: write.NewID(), CreatedAt: now, AccountID: to.AccountID, WebhookID: to.ID,
+		EventID: eventID, Action: action, Status: string(model.DeliveryStatusPending),
+	}
+}
+
+func (s *Service) enqueue(ctx context.Context, root uuid.UUID, deliveries ...*ent.WebhookDelivery) error {
+	var rows store.Rows[ent.WebhookDelivery]
+	due := make([]deliveryJob, len(deliveries))
+	for i, delivery := range deliveries {
+		due[i] = deliveryJob{RootID: root, DeliveryID: delivery.ID}
+		if err := rows.Insert(ctx, delivery); err != nil {
 			return err
 		}
 	}
-	return nil
-}
-
-func (s *Service) enqueue(ctx context.Context, c *write.Change, to *ent.Webhook, eventID uuid.UUID, action string) (*ent.WebhookDelivery, error) {
-	row, err := s.db.WebhookDelivery.Create().SetCreatedAt(c.Now).SetAccountID(to.AccountID).SetWebhookID(to.ID).
-		SetEventID(eventID).SetAction(action).SetStatus(string(model.DeliveryStatusPending)).Save(ctx)
-	if err != nil {
-		return nil, err
+	if err := rows.Flush(ctx); err != nil {
+		return err
 	}
-	return row, s.queue.Enqueue(ctx, deliveryJob{RootID: c.RootID(), DeliveryID: row.ID})
+	return jobs.EnqueueInTurn(ctx, s.queue, root, due)
 }
 
 // deliveryJob lasts until its delivery is accepted or given up: between attempts it sleeps.
@@ -95,7 +112,7 @@ func (d *deliverer) Work(ctx context.Context, job *river.Job[deliveryJob]) error
 	} else {
 		update.SetError(result.problem)
 	}
-	if err := d.db.InTx(ctx, update.Exec); err != nil || status != model.DeliveryStatusPending {
+	if err := d.db.InTxAside(ctx, delivery.AccountID, update.Exec); err != nil || status != model.DeliveryStatusPending {
 		return err
 	}
 	gap := retryGaps[delivery.Attempts]

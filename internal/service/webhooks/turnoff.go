@@ -30,11 +30,11 @@ func (s *Service) noteHealth(ctx context.Context, hook *ent.Webhook, result outc
 	case result.status == http.StatusGone:
 		return s.giveUp(ctx, hook, "Its receiver answered 410, which says that it has gone for good.")
 	case failed && hook.FailingSince == nil:
-		return s.db.InTx(ctx, update.Where(webhook.FailingSinceIsNil()).SetFailingSince(now).Exec)
+		return s.db.InTxAside(ctx, hook.AccountID, update.Where(webhook.FailingSinceIsNil()).SetFailingSince(now).Exec)
 	case failed && now.Sub(*hook.FailingSince) >= maxFailingDays*24*time.Hour:
 		return s.giveUp(ctx, hook, fmt.Sprintf("Every delivery for %d days has failed. %s", maxFailingDays, result.problem))
 	case !failed && hook.FailingSince != nil:
-		return s.db.InTx(ctx, update.ClearFailingSince().Exec)
+		return s.db.InTxAside(ctx, hook.AccountID, update.ClearFailingSince().Exec)
 	default:
 		return nil
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
+	"tenantry/ent/webhook"
 	"tenantry/ent/webhookdelivery"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/jobs"
@@ -54,7 +55,7 @@ type Service struct {
 func NewService(cfg Config, db *store.DB, access *access.Service, writes *write.Path, queue *jobs.Queue, home string) *Service {
 	g := guard{cfg.WebhookAllowInternal}
 	s := &Service{db: db, access: access, writes: writes, queue: queue, home: home, guard: g, sender: newSender(g)}
-	writes.Observe(s.fanOut)
+	writes.Observe(s.fanOut, webhook.Table, webhookdelivery.Table)
 	jobs.Register(queue, &deliverer{Service: s})
 	return s
 }
@@ -235,11 +236,9 @@ func (s *Service) Redeliver(ctx context.Context, in model.WebhookRedeliverInput)
 		if !earlier.Edges.Webhook.Enabled {
 			return nil, fault.New(fault.Conflict, "The webhook is turned off. Enable it first.")
 		}
-		again, err := s.enqueue(ctx, c, earlier.Edges.Webhook, earlier.EventID, earlier.Action)
-		if err == nil {
-			c.Record(audit.Created(audit.WebhookRedelivered, earlier.WebhookID, redelivery{again.ID, again.EventID}))
-		}
-		return again, err
+		again := newDelivery(earlier.Edges.Webhook, earlier.EventID, earlier.Action, c.Now)
+		c.Record(audit.Created(audit.WebhookRedelivered, earlier.WebhookID, redelivery{again.ID, again.EventID}))
+		return again, s.enqueue(ctx, c.RootID(), again)
 	})
 }
 

@@ -1,0 +1,84 @@
+package write
+
+import (
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/internal/base/request"
+	"tenantry/internal/base/store"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/audit"
+)
+
+// Observer is told of some audit events of one account, in order, inside their transaction and with the context
+// scoped to that account. root is the account's tree.
+type Observer func(ctx context.Context, root uuid.UUID, events []*ent.AuditEvent) error
+
+// Observe adds an observer that uses some tables. It hears of each event before any later statement on one of them.
+// Call it before serving.
+func (p *Path) Observe(o Observer, tables ...string) {
+	p.observers, p.logTables = append(p.observers, o), append(p.logTables, tables...)
+}
+
+// auditLog holds back a unit's audit events.
+type auditLog struct {
+	unit   *Unit
+	events []*ent.AuditEvent
+}
+
+func (l *auditLog) add(ctx context.Context, c *Change, entry audit.Entry) {
+	event := &ent.AuditEvent{
+		ID: NewID(), CreatedAt: c.Now, AccountID: c.AccountID, ActorKind: string(c.Principal.Kind), ActorName: c.Principal.Name,
+		Action: string(entry.Action), TargetType: entry.Action.TargetType(), TargetID: entry.TargetID, Before: entry.Before, After: entry.After,
+	}
+	if c.Principal.Kind != access.System {
+		event.ActorID = &c.Principal.ID
+	}
+	if id := request.From(ctx).ID; id != "" {
+		event.RequestID = &id
+	}
+	l.events = append(l.events, event)
+}
+
+func (l *auditLog) Tables() []string { return l.unit.path.logTables }
+func (l *auditLog) Forget()          { l.events = nil }
+
+func (l *auditLog) Flush(ctx context.Context) error {
+	defer l.Forget()
+	// An event may have a delivery for each of 20 webhooks, so the observers get a bounded number at a time.
+	const mostAtOnce = 2500
+	for events := range slices.Chunk(l.events, mostAtOnce) {
+		for len(events) > 0 {
+			n := 1
+			for n < len(events) && events[n].AccountID == events[0].AccountID {
+				n++
+			}
+			if err := l.write(store.InAccounts(ctx, events[0].AccountID), events[:n]); err != nil {
+				return err
+			}
+			events = events[n:]
+		}
+	}
+	return nil
+}
+
+func (l *auditLog) write(ctx context.Context, events []*ent.AuditEvent) error {
+	var rows store.Rows[ent.AuditEvent]
+	for _, event := range events {
+		if err := rows.Insert(ctx, event); err != nil {
+			return err
+		}
+	}
+	if err := rows.Flush(ctx); err != nil {
+		return err
+	}
+	for _, observe := range l.unit.path.observers {
+		if err := observe(ctx, l.unit.root, events); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,160 @@
+package members
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/google/uuid"
+
+	"tenantry/ent"
+	"tenantry/ent/applicationmembership"
+	"tenantry/ent/membership"
+	"tenantry/internal/base/store"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/write"
+	"tenantry/internal/service/signin"
+)
+
+// roster is the set-based core of changes to members: the people whom a unit has looked up, and its writes to them.
+// Each change is decided by itself, in memory, and each table is then written with a few statements. A lone mutation
+// is a set of one.
+//
+// Who is a member, and where, is the draft's to say. A row that the roster returns is never modified.
+type roster struct {
+	s     *Service
+	root  uuid.UUID
+	users *write.Users
+	// tookMentions says that the people whom a batch names have been looked up.
+	tookMentions bool
+
+	// known has nil for an address that belonged to nobody.
+	known   map[string]*ent.User
+	members map[memberKey]*ent.Membership
+	seats   map[seatKey]*ent.ApplicationMembership
+	// unseated lists, by account, the memberships whose seats have not been read.
+	unseated map[uuid.UUID][]uuid.UUID
+
+	memberRows  store.Rows[ent.Membership]
+	seatRows    store.Rows[ent.ApplicationMembership]
+	invitations []signin.Invitation
+}
+
+type (
+	memberKey struct{ accountID, userID uuid.UUID }
+	seatKey   struct{ membershipID, applicationID uuid.UUID }
+)
+
+// rosterOf returns the roster of a change's unit.
+func (s *Service) rosterOf(ctx context.Context, c *write.Change) *roster {
+	r := store.Holding(ctx, func() *roster {
+		r := &roster{s: s, users: write.UsersOf(ctx)}
+		r.Forget()
+		return r
+	})
+	r.root = c.RootID()
+	return r
+}
+
+func (*roster) Tables() []string { return []string{membership.Table, applicationmembership.Table} }
+
+func (r *roster) Forget() {
+	r.known, r.members, r.seats = map[string]*ent.User{}, map[memberKey]*ent.Membership{}, map[seatKey]*ent.ApplicationMembership{}
+	r.unseated = map[uuid.UUID][]uuid.UUID{}
+	r.memberRows, r.seatRows, r.invitations = store.Rows[ent.Membership]{}, store.Rows[ent.ApplicationMembership]{}, nil
+}
+
+func (r *roster) Flush(ctx context.Context) error {
+	for _, flush := range []func(context.Context) error{r.users.Flush, r.memberRows.Flush, r.seatRows.Flush} {
+		if err := flush(ctx); err != nil {
+			return err
+		}
+	}
+	invitations := r.invitations
+	r.invitations = nil
+	return r.s.SignIn.Invite(ctx, r.root, invitations)
+}
+
+// add makes a person a member, and creates their user if it is new.
+func (r *roster) add(c *write.Change, row *ent.Membership, newUser bool) {
+	c.SetGrants(row.UserID, grantsOf(row, access.Grants{}))
+	c.OnceAccepted(func(ctx context.Context) error {
+		if newUser {
+			r.users.Create(row.Edges.User)
+		}
+		r.members[memberKey{row.AccountID, row.UserID}] = row
+		return r.memberRows.Insert(ctx, row)
+	})
+}
+
+func (r *roster) update(c *write.Change, before, after *ent.Membership) {
+	held := c.Account.GrantsOf(after.UserID)
+	if grants := grantsOf(after, held); grants.RoleID != held.RoleID || grants.Suspended != held.Suspended {
+		c.SetGrants(after.UserID, grants)
+	}
+	c.OnceAccepted(func(ctx context.Context) error {
+		r.members[memberKey{after.AccountID, after.UserID}] = after
+		return r.memberRows.Update(ctx, before, after)
+	})
+}
+
+// grantsOf returns a membership's grants, with the application roles of held.
+func grantsOf(row *ent.Membership, held access.Grants) *access.Grants {
+	held.RoleID, held.Suspended = *cmp.Or(row.RoleID, &uuid.Nil), row.Suspended
+	return &held
+}
+
+// remove ends a membership with its application roles.
+func (r *roster) remove(c *write.Change, row *ent.Membership) {
+	held := c.Account.ApplicationRoles(c.Account.GrantsOf(row.UserID))
+	c.SetGrants(row.UserID, nil)
+	c.OnceAccepted(func(ctx context.Context) error {
+		for _, each := range held {
+			// The stored ones go with the membership. These may have yet to be written.
+			if seat := r.seats[seatKey{row.ID, each.Application.ID}]; seat != nil {
+				if err := r.seatRows.Delete(ctx, seat); err != nil {
+					return err
+				}
+			}
+		}
+		delete(r.members, memberKey{row.AccountID, row.UserID})
+		return r.memberRows.Delete(ctx, row)
+	})
+}
+
+// setSeat gives a member a role in the change's application, or takes it away for nil. before is the row that they
+// have there, if any. It returns the row that they then have.
+func (r *roster) setSeat(c *write.Change, member *ent.Membership, before *ent.ApplicationMembership, role *authz.Role) (after *ent.ApplicationMembership) {
+	c.SetGrants(member.UserID, grantsOf(member, c.Account.GrantsOf(member.UserID)).WithRoleIn(c.Application.ID, role))
+	switch {
+	case role == nil:
+	case before == nil:
+		after = &ent.ApplicationMembership{
+			ID: write.NewID(), CreatedAt: c.Now, AccountID: c.AccountID, ApplicationID: c.Application.ID,
+			MembershipID: member.ID, UserID: member.UserID, RoleID: role.ID,
+		}
+	default:
+		after = new(*before)
+		after.RoleID = role.ID
+	}
+	c.OnceAccepted(func(ctx context.Context) error {
+		r.seats[seatKey{member.ID, c.Application.ID}] = after
+		switch {
+		case after == nil:
+			return r.seatRows.Delete(ctx, before)
+		case before == nil:
+			return r.seatRows.Insert(ctx, after)
+		default:
+			return r.seatRows.Update(ctx, before, after)
+		}
+	})
+	return after
+}
+
+func (r *roster) invite(c *write.Change, row *ent.Membership) {
+	invitation := signin.InvitationTo(c, row)
+	c.OnceAccepted(func(context.Context) error {
+		r.invitations = append(r.invitations, invitation)
+		return nil
+	})
+}

@@ -1,0 +1,61 @@
+package members
+
+import (
+	"github.com/google/uuid"
+
+	"tenantry/internal/base/fault"
+	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
+	"tenantry/internal/core/model"
+)
+
+// Wish is what should become of one person. Its address and profile are in their normal form.
+type Wish struct {
+	model.MemberChange
+	// RoleIfAbsent is given in the application if the wish names no role and they have none there.
+	RoleIfAbsent *uuid.UUID
+	// IfNew completes the wish for someone who turns out not to be a member.
+	IfNew func(*Wish) error
+}
+
+func (w *Wish) hasProfile() bool { return w.FirstName.IsSet() || w.LastName.IsSet() || w.Phone.IsSet() }
+
+// hasStanding reports whether it says anything about the account role or a suspension.
+func (w *Wish) hasStanding() bool { return w.RoleID.IsSet() || w.Suspended != nil }
+
+func (w *Wish) onlyTakesAway() bool {
+	suspends, unseats := model.OrZero(w.Suspended), model.OrZero(w.RemoveFromApplication)
+	return (suspends || unseats) && !w.hasProfile() && !w.RoleID.IsSet() && suspends == (w.Suspended != nil) && unseats == (w.ApplicationID != nil)
+}
+
+// standingFor returns the caller in the wish's application. It refuses, before anything depends on who is a member,
+// a wish that the caller has no part in.
+func standingFor(caller access.Standing, w *Wish) (access.Standing, error) {
+	if !caller.IsActive() {
+		return caller, caller.Require(authz.UpdateUsers)
+	}
+	application, err := caller.Account.Application(w.ApplicationID)
+	if err != nil {
+		return caller, fault.Missing("application").On("applicationId")
+	}
+	there := caller.In(application)
+	// A lapsed account can still take away, so each use case has the last word on that.
+	if caller.Allows(authz.ReadUsers, authz.UpdateUsers) || (w.onlyTakesAway() && caller.Unrestricted().Allows(authz.UpdateUsers)) {
+		return there, nil
+	}
+	if w.ApplicationID == nil || w.hasStanding() {
+		if err := caller.Require(authz.CreateUsers, authz.UpdateUsers); err != nil {
+			return there, err
+		}
+	}
+	switch {
+	case w.ApplicationID == nil:
+		return there, nil
+	case model.OrZero(w.RemoveFromApplication):
+		return there, there.Unrestricted().Require(authz.RemoveApplicationMembers...)
+	case there.Allows(authz.AppReadUsers, authz.AppUpdateUsers):
+		return there, nil
+	default:
+		return there, there.Require(authz.AddApplicationMembers...)
+	}
+}
