@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/hex"
 	"fmt"
 	"reflect"
 	"slices"
@@ -15,35 +16,33 @@ import (
 
 const (
 	// bulkRows bounds the memory that one statement takes.
-	bulkRows = 5000
+	bulkRows = 2000
 	// replanRows is how many new rows it takes to make a plan for a small table a bad one.
 	replanRows = 500
 )
 
-// bulk is one write to many rows. PostgreSQL gets an array for each column. SQLite, which has no round trips, runs a
+// bulk is one write to many rows. PostgreSQL gets them all in one statement. SQLite, which has no round trips, runs a
 // prepared statement for each row.
 type bulk struct {
 	postgres, sqlite string
 	columns          []column
 }
 
-// list joins a text for each column, in which {name}, {type} and {n} stand for its name, type and place from 1.
+// given stands in a statement for the query that gives its rows.
+const given = "{given}"
+
+// list joins a text for each column, in which {name} stands for its name.
 func list(columns []column, pattern string) string {
 	parts := make([]string, len(columns))
 	for i, c := range columns {
-		part := strings.ReplaceAll(pattern, "{name}", `"`+c.name+`"`)
-		parts[i] = strings.ReplaceAll(strings.ReplaceAll(part, "{type}", c.postgresType), "{n}", strconv.Itoa(i+1))
+		parts[i] = strings.ReplaceAll(pattern, "{name}", `"`+c.name+`"`)
 	}
 	return strings.Join(parts, ", ")
 }
 
-func unnest(columns []column) string {
-	return fmt.Sprintf("unnest(%s) AS given (%s)", list(columns, "${n}::{type}[]"), list(columns, "{name}"))
-}
-
 func (l *layout) insertion(onConflict string) bulk {
 	into := fmt.Sprintf("INSERT INTO %s (%s) ", l.table, list(l.columns, "{name}"))
-	return bulk{into + "SELECT * FROM " + unnest(l.columns) + onConflict, into + "VALUES (" + list(l.columns, "?") + ")" + onConflict, l.columns}
+	return bulk{into + given + onConflict, into + "VALUES (" + list(l.columns, "?") + ")" + onConflict, l.columns}
 }
 
 func (l *layout) upsert() bulk {
@@ -57,17 +56,16 @@ func (l *layout) update(changed columnSet) bulk {
 			set = append(set, c)
 		}
 	}
-	given := append(slices.Clone(set), l.column(idColumn))
 	return bulk{
-		fmt.Sprintf("UPDATE %s AS stored SET %s FROM %s WHERE stored.id = given.id", l.table, list(set, "{name} = given.{name}"), unnest(given)),
+		fmt.Sprintf("UPDATE %s AS stored SET %s FROM (%s) given WHERE stored.id = given.id", l.table, list(set, "{name} = given.{name}"), given),
 		fmt.Sprintf("UPDATE %s SET %s WHERE id = ?", l.table, list(set, "{name} = ?")),
-		given,
+		append(set, l.column(idColumn)),
 	}
 }
 
 func (l *layout) deletion() bulk {
 	from := "DELETE FROM " + l.table
-	return bulk{from + " WHERE id = ANY ($1::uuid[])", from + " WHERE id = ?", []column{l.column(idColumn)}}
+	return bulk{from + " WHERE id = ANY (ARRAY(" + given + "))", from + " WHERE id = ?", []column{l.column(idColumn)}}
 }
 
 func (b bulk) run(ctx context.Context, rows []reflect.Value) error {
@@ -75,12 +73,10 @@ func (b bulk) run(ctx context.Context, rows []reflect.Value) error {
 		return nil
 	}
 	return WithSQLTx(ctx, func(tx *sql.Tx) error {
-		db := txFrom(ctx).db
-		statement, send := b.postgres, b.sendArrays
+		db, send := txFrom(ctx).db, b.sendTable
 		if db.dialect == dialect.SQLite {
-			statement, send = b.sqlite, b.sendEach
+			send = b.sendEach
 		}
-		defer traceStatement(ctx, statement)()
 		for chunk := range slices.Chunk(rows, bulkRows) {
 			db.statements.Add(1)
 			if err := send(ctx, tx, chunk); err != nil {
@@ -92,6 +88,7 @@ func (b bulk) run(ctx context.Context, rows []reflect.Value) error {
 }
 
 func (b bulk) sendEach(ctx context.Context, tx *sql.Tx, rows []reflect.Value) error {
+	defer traceStatement(ctx, b.sqlite)()
 	statement, err := tx.PrepareContext(ctx, b.sqlite)
 	if err != nil {
 		return err
@@ -110,7 +107,8 @@ func (b bulk) sendEach(ctx context.Context, tx *sql.Tx, rows []reflect.Value) er
 	return nil
 }
 
-func (b bulk) sendArrays(ctx context.Context, tx *sql.Tx, rows []reflect.Value) error {
+// sendTable sends each column as an array, or as one value if all rows have the same.
+func (b bulk) sendTable(ctx context.Context, tx *sql.Tx, rows []reflect.Value) error {
 	if len(rows) >= replanRows {
 		// A connection keeps its plans for checking foreign keys. One made while a table was small reads all of it,
 		// for each row, though this transaction may just have filled it.
@@ -118,39 +116,48 @@ func (b bulk) sendArrays(ctx context.Context, tx *sql.Tx, rows []reflect.Value) 
 			return err
 		}
 	}
-	arrays := make([]any, len(b.columns))
-	var text []byte
+	values, selected := make([]any, len(b.columns)), make([]string, len(b.columns))
+	var array []byte
 	for i, c := range b.columns {
-		text = text[:0]
-		for _, row := range rows {
-			text = c.appendElement(append(text, ','), row)
+		if c.isSameIn(rows) {
+			values[i], selected[i] = c.valueIn(rows[0]), fmt.Sprintf("$%d::%s AS %q", i+1, c.postgresType, c.name)
+			continue
 		}
-		text[0] = '{'
-		arrays[i] = string(append(text, '}'))
+		array = array[:0]
+		for _, row := range rows {
+			array = c.appendElement(append(array, ','), row)
+		}
+		array[0] = '{'
+		values[i], selected[i] = string(append(array, '}')), fmt.Sprintf("unnest($%d::%s[]) AS %q", i+1, c.postgresType, c.name)
 	}
-	_, err := tx.ExecContext(ctx, b.postgres, arrays...)
+	statement := strings.Replace(b.postgres, given, "SELECT "+strings.Join(selected, ", "), 1)
+	defer traceStatement(ctx, statement)()
+	_, err := tx.ExecContext(ctx, statement, values...)
 	return err
 }
 
 // appendElement writes a row's value as an element of a PostgreSQL array.
 func (c column) appendElement(text []byte, row reflect.Value) []byte {
-	switch value := c.valueIn(row).(type) {
-	case string:
+	switch value := reflect.Indirect(row.Field(c.field)); value.Kind() {
+	case reflect.Invalid:
+		return append(text, "NULL"...)
+	case reflect.String:
 		text = append(text, '"')
-		for _, b := range []byte(value) {
+		for _, b := range []byte(value.String()) {
 			if b == '"' || b == '\\' {
 				text = append(text, '\\')
 			}
 			text = append(text, b)
 		}
 		return append(text, '"')
-	case bool:
-		return strconv.AppendBool(text, value)
-	case int64:
-		return strconv.AppendInt(text, value, 10)
-	case time.Time:
-		return value.AppendFormat(text, time.RFC3339Nano)
+	case reflect.Bool:
+		return strconv.AppendBool(text, value.Bool())
+	case reflect.Int:
+		return strconv.AppendInt(text, value.Int(), 10)
+	case reflect.Array:
+		return hex.AppendEncode(text, value.Bytes()) // an id needs no dashes
 	default:
-		return append(text, "NULL"...)
+		instant, _ := reflect.TypeAssert[time.Time](value)
+		return storedTime(instant).AppendFormat(text, time.RFC3339Nano)
 	}
 }

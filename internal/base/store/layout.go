@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"database/sql/driver"
 	"reflect"
 	"slices"
@@ -80,14 +81,29 @@ func (l *layout) idIn(row reflect.Value, name string) uuid.UUID {
 
 func (l *layout) differences(before, after reflect.Value) (changed columnSet) {
 	for i, c := range l.columns {
-		if c.valueIn(before) != c.valueIn(after) {
+		if !c.isSameIn([]reflect.Value{before, after}) {
 			changed |= 1 << i
 		}
 	}
 	return changed
 }
 
-// valueIn returns a row's value as both databases take it: nil, a string, a bool, an int64 or a time.
+func (c column) isSameIn(rows []reflect.Value) bool {
+	first := reflect.Indirect(rows[0].Field(c.field))
+	for _, row := range rows[1:] {
+		value := reflect.Indirect(row.Field(c.field))
+		if value.Kind() == reflect.Array && first.IsValid() { // Equal would go byte by byte
+			if !bytes.Equal(value.Bytes(), first.Bytes()) {
+				return false
+			}
+		} else if !value.Equal(first) {
+			return false
+		}
+	}
+	return true
+}
+
+// valueIn returns a row's value as a driver takes it: nil, a string, a bool, an int64 or a time.
 func (c column) valueIn(row reflect.Value) driver.Value {
 	value := reflect.Indirect(row.Field(c.field))
 	switch value.Kind() {

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"entgo.io/ent/dialect"
 	entsql "entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
 )
@@ -38,7 +39,7 @@ func txFrom(ctx context.Context) *Tx {
 }
 
 // Begin returns a transaction for writing, and a context in which every query joins it. It takes no connection until
-// StartIn or its first write, and reads committed data until then. The caller must Commit or Rollback.
+// LockTree or its first write, and reads committed data until then. The caller must Commit or Rollback.
 func (db *DB) Begin(ctx context.Context) (context.Context, *Tx, error) {
 	if txFrom(ctx) != nil {
 		// On SQLite it would wait forever for the one writing connection.
@@ -48,14 +49,32 @@ func (db *DB) Begin(ctx context.Context) (context.Context, *Tx, error) {
 	return context.WithValue(ctx, txKey{}, tx), tx, nil
 }
 
-// StartIn waits for an account tree's turn and starts the transaction, which must have written nothing.
-func (tx *Tx) StartIn(tree uuid.UUID) error {
+// Updating the root's row locks its tree among replicas, on both databases. A change looks rows up by their keys, and
+// PostgreSQL's default cost of a random read would have it go through a table of thousands instead.
+const (
+	sqliteLock   = `UPDATE accounts SET access_version = access_version WHERE id = $1`
+	postgresLock = sqliteLock + ` RETURNING set_config('random_page_cost', '1.1', true)`
+)
+
+// LockTree waits for an account tree's turn, starts the transaction and takes the tree's lock. The transaction must
+// have written nothing.
+func (tx *Tx) LockTree(ctx context.Context, root uuid.UUID) error {
 	tx.turn.Lock()
 	defer tx.turn.Unlock()
 	if tx.sql != nil {
-		return errors.New("store: a transaction wrote before it took its tree's turn")
+		return errors.New("store: a transaction wrote before it locked its tree")
 	}
-	return tx.start(tree)
+	lock := postgresLock
+	if tx.db.dialect == dialect.SQLite {
+		lock = sqliteLock
+	}
+	defer traceStatement(ctx, lock)()
+	if err := tx.start(root); err != nil {
+		return err
+	}
+	tx.db.statements.Add(1)
+	_, err := tx.sql.ExecContext(ctx, lock, root)
+	return classify(err)
 }
 
 func (tx *Tx) start(tree uuid.UUID) error {
@@ -151,7 +170,7 @@ func (db *DB) InTx(ctx context.Context, fn func(context.Context) error) error {
 	if err != nil {
 		return err
 	}
-	if err := tx.StartIn(uuid.Nil); err != nil {
+	if err := tx.start(uuid.Nil); err != nil {
 		return err
 	}
 	defer tx.Rollback()

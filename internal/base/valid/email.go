@@ -54,6 +54,28 @@ type Addressee struct{ Email, Name string }
 // PastedEmail is Email for what a person types or pastes: also `Name <address>`, a mailto: link, and an address with
 // invisible characters or a list's separator after it. Several addresses are refused.
 func PastedEmail(raw string) (Addressee, error) {
+	if isPlainEmail(raw) {
+		return Addressee{Email: raw}, nil
+	}
+	return unpaste(raw)
+}
+
+// isPlainEmail recognises, many times faster than the patterns do, the usual address that is in its normal form already.
+func isPlainEmail(raw string) bool {
+	const lettersAndDigits = "abcdefghijklmnopqrstuvwxyz0123456789"
+	local, domain, _ := strings.Cut(raw, "@")
+	plain := func(dotted, inside string) bool {
+		for part := range strings.SplitSeq(dotted, ".") {
+			if part == "" || part[0] == '-' || part[len(part)-1] == '-' || strings.Trim(part, inside) != "" {
+				return false
+			}
+		}
+		return true
+	}
+	return len(raw) <= maxEmailBytes && strings.Contains(domain, ".") && plain(local, lettersAndDigits+"-_+") && plain(domain, lettersAndDigits+"-")
+}
+
+func unpaste(raw string) (Addressee, error) {
 	if len(raw) > maxRawEmailBytes {
 		return Addressee{}, errNotEmail(raw)
 	}

@@ -14,6 +14,13 @@ func NameKey(text string) string { return fitIndex(cases.Fold().String(normalise
 // SortKey returns the form in which text is sorted and searched: without letter case, accents, or the shape of an
 // apostrophe or a dash. It gives the same for a text, for its NameKey and for its SortKey.
 func SortKey(text string) string {
+	if IsASCII(text) {
+		return strings.TrimSpace(fitIndex(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(text)), "`", "'")))
+	}
+	return foldForSorting(text)
+}
+
+func foldForSorting(text string) string {
 	plain := strings.Map(func(r rune) rune {
 		if unicode.In(r, accents, unicode.Cf) {
 			return -1

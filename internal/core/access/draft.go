@@ -8,12 +8,13 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+	"github.com/maypok86/otter/v2"
 
 	"tenantry/ent/account"
 	"tenantry/internal/base/store"
 )
 
-// Draft is an account as an open transaction has changed it. It belongs to one Caller and never enters the cache.
+// Draft is an account as an open transaction has changed it. It belongs to one Caller until it has committed.
 // Package write drives it.
 type Draft struct {
 	AccountID uuid.UUID
@@ -24,6 +25,8 @@ type Draft struct {
 	Touched Touched
 	// told holds the members whose grants were given by Tell, so that Touched names each once.
 	told map[uuid.UUID]bool
+	// published is its new access version, once Publish has written one.
+	published int64
 }
 
 // Draft starts, or returns, the caller's draft of an account whose tree the transaction has locked. From then on the
@@ -127,8 +130,26 @@ func (c *Caller) Publish(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		d.published = version
 	}
 	return nil
+}
+
+// Committed gives the published drafts to the cache, so that this replica need not read its own change back. They are
+// proved like any other copy, and must not be changed again.
+func (c *Caller) Committed() {
+	for _, d := range c.Drafts() {
+		if d.published == 0 || d.Touched.Everything { // a fresh load stores so many grants more tightly
+			continue
+		}
+		d.After.version = d.published
+		c.svc.snapshots.Compute(d.AccountID, func(cached *Snapshot, found bool) (*Snapshot, otter.ComputeOp) {
+			if found && cached.version != d.Before.version {
+				return cached, otter.CancelOp
+			}
+			return d.After, otter.WriteOp
+		})
+	}
 }
 
 // NextVersion returns the access version after current, which is 0 for a new account. Versions follow the real

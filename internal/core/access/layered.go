@@ -13,6 +13,8 @@ type layered[V any] struct {
 	base    map[uuid.UUID]V
 	changes map[uuid.UUID]change[V]
 	size    int
+	// copied counts the changes that have been copied since the base was made.
+	copied int
 }
 
 type change[V any] struct {
@@ -56,11 +58,13 @@ func (l *layered[V]) set(id uuid.UUID, value V, present bool) {
 
 // fork returns a copy that can be changed without disturbing readers of the original.
 func (l *layered[V]) fork() layered[V] {
-	// Merging at about the square root of the size keeps both the copying and the merging cheap.
-	if len(l.changes)*len(l.changes) > 4*len(l.base) {
-		return newLayered(maps.Collect(l.all()))
+	// Merging once the layer's copies have cost as much as a merge does keeps the sum of both small.
+	if copied := l.copied + len(l.changes); copied <= len(l.base) {
+		return layered[V]{l.base, maps.Clone(l.changes), l.size, copied}
 	}
-	return layered[V]{l.base, maps.Clone(l.changes), l.size}
+	merged := make(map[uuid.UUID]V, l.size)
+	maps.Insert(merged, l.all())
+	return newLayered(merged)
 }
 
 func (l *layered[V]) all() iter.Seq2[uuid.UUID, V] {

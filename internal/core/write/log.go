@@ -49,7 +49,7 @@ func (l *auditLog) Forget()          { l.events = nil }
 func (l *auditLog) Flush(ctx context.Context) error {
 	defer l.Forget()
 	// An event may have a delivery for each of 20 webhooks, so the observers get a bounded number at a time.
-	const mostAtOnce = 2500
+	const mostAtOnce = 2000
 	for events := range slices.Chunk(l.events, mostAtOnce) {
 		for len(events) > 0 {
 			n := 1

@@ -3,11 +3,11 @@ package write
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/ent/account"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
@@ -37,6 +37,8 @@ type Unit struct {
 	// drafted is what the running step has changed in the drafts, to be read again if the step is undone.
 	drafted map[*access.Draft]access.Touched
 	inStep  bool
+	// now is the time of the running step's changes, from when the first of them had the lock.
+	now     time.Time
 	failure error
 	// ifUndone runs when the unit ends without committing.
 	ifUndone []func()
@@ -102,7 +104,11 @@ func (u *Unit) Commit(ctx context.Context) error {
 		notify()
 	}
 	u.ifUndone = nil
-	return u.tx.Commit()
+	if err := u.tx.Commit(); err != nil {
+		return err
+	}
+	u.caller.Committed()
+	return nil
 }
 
 type onCommitKey struct{}
@@ -152,7 +158,7 @@ func (u *Unit) step(ctx context.Context, fn func(context.Context) error) error {
 	if u.failure != nil {
 		return u.failure
 	}
-	u.inStep, u.drafted = true, nil
+	u.inStep, u.drafted, u.now = true, nil, time.Time{}
 	defer func() {
 		if u.inStep {
 			u.inStep, u.failure = false, errUnfinished
@@ -202,6 +208,13 @@ func (u *Unit) runAlone(ctx context.Context, run func() error) error {
 	return err
 }
 
+func (u *Unit) stepTime() time.Time {
+	if u.now.IsZero() {
+		u.now = u.path.now().UTC().Truncate(time.Microsecond)
+	}
+	return u.now
+}
+
 func (u *Unit) noteDrafted(draft *access.Draft, touched access.Touched) {
 	if u.mode != KeepGoing {
 		return
@@ -214,8 +227,7 @@ func (u *Unit) noteDrafted(draft *access.Draft, touched access.Touched) {
 	u.drafted[draft] = all
 }
 
-// lock waits for the tree's turn in this process, and then takes its lock among replicas by updating its root's row,
-// which works on both databases. Whatever the caller proved before may have changed while it waited.
+// lock takes the tree's lock. Whatever the caller proved before may have changed while it waited.
 func (u *Unit) lock(ctx context.Context, root uuid.UUID) error {
 	if u.root == root {
 		return nil
@@ -223,11 +235,7 @@ func (u *Unit) lock(ctx context.Context, root uuid.UUID) error {
 	if u.root != uuid.Nil {
 		return fault.Invalid("accountId", "The steps of an atomic batch or a dry run must stay within one account and its sub-accounts.")
 	}
-	if err := u.tx.StartIn(root); err != nil {
-		return err
-	}
-	err := u.path.db.Account.Update().Where(account.ID(root)).AddAccessVersion(0).Exec(store.InAccounts(ctx, root))
-	if err != nil {
+	if err := u.tx.LockTree(ctx, root); err != nil {
 		return err
 	}
 	u.root = root

@@ -97,7 +97,7 @@ func (p *Path) open(ctx context.Context, root, accountID uuid.UUID) (context.Con
 	if err != nil {
 		return nil, nil, err
 	}
-	c := &Change{AccountID: accountID, Now: p.now().UTC().Truncate(time.Microsecond), unit: u, draft: draft}
+	c := &Change{AccountID: accountID, Now: u.stepTime(), unit: u, draft: draft}
 	c.Standing, err = access.StandingIn(ctx, accountID)
 	return store.InAccounts(ctx, accountID), c, err
 }
