@@ -81,7 +81,7 @@ func TestEveryPlaygroundTabRuns(t *testing.T) {
 		}
 		outcomes = append(outcomes, s.Client("").Do(tab.Query, variables, "Authorization", headers["Authorization"]).Code())
 	}
-	Equal(t, "outcomes", outcomes, []string{"", "", "FORBIDDEN", "", ""}) // the third shows a refusal
+	Equal(t, "outcomes", outcomes, []string{"", "", "FORBIDDEN", "", "", ""}) // the third shows a refusal
 }
 
 func TestTheReadmesCurlBodiesRun(t *testing.T) {

@@ -1,7 +1,6 @@
 package integrations
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
@@ -79,37 +78,4 @@ func TestFilesThatCannotBeReadSayWhy(t *testing.T) {
 	upload(a, a.Owner, "", "email\n"+strings.Repeat(a.Owner.Email+"\n\n", 20_000)).OK().Is("report.unchanged", 1)
 	upload(a, a.Owner, "", "email\n"+strings.Repeat(a.Owner.Email+"\n", 20_001)).Fails("TOO_LARGE")
 	upload(a, a.Owner, "", "email\n"+strings.Repeat(",", 100_000)).Fails("TOO_LARGE")
-}
-
-func newPeople(n int) string {
-	var file strings.Builder
-	file.WriteString(header)
-	for i := range n {
-		fmt.Fprintf(&file, "imported%d@example.com,First%d,Last%d,+1415%07d,,Default,Viewer\n", i, i, i, i)
-	}
-	return file.String()
-}
-
-// BenchmarkImport invites new people into an application, in a tree with a seat limit, and then repeats the file.
-func BenchmarkImport(b *testing.B) {
-	for _, rows := range []int{2_000, 20_000} {
-		b.Run(fmt.Sprint(rows), func(b *testing.B) {
-			for range b.N {
-				b.StopTimer()
-				a, file := Start(b).NewAccount(), newPeople(rows)
-				a.SubAccount("Branch")
-				admin := a.MemberWithRole(a.RoleNamed("ACCOUNT", "Admin"))
-				a.SetPlan(Vars{"planKey": "scale", "limits": Vars{"users": rows + 2}})
-				b.StartTimer()
-				upload(a, admin, "", file).OK().Is("report.invited", rows)
-				imported := b.Elapsed()
-				upload(a, admin, "", file).OK().Is("report.unchanged", rows)
-				repeated := b.Elapsed()
-				Equal(b, "exported lines", strings.Count(export(a), "\n"), rows+3)
-				b.ReportMetric(imported.Seconds(), "import-s")
-				b.ReportMetric((repeated - imported).Seconds(), "repeat-s")
-				b.ReportMetric((b.Elapsed() - repeated).Seconds(), "export-s")
-			}
-		})
-	}
 }

@@ -153,7 +153,7 @@ func (r *run) do(actor, field string, in Vars, dryRun bool) {
 		s.run(rules[name])
 	}
 	if s.refusals == nil && s.a != nil && s.Accounts[s.a.ID] != nil {
-		s.refuseIf(gained(r.Accounts[s.a.ID], s.a, actor) || gained(r.allRestored()[s.a.ID], s.allRestored()[s.a.ID], actor), "ESCALATION")
+		s.refuseIf(gainedEitherWay(r.state, s.state, s.a.ID, actor), "ESCALATION")
 	}
 	if (result.Code() != "" || s.refusals != nil) && !slices.Contains(s.refusals, result.Code()) {
 		r.t.Fatalf("%s gave %q, and the model wants %q", name, result.Code(), s.refusals)
@@ -194,9 +194,13 @@ func (r *run) send(as *Client, field string, in Vars, dryRun bool) *Result {
 }
 
 func (r *run) createdID(name string, in Vars, result *Result, dryRun bool) string {
-	if name == "memberImport" && result.Code() == "" && !dryRun {
+	newcomer := map[bool]any{true: in["email"]}[name == "memberImport"]
+	if name == "membersApply" {
+		newcomer = in["changes"].([]Vars)[0]["email"]
+	}
+	if newcomer != nil && result.Code() == "" && !dryRun {
 		a := r.Accounts[in["accountId"].(string)]
-		return r.api(a).Get(r.clients[a.Owner].In(r.t), `members(search: %q) { nodes { userId } }`, in["email"]).OK().String("members.nodes.0.userId")
+		return r.api(a).Get(r.clients[a.Owner].In(r.t), `members(search: %q) { nodes { userId } }`, newcomer).OK().String("members.nodes.0.userId")
 	}
 	for _, path := range []string{".id", ".apiKey.id", ".webhook.id"} {
 		if id, ok := result.Get(name + path).(string); ok {

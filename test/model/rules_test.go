@@ -199,6 +199,45 @@ var rules = map[string]func(*step){
 	},
 }
 
+// membersApply is defined by the other rules, and so cannot stand in their table's literal.
+func init() { rules["membersApply"] = applyChanges }
+
+// applyChanges takes each change as its own mutation, until one is refused. Someone who may read the members needs
+// nothing more for a change that changes nothing.
+func applyChanges(s *step) {
+	s.member()
+	for _, change := range s.in["changes"].([]Vars) {
+		before, one := s.clone(), &step{state: s.state, a: s.a, actor: s.actor, in: change, created: s.created}
+		h, mutation, same := s.a.Holders[one.text("userId")], "memberUpdate", false
+		switch {
+		case change["email"] != nil:
+			mutation = "memberInvite"
+		case change["remove"] == true:
+			mutation = "memberRemove"
+		case change["removeFromApplication"] == true:
+			mutation = "applicationMemberRemove"
+		case change["suspended"] != nil:
+			mutation, same = map[bool]string{true: "memberSuspend", false: "memberRestore"}[change["suspended"] == true], h != nil && h.Suspended == change["suspended"]
+		default:
+			same = h != nil && h.Role == one.text("roleId")
+		}
+		mayRead := slices.Contains(s.inForce(s.a, s.actor, "", "account:"), "account:read:users")
+		if same && mayRead {
+			continue
+		}
+		one.run(rules[mutation])
+		one.refuseIf(one.refusals == nil && gainedEitherWay(before, s.state, s.a.ID, s.actor), "ESCALATION")
+		if one.refusals != nil {
+			// A reader is told that the member is missing, and a later change that meets the lapse ends the whole run.
+			one.refuseIf(h == nil && change["email"] == nil && mayRead, "NOT_FOUND")
+			lapse := withheld(s.root(s.a).Status, "any write")
+			one.refuseIf(lapse != "", lapse)
+			s.refusals = one.refusals
+			return
+		}
+	}
+}
+
 func invite(s *step) {
 	s.needs("account:create:users")
 	s.assign(s.text("roleId"), "ACCOUNT")

@@ -37,6 +37,7 @@ var script = []struct {
 	{1, "subAccountDelete", "accountId subAccountId"},
 	{14, "memberInvite { id: userId }", "accountId email firstName lastName roleId?"},
 	{4, "memberImport { invited }", "accountId outsider roleId?"},
+	{10, "membersApply { removed }", "accountId changes"},
 	{12, "memberUpdate { accountId }", "accountId userId roleId"},
 	{4, "memberSuspend { accountId }", "accountId userId"},
 	{7, "memberRestore { accountId }", "accountId userId"},
@@ -177,6 +178,17 @@ func (d dice) value(name, scope string) any {
 		return d.id(func(a *account) []string { return keys(a.Webhooks) })
 	case "applicationRoles":
 		return []Vars{{"applicationId": d.application(), "roleId": d.role("APPLICATION")}}[:d.IntN(2)]
+	case "changes":
+		var changes []Vars
+		for range 1 + d.IntN(3) {
+			change := d.input(d.oneOf("userId roleId", "userId suspended", "userId remove", "userId applicationId removeFromApplication", "outsider firstName roleId?"))
+			if len(changes) == 0 || change["email"] == nil { // the model can learn the id of only one newcomer
+				changes = append(changes, change)
+			}
+		}
+		return changes
+	case "remove", "removeFromApplication":
+		return true
 	case "email":
 		return cmp.Or(d.Emails[d.oneOf(append(keys(d.Verified), "a new address")...)], NewEmail())
 	case "confirmName":
@@ -187,7 +199,7 @@ func (d dice) value(name, scope string) any {
 		return d.slugs(scope)
 	case "kind":
 		return d.oneOf("DEVICE", "DEVICE", "DEVICE", "DEVICE", "DASHBOARD", "ATTRIBUTE")
-	case "everywhere", "includeHidden", "deleteResources", "enabled":
+	case "everywhere", "includeHidden", "deleteResources", "enabled", "suspended":
 		return d.IntN(2) == 0
 	case "limits":
 		return map[string]int{"users": 3 + d.IntN(7), "devices": d.IntN(4), "subAccounts": d.IntN(3), "monthlyTokens": d.IntN(12)}

@@ -203,6 +203,12 @@ func gained(before, after *account, actor string) bool {
 	return false
 }
 
+// gainedEitherWay also looks as if nobody were suspended, since a later restoring would bring a gain out.
+func gainedEitherWay(before, after *state, accountID, actor string) bool {
+	return gained(before.Accounts[accountID], after.Accounts[accountID], actor) ||
+		gained(before.allRestored()[accountID], after.allRestored()[accountID], actor)
+}
+
 func (a *account) isActive(who string) bool {
 	return a.Holders[who] != nil && !a.Holders[who].Suspended
 }

@@ -56,7 +56,8 @@ func TestRecord(t *testing.T) {
 	for _, table := range column(t, db, tables) {
 		if !strings.HasPrefix(table, "river_") && !strings.HasSuffix(table, "_db_version") {
 			r.Rows[table] = countRows(t, db, table)
-			Equal(t, table+" has rows", r.Rows[table] > 0, true)
+			// Jobs wait in a line only while a running queue is behind.
+			Equal(t, table+" has rows", r.Rows[table] > 0 || table == "waiting_jobs", true)
 		}
 	}
 	script := dump()
@@ -144,12 +145,14 @@ func column(t *testing.T, db *sql.DB, query string) (values []string) {
 }
 
 func dumpSQLite(t *testing.T, db *sql.DB, tables string) string {
-	statements := column(t, db, `SELECT sql FROM sqlite_master WHERE sql IS NOT NULL AND name NOT LIKE 'sqlite_%' ORDER BY rowid`)
+	statements := column(t, db, `SELECT sql FROM sqlite_master WHERE sql IS NOT NULL AND name NOT LIKE 'sqlite_%' AND type <> 'trigger' ORDER BY rowid`)
 	for _, table := range column(t, db, tables) {
 		quoted := column(t, db, fmt.Sprintf(`SELECT 'quote("' || name || '")' FROM pragma_table_info('%s')`, table))
 		statements = append(statements, column(t, db,
 			fmt.Sprintf(`SELECT 'INSERT INTO %[1]s VALUES (' || %[2]s || ')' FROM %[1]s`, table, strings.Join(quoted, ` || ', ' || `)))...)
 	}
+	// Triggers come last, or they would count the rows a second time.
+	statements = append(statements, column(t, db, `SELECT sql FROM sqlite_master WHERE type = 'trigger' ORDER BY rowid`)...)
 	return "BEGIN;\n" + strings.Join(statements, ";\n") + ";\nCOMMIT;\n"
 }
 

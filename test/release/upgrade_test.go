@@ -91,6 +91,15 @@ func TestReleaseOnesSortKeysAndCursorsAreBroughtOver(t *testing.T) {
 	a.Do(a.Owner, "roleCreate { id }", Vars{"scope": "APPLICATION", "name": "ÉDITEUR"}).Fails("CONFLICT")
 }
 
+func TestReleaseOnesDevicesCountAgainstTheLimit(t *testing.T) {
+	t.Parallel()
+	_, a := restoreReleaseOne(t).upgrade()
+	a.SetPlan(Vars{"planKey": "scale", "limits": Vars{"devices": 2}})
+	device := Vars{"scope": "ACCOUNT", "kind": "DEVICE", "name": "Another"}
+	a.Do(a.Owner, "resourceCreate { id }", device).OK()
+	a.Do(a.Owner, "resourceCreate { id }", device).Fails("PLAN_LIMIT", "used", 2)
+}
+
 func TestReleaseOnesSpellingsOfADomainEachKeepWhatTheyHave(t *testing.T) {
 	t.Parallel()
 	r := restoreReleaseOne(t)

@@ -171,7 +171,9 @@ func (c *Change) accept(ctx context.Context) error {
 		}
 	}
 	for _, entry := range c.entries {
-		c.unit.log.add(ctx, c, entry)
+		if err := c.unit.log.add(ctx, c, entry); err != nil {
+			return err
+		}
 	}
 	for _, other := range c.others {
 		if err := other.accept(ctx); err != nil {

@@ -2,7 +2,6 @@ package write
 
 import (
 	"context"
-	"slices"
 
 	"github.com/google/uuid"
 
@@ -23,13 +22,16 @@ func (p *Path) Observe(o Observer, tables ...string) {
 	p.observers, p.logTables = append(p.observers, o), append(p.logTables, tables...)
 }
 
+// maxHeldEvents bounds a unit's memory: each event may have a delivery for each of 20 webhooks.
+const maxHeldEvents = 2000
+
 // auditLog holds back a unit's audit events.
 type auditLog struct {
 	unit   *Unit
 	events []*ent.AuditEvent
 }
 
-func (l *auditLog) add(ctx context.Context, c *Change, entry audit.Entry) {
+func (l *auditLog) add(ctx context.Context, c *Change, entry audit.Entry) error {
 	event := &ent.AuditEvent{
 		ID: NewID(), CreatedAt: c.Now, AccountID: c.AccountID, ActorKind: string(c.Principal.Kind), ActorName: c.Principal.Name,
 		Action: string(entry.Action), TargetType: entry.Action.TargetType(), TargetID: entry.TargetID, Before: entry.Before, After: entry.After,
@@ -40,7 +42,10 @@ func (l *auditLog) add(ctx context.Context, c *Change, entry audit.Entry) {
 	if id := request.From(ctx).ID; id != "" {
 		event.RequestID = &id
 	}
-	l.events = append(l.events, event)
+	if l.events = append(l.events, event); len(l.events) < maxHeldEvents {
+		return nil
+	}
+	return l.Flush(store.Unheld(ctx))
 }
 
 func (l *auditLog) Tables() []string { return l.unit.path.logTables }
@@ -48,19 +53,15 @@ func (l *auditLog) Forget()          { l.events = nil }
 
 func (l *auditLog) Flush(ctx context.Context) error {
 	defer l.Forget()
-	// An event may have a delivery for each of 20 webhooks, so the observers get a bounded number at a time.
-	const mostAtOnce = 2000
-	for events := range slices.Chunk(l.events, mostAtOnce) {
-		for len(events) > 0 {
-			n := 1
-			for n < len(events) && events[n].AccountID == events[0].AccountID {
-				n++
-			}
-			if err := l.write(store.InAccounts(ctx, events[0].AccountID), events[:n]); err != nil {
-				return err
-			}
-			events = events[n:]
+	for events := l.events; len(events) > 0; {
+		n := 1
+		for n < len(events) && events[n].AccountID == events[0].AccountID {
+			n++
 		}
+		if err := l.write(store.InAccounts(ctx, events[0].AccountID), events[:n]); err != nil {
+			return err
+		}
+		events = events[n:]
 	}
 	return nil
 }

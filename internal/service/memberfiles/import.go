@@ -68,7 +68,8 @@ func importRows(ctx context.Context, run *members.Run, planner *planner, rows []
 			return nil, err
 		}
 	}
-	for _, row := range planned {
+	for i, row := range planned {
+		planned[i] = nil // a long file's plan need not stay in memory beside its result
 		outcome, userID, err := row.apply(ctx, run)
 		if err == nil {
 			report.Add(&model.ImportRow{Line: row.line, Email: row.person.email, Outcome: outcome}, userID)
