@@ -121,7 +121,7 @@ var guardCases = map[string]guardCase{
 	"Mutation.memberCredentialsRevoke": {rule: "requires account:update:settings", input: aMember},
 	"Mutation.memberResendInvitation":  {rule: "requires account:create:users", input: aMember},
 	// Any member passes the directive, and then each row has a guard of its own.
-	"Mutation.membersApply": {rule: "member", input: fixed(Vars{"changes": []Vars{{"email": "new@example.com", "firstName": "A"}}}), then: "FORBIDDEN"},
+	"Mutation.membersApply": {rule: "member", input: fixed(Vars{"changes": Vars{"email": "new@example.com", "firstName": "A"}}), then: "FORBIDDEN"},
 	"Mutation.memberImport": {rule: "member", input: fixed(Vars{"file": "email,first name,last name\nnew@example.com,A,B\n"}), then: "FORBIDDEN"},
 
 	"Mutation.roleCreate":    {rule: "requires account:create:roles", input: func(fixtures) Vars { return Vars{"scope": "ACCOUNT", "name": NewEmail()} }},

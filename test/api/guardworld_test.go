@@ -133,6 +133,8 @@ func literal(name string, of *ast.Type, arguments Vars) string {
 		return "{" + strings.Join(fields, ", ") + "}"
 	case !given:
 		return ""
+	case name == "changes": // a list of one
+		return literal("input", of, value.(Vars))
 	case definition.Name == "Upload":
 		return "$file"
 	case definition.Kind == ast.Enum:

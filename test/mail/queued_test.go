@@ -64,6 +64,12 @@ func TestANoticeGoesToWhoeverOwnsTheAccountThenAndOnlyIfItIsStillTrue(t *testing
 	}
 	sold.Do(s.Operator(), "accountOwnerTransfer { id }", Vars{"userId": heir.ID}).OK()
 	renewed.SetPlan(Vars{"planKey": "scale"})
+	db := OpenSQL(t, s.Store)
+	Eventually(t, "the attempts that began before those changes to end", func() bool {
+		var running int
+		err := db.QueryRowContext(t.Context(), `SELECT count(*) FROM river_job WHERE queue = 'mail' AND state = 'running'`).Scan(&running)
+		return err == nil && running == 0
+	})
 	up.Store(true)
 	s.UnreadMail("") // waits for the queue
 	mails := r.await(1)

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"entgo.io/ent/dialect"
 	"github.com/google/uuid"
 )
 
@@ -76,7 +77,12 @@ func (s sweep) deleteBatch(ctx context.Context, db *DB) (int64, error) {
 		return 0, err
 	}
 	// The condition is repeated because a rate window may have been opened anew since.
-	statement := fmt.Sprintf("DELETE FROM %s WHERE %s AND id IN (%s)", s.table, s.condition, strings.Join(places, ","))
+	found := strings.Join(places, ",")
+	if db.dialect == dialect.Postgres {
+		// While it waited for a row that a long change has, it would hold other accounts' rows.
+		found = fmt.Sprintf("SELECT id FROM %s WHERE id IN (%s) FOR UPDATE SKIP LOCKED", s.table, found)
+	}
+	statement := fmt.Sprintf("DELETE FROM %s WHERE %s AND id IN (%s)", s.table, s.condition, found)
 	result, err := db.writePool.ExecContext(ctx, statement, args...)
 	if err != nil {
 		return 0, err
