@@ -229,3 +229,55 @@ func TestTwoAccountsBringInTheSameNewAddressesInOppositeOrder(t *testing.T) {
 	}
 	Equal(t, fmt.Sprint("mails to ", forward[0]), len(s.UnreadMail(forward[0])), 2)
 }
+
+func TestABatchThatKeepsBeingOvertakenGetsThrough(t *testing.T) {
+	t.Parallel()
+	s := Start(t)
+	pauses, slow, quick, emails := s.Pauses(), s.NewAccount(), s.NewAccount(), newEmails(4)
+	pause := pauses.In(slow)
+	batch := Begin(func() *Result {
+		return slow.Owner.Upload(mutation("($file: Upload!) @atomic", importStep(slow), pause.Step), fileOf(emails))
+	})
+	take := func(email string) func() *Result {
+		return func() *Result {
+			return quick.Do(quick.Owner, "memberInvite { userId }", Vars{"email": email, "firstName": "A"})
+		}
+	}
+	// On SQLite nobody can overtake it.
+	for _, email := range emails[:map[bool]int{true: 2}[onPostgres(s)]] {
+		pause.Await()
+		take(email)().OK()
+		pause = pause.ResumeUntilNext()
+	}
+	pause.Await()
+	late := Begin(take(emails[2]))
+	db := OpenSQL(t, s.Store)
+	Eventually(t, "the late invitation to wait", func() bool {
+		var waits bool
+		_ = db.QueryRowContext(t.Context(), `SELECT count(*) > 0 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'transactionid'`).Scan(&waits)
+		return waits || (!onPostgres(s) && s.DB.Waiting() > 0)
+	})
+	pause.Resume()
+	batch.Result().OK().Is("memberImport.invited", 4)
+	slow.Get(slow.Owner, `member(userId: %q) { email }`, late.Result().OK().String("userId")).OK().Is("member.email", emails[2])
+}
+
+func TestATwinWaitsForTheFirstAnswerAndDoesNotRun(t *testing.T) {
+	t.Parallel()
+	s := Start(t, "--rate-limits")
+	pauses, a := s.Pauses(), s.NewAccount()
+	member, pause := a.Invite(""), pauses.In(a)
+	steps := []string{pause.Step}
+	for i := range 5 { // a second run would pass the address's limit of 10
+		steps = append(steps, step(a, fmt.Sprintf("again%d: memberResendInvitation { email }", i), "userId: %q", member.ID))
+	}
+	send := func() *Result { return a.Owner.Do(mutation("@atomic", steps...), nil, "Idempotency-Key", "twin") }
+	s.UnreadMail(member.Email)
+	first := Begin(send)
+	pause.Await()
+	twin := Begin(send)
+	s.AwaitWaiting(1)
+	pause.Resume()
+	Equal(t, "the twin's answer", twin.Result().OK().Raw, first.Result().OK().Raw)
+	a.Get(a.Owner, `auditEvents(action: "member.invitation_resent") { totalCount }`).OK().Is("auditEvents.totalCount", 5)
+}

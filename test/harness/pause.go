@@ -22,7 +22,8 @@ type Pause struct {
 	// Resume lets it end. It is called at the latest when the test ends.
 	Resume func()
 
-	server           *Server
+	all              *Pauses
+	name             string
 	reached, resumed chan struct{}
 }
 
@@ -49,8 +50,17 @@ func (s *Server) Pauses() *Pauses {
 // In returns a step in an account, which pauses the first time that it runs.
 func (all *Pauses) In(a *Account) *Pause {
 	name := fmt.Sprint("pause", counter.Add(1))
-	p := &Pause{server: all.server, reached: make(chan struct{}), resumed: make(chan struct{})}
-	p.Step = fmt.Sprintf("%s: resourceCreate(input: {accountId: %q, scope: ACCOUNT, kind: TAG, name: %q}) { name }\n", name, a.ID, name)
+	return all.arm(name, fmt.Sprintf("%s: resourceCreate(input: {accountId: %q, scope: ACCOUNT, kind: TAG, name: %q}) { name }\n", name, a.ID, name))
+}
+
+// ResumeUntilNext lets the step end, and pauses it the next time that it runs.
+func (p *Pause) ResumeUntilNext() *Pause {
+	defer p.Resume()
+	return p.all.arm(p.name, p.Step)
+}
+
+func (all *Pauses) arm(name, step string) *Pause {
+	p := &Pause{Step: step, all: all, name: name, reached: make(chan struct{}), resumed: make(chan struct{})}
 	p.Resume = sync.OnceFunc(func() { close(p.resumed) })
 	all.server.T.Cleanup(p.Resume)
 	all.mu.Lock()
@@ -64,8 +74,8 @@ func (p *Pause) Reached() bool { return isClosed(p.reached) }
 
 // Await waits until the step has begun.
 func (p *Pause) Await() {
-	p.server.T.Helper()
-	Eventually(p.server.T, "a batch to reach its pause", p.Reached)
+	p.all.server.T.Helper()
+	Eventually(p.all.server.T, "a batch to reach its pause", p.Reached)
 }
 
 // AwaitWaiting waits until at least so many transactions wait for their turn.

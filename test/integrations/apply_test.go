@@ -122,8 +122,8 @@ func TestEachChangeNeedsWhatItsOwnMutationNeeds(t *testing.T) {
 		{updateUsers, "shown", func() Vars { return seated(Vars{"applicationId": a.Default, "removeFromApplication": true}) }},
 		{deleteUsers, "hidden", func() Vars { return seated(Vars{"remove": true}) }},
 		{"app:delete:users", "hidden", func() Vars { return seated(Vars{"applicationId": a.Default, "removeFromApplication": true}) }},
-		{"app:create:users", "hidden", func() Vars {
-			return Vars{"userId": a.Invite("").ID, "applicationId": a.Default, "applicationRoleId": a.Role("APPLICATION")}
+		{"app:create:users", "shown", func() Vars {
+			return Vars{"email": a.Invite("").Email, "applicationId": a.Default, "applicationRoleId": a.Role("APPLICATION")}
 		}},
 		{"app:update:users", "hidden", func() Vars {
 			return seated(Vars{"applicationId": a.Default, "applicationRoleId": a.Role("APPLICATION")})
@@ -141,13 +141,34 @@ func TestEachChangeNeedsWhatItsOwnMutationNeeds(t *testing.T) {
 		Equal(t, "with "+c.slug+" the address is shown", shown, c.email == "shown")
 	}
 
-	// Someone with no part in the members is told the same of a member as of anyone.
-	for _, prober := range []*Client{a.Member(), a.ApplicationMember(a.Default, "app:read:devices")} {
-		for _, more := range []Vars{{}, {"remove": true}, {"firstName": "Test"}, {"applicationId": a.Default}, {"applicationId": a.Default, "removeFromApplication": true}} {
-			more["userId"] = a.Owner.ID
-			ofMember := apply(a, prober, more).Fails("FORBIDDEN").Raw
-			more["userId"] = uuid.NewString()
-			Equal(t, "the answer about a stranger", apply(a, prober, more).Raw, ofMember)
+}
+
+func TestApplyTellsNothingOfMembersWhomTheCallerCannotList(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	outside, stranger := a.Invite(""), &Client{ID: uuid.NewString(), Email: NewEmail()}
+	probers := []*Client{a.Member(), a.Member(createUsers)}
+	for _, slugs := range [][]string{{"app:read:users"}, {"app:delete:users"}, {"app:read:users", "app:create:users", "app:update:users"}} {
+		probers = append(probers, a.ApplicationMember(a.Default, slugs...))
+	}
+	here := a.Default
+	for _, prober := range probers {
+		for _, change := range []Vars{
+			{"userId": ""}, {"userId": "", "remove": true}, {"userId": "", "firstName": "Test"}, {"userId": "", "applicationId": here},
+			{"userId": "", "applicationId": here, "suspended": false}, {"email": "", "remove": true},
+			{"email": "", "applicationId": here, "removeFromApplication": true}, {"email": "", "applicationId": here, "removeFromApplication": true, "firstName": "X"},
+		} {
+			var answers []string
+			for _, person := range []*Client{stranger, outside, a.Owner} {
+				if change["userId"] != nil {
+					change["userId"] = person.ID
+				} else {
+					change["email"] = person.Email
+				}
+				answers = append(answers, JSON(apply(a, prober, change).Errors))
+			}
+			Equal(t, "the answers to "+JSON(change), answers[1:], []string{answers[0], answers[0]})
+			Equal(t, JSON(change)+" is refused", answers[0] != "null", true)
 		}
 	}
 }

@@ -141,6 +141,8 @@ func (s *steps) step(ctx context.Context, next graphql.RootResolver) graphql.Mar
 
 // Receipt is written in the same transaction as a mutation's changes.
 type Receipt interface {
+	// Verify comes once the tree is locked. Its refusal fails the step that locked it.
+	Verify(context.Context) error
 	// Keep comes just before the commit. Its error undoes the mutation.
 	Keep(context.Context, Response) error
 }
@@ -169,6 +171,11 @@ func (e *Engine) ExecuteInUnit(ctx context.Context, op *Operation, receipt Recei
 }
 
 func (e *Engine) runInUnit(ctx context.Context, op *Operation, unit *write.Unit, mode write.Mode, receipt Receipt) (response Response, err error) {
+	if receipt != nil {
+		if err := write.InLockedTree(ctx, "receipt", receipt.Verify); err != nil {
+			return response, err
+		}
+	}
 	s := e.newSteps(op)
 	response = s.execute(ctx)
 	response.Changed = false

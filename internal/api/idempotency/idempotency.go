@@ -109,6 +109,15 @@ func (t *Ticket) open(row *ent.IdempotencyRecord) (_ *Answer, err error) {
 	return &answer, err
 }
 
+// Verify refuses a request whose key a twin has taken since FirstAnswer found it free.
+func (t *Ticket) Verify(ctx context.Context) error {
+	taken, err := t.store.DB.IdempotencyRecord.Query().Where(record.KeyHash(t.keyHash), record.ExpiresAtGT(t.store.Now())).Exist(ctx)
+	if taken {
+		return fault.New(fault.Conflict, "Another request has this %s.", Header).On(Header)
+	}
+	return err
+}
+
 // Claim takes the key in the context's transaction, or returns ErrTaken. A twin's claim waits for that transaction.
 func (t *Ticket) Claim(ctx context.Context) error {
 	now, records := t.store.Now(), t.store.DB.IdempotencyRecord

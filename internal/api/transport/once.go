@@ -121,7 +121,7 @@ type receipt struct {
 }
 
 // Keep claims the key only now, so that twins wait for each other by their tree's turn and hold no connection. The
-// later one's run is then undone.
+// later one is stopped by Verify, or else undone here.
 func (r receipt) Keep(ctx context.Context, response engine.Response) error {
 	return r.claimAndKeep(store.Unheld(ctx), r.batch.encode([]engine.Response{response}))
 }

@@ -70,6 +70,14 @@ func layoutOf[T Entity]() *layout {
 	return layouts[slices.IndexFunc(layouts, func(l *layout) bool { return l.goType == reflect.TypeFor[T]() })]
 }
 
+func valuesOf[T Entity](rows []*T) []reflect.Value {
+	values := make([]reflect.Value, len(rows))
+	for i, row := range rows {
+		values[i] = reflect.ValueOf(row).Elem()
+	}
+	return values
+}
+
 func (l *layout) column(name string) column {
 	return l.columns[slices.IndexFunc(l.columns, func(c column) bool { return c.name == name })]
 }

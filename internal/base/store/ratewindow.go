@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"reflect"
 	"time"
 
 	"tenantry/ent"
@@ -33,9 +32,5 @@ func (db *DB) CountUse(ctx context.Context, id string, now time.Time, length tim
 
 // SaveWindows stores windows as they are, in the context's transaction. Nobody else may be counting in them.
 func SaveWindows(ctx context.Context, windows []*ent.RateWindow) error {
-	rows := make([]reflect.Value, len(windows))
-	for i, window := range windows {
-		rows[i] = reflect.ValueOf(window).Elem()
-	}
-	return layoutOf[ent.RateWindow]().upsert().run(ctx, rows)
+	return layoutOf[ent.RateWindow]().upsert().run(ctx, valuesOf(windows))
 }

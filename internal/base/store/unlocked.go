@@ -16,7 +16,7 @@ func Unlocked[P ~func(*entsql.Selector)](matches P) P {
 		free := entsql.Dialect(s.Dialect()).Select(idColumn).From(entsql.Table(s.TableName()))
 		matches(free)
 		// It would otherwise lock rows that the tenant filter then leaves out.
-		if scope, _ := s.Context().Value(scopeKey{}).(tenantScope); scope.accounts != nil {
+		if scope, ok := s.Context().Value(scopeKey{}).(tenantScope); ok && !scope.all {
 			entsql.FieldIn(accountColumn, scope.accounts...)(free)
 		}
 		s.Where(entsql.In(s.C(idColumn), free.For(entsql.LockNoKeyUpdate, entsql.WithLockAction(entsql.SkipLocked))))

@@ -96,6 +96,9 @@ func (c *Change) TouchMember(userID uuid.UUID) {
 // IfUndone calls fn if the change's unit is rolled back, as a dry run or a failed batch is.
 func (c *Change) IfUndone(fn func()) { c.unit.ifUndone = append(c.unit.ifUndone, fn) }
 
+// IsRepeat reports whether the change's unit is being run again. What a rollback does not undo has then been done.
+func (c *Change) IsRepeat() bool { return c.unit.repeats }
+
 // RootID returns the id of the tree's root account.
 func (c *Change) RootID() uuid.UUID { return c.unit.root }
 

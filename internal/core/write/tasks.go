@@ -50,8 +50,12 @@ func (u *Unit) runInTree(ctx context.Context, due tasks) error {
 		return nil
 	}
 	root, err := u.caller.Account(ctx, u.root)
-	if root == nil {
-		return err // it is being created, or has been deleted
+	if err != nil {
+		return err
 	}
-	return due.run(store.InAccounts(ctx, root.Tree...))
+	var tree []uuid.UUID // none while it is being created, or once it has been deleted
+	if root != nil {
+		tree = root.Tree
+	}
+	return due.run(store.InAccounts(ctx, tree...))
 }

@@ -30,6 +30,8 @@ type Unit struct {
 	caller *access.Caller
 	tx     *store.Tx
 	mode   Mode
+	// repeats says that an earlier run was overtaken.
+	repeats bool
 	// root is the locked account, or uuid.Nil before the first change.
 	root  uuid.UUID
 	log   *auditLog
@@ -53,27 +55,32 @@ func unitOf(ctx context.Context) *Unit {
 	return u
 }
 
-// maxRuns bounds how often a unit is run. Each further run means that another unit has committed.
-const maxRuns = 20
+// A unit that has been overtaken hopefulRuns times reserves its addresses before its steps, and so gets through.
+// maxRuns allows for other addresses having become new meanwhile.
+const hopefulRuns, maxRuns = 2, 5
 
 // InUnit runs fn in a new unit, which is rolled back unless fn commits it. Changes made with fn's context join the
 // unit, and reads made with it see them. If the commit finds that someone else has meanwhile created a user for one of
 // the unit's new addresses, fn runs again in another.
 func (p *Path) InUnit(ctx context.Context, mode Mode, fn func(context.Context, *Unit) error) (err error) {
-	for range maxRuns {
-		if err = p.runOnce(ctx, mode, fn); !errors.Is(err, errOvertaken) {
+	var contested []*ent.User
+	for run := range maxRuns {
+		u := &Unit{path: p, caller: access.CallerFrom(ctx), mode: mode, repeats: run > 0}
+		if run >= hopefulRuns {
+			u.onLock.add("reserve", func(ctx context.Context) error { return store.ReserveAddresses(ctx, contested) })
+		}
+		if err = u.run(ctx, fn); !errors.Is(err, errOvertaken) {
 			break
 		}
+		contested = u.users.created
 	}
 	return err
 }
 
-func (p *Path) runOnce(ctx context.Context, mode Mode, fn func(context.Context, *Unit) error) error {
-	ctx, tx, err := p.db.Begin(ctx)
-	if err != nil {
+func (u *Unit) run(ctx context.Context, fn func(context.Context, *Unit) error) (err error) {
+	if ctx, u.tx, err = u.path.db.Begin(ctx); err != nil {
 		return err
 	}
-	u := &Unit{path: p, caller: access.CallerFrom(ctx), tx: tx, mode: mode}
 	u.log = store.Holding(ctx, func() *auditLog { return &auditLog{unit: u} })
 	u.users = store.Holding(ctx, func() *Users { return &Users{byEmail: map[string]*ent.User{}, byID: map[uuid.UUID]*ent.User{}} })
 	defer u.end()

@@ -6,7 +6,6 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/google/uuid"
 
-	"tenantry/ent"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
@@ -71,11 +70,7 @@ func (r *Run) grantAndReport(ctx context.Context, w *Wish, line int, report *Rep
 			return err
 		}
 		caller := r.change.Unrestricted()
-		var application *ent.Application
-		if w.ApplicationID != nil {
-			application, _ = caller.Account.Application(w.ApplicationID) // Grant refuses one that does not exist
-		}
-		if member != nil && (caller.Allows(authz.UpdateUsers) || mayQuery(caller, member, application)) {
+		if member != nil && (caller.Allows(authz.UpdateUsers) || mayQuery(caller, member, nil)) {
 			email = member.Edges.User.Email
 		}
 	}

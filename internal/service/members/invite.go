@@ -65,8 +65,11 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID
 	return row, s.queueInvitation(ctx, c, row)
 }
 
-// countAttempt counts an invitation whatever becomes of it.
+// countAttempt counts an invitation once, whatever becomes of it.
 func (s *Service) countAttempt(ctx context.Context, c *write.Change) error {
+	if c.IsRepeat() {
+		return nil
+	}
 	if err := s.Limits.CheckLocal(ratelimit.UnsentInvitationsByPerson, c.Person().String()); err != nil {
 		return err
 	}

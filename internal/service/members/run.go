@@ -76,10 +76,10 @@ func (r *Run) Grant(ctx context.Context, w *Wish) (model.ImportOutcome, uuid.UUI
 	if err != nil {
 		return "", userID, err
 	}
+	if onlyForMembers := w.Email == nil || model.OrZero(w.RemoveFromApplication); onlyForMembers && (member == nil || !reaches(caller, w, userID)) {
+		return "", userID, r.refuseMissing(ctx, caller, w)
+	}
 	if member == nil {
-		if w.Email == nil || model.OrZero(w.RemoveFromApplication) {
-			return "", userID, r.refuseMissing(ctx, caller, w)
-		}
 		userID, err := r.invite(ctx, w)
 		return model.ImportOutcomeInvited, userID, err
 	}
@@ -92,6 +92,13 @@ func (r *Run) Grant(ctx context.Context, w *Wish) (model.ImportOutcome, uuid.UUI
 		return model.ImportOutcomeUpdated, userID, err
 	}
 	return model.ImportOutcomeUnchanged, userID, err
+}
+
+// reaches reports whether a member exists for the caller: for one who manages only applications, nobody does outside
+// the wish's.
+func reaches(caller access.Standing, w *Wish, userID uuid.UUID) bool {
+	return caller.Unrestricted().Allows(authz.ReadUsers, authz.UpdateUsers) ||
+		(w.ApplicationID != nil && caller.Account.RoleIn(caller.Account.GrantsOf(userID), *w.ApplicationID) != nil)
 }
 
 // refuseMissing answers a wish that only a member can be the subject of. Whoever would be refused it for a member is
