@@ -61,11 +61,15 @@ models:
   WebhookDelivery: {model: tenantry/ent.WebhookDelivery, fields: {status: {resolver: true}}}
   ApiKeyConnection: {model: tenantry/internal/core/model.APIKeyConnection}
   ApiKeyEdge: {model: tenantry/internal/core/model.APIKeyEdge}
-  Viewer: {fields: {user: {resolver: true}, memberships: {resolver: true}}}
+  Viewer: {fields: {user: {resolver: true}, memberships: {resolver: true}, sessions: {resolver: true}, export: {resolver: true}}}
 
   # In updates an omitted field is unchanged and null clears it.
   AccountStripeCustomerSetInput:
     fields: {stripeCustomerId: {omittable: true}}
+  UserExternalIdSetInput: &externalIdSet
+    fields: {externalId: {omittable: true}}
+  AccountExternalIdSetInput: *externalIdSet
+  ApplicationExternalIdSetInput: *externalIdSet
   ViewerUpdateInput:
     fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}}
   MemberUpdateInput:

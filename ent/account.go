@@ -44,6 +44,10 @@ type Account struct {
 	AddedFeatures string `json:"added_features,omitempty"`
 	// How many of CatalogState's admin_grants its Admin role has been offered.
 	AdminGrants int `json:"admin_grants,omitempty"`
+	// ExternalID holds the value of the "external_id" field.
+	ExternalID *string `json:"external_id,omitempty"`
+	// Keys its SuspensionMarks. Empty until it has had one.
+	MarkKey string `json:"-"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the AccountQuery when eager-loading is set.
 	Edges        AccountEdges `json:"edges"`
@@ -92,7 +96,7 @@ func (*Account) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case account.FieldAccessVersion, account.FieldAdminGrants:
 			values[i] = new(sql.NullInt64)
-		case account.FieldName, account.FieldSortName, account.FieldPlanKey, account.FieldAnnouncedStatus, account.FieldLimitOverrides, account.FieldAddedFeatures:
+		case account.FieldName, account.FieldSortName, account.FieldPlanKey, account.FieldAnnouncedStatus, account.FieldLimitOverrides, account.FieldAddedFeatures, account.FieldExternalID, account.FieldMarkKey:
 			values[i] = new(sql.NullString)
 		case account.FieldCreatedAt, account.FieldLapsesAt, account.FieldNoticeAt:
 			values[i] = new(sql.NullTime)
@@ -200,6 +204,19 @@ func (_m *Account) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.AdminGrants = int(value.Int64)
 			}
+		case account.FieldExternalID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field external_id", values[i])
+			} else if value.Valid {
+				_m.ExternalID = new(string)
+				*_m.ExternalID = value.String
+			}
+		case account.FieldMarkKey:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field mark_key", values[i])
+			} else if value.Valid {
+				_m.MarkKey = value.String
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -290,6 +307,13 @@ func (_m *Account) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("admin_grants=")
 	builder.WriteString(fmt.Sprintf("%v", _m.AdminGrants))
+	builder.WriteString(", ")
+	if v := _m.ExternalID; v != nil {
+		builder.WriteString("external_id=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	builder.WriteString("mark_key=<sensitive>")
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -174,6 +174,34 @@ func (_c *AccountCreate) SetNillableAdminGrants(v *int) *AccountCreate {
 	return _c
 }
 
+// SetExternalID sets the "external_id" field.
+func (_c *AccountCreate) SetExternalID(v string) *AccountCreate {
+	_c.mutation.SetExternalID(v)
+	return _c
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableExternalID(v *string) *AccountCreate {
+	if v != nil {
+		_c.SetExternalID(*v)
+	}
+	return _c
+}
+
+// SetMarkKey sets the "mark_key" field.
+func (_c *AccountCreate) SetMarkKey(v string) *AccountCreate {
+	_c.mutation.SetMarkKey(v)
+	return _c
+}
+
+// SetNillableMarkKey sets the "mark_key" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableMarkKey(v *string) *AccountCreate {
+	if v != nil {
+		_c.SetMarkKey(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *AccountCreate) SetID(v uuid.UUID) *AccountCreate {
 	_c.mutation.SetID(v)
@@ -267,6 +295,10 @@ func (_c *AccountCreate) defaults() {
 		v := account.DefaultAdminGrants
 		_c.mutation.SetAdminGrants(v)
 	}
+	if _, ok := _c.mutation.MarkKey(); !ok {
+		v := account.DefaultMarkKey
+		_c.mutation.SetMarkKey(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := account.DefaultID()
 		_c.mutation.SetID(v)
@@ -304,6 +336,9 @@ func (_c *AccountCreate) check() error {
 	}
 	if _, ok := _c.mutation.AdminGrants(); !ok {
 		return &ValidationError{Name: "admin_grants", err: errors.New(`ent: missing required field "Account.admin_grants"`)}
+	}
+	if _, ok := _c.mutation.MarkKey(); !ok {
+		return &ValidationError{Name: "mark_key", err: errors.New(`ent: missing required field "Account.mark_key"`)}
 	}
 	return nil
 }
@@ -388,6 +423,14 @@ func (_c *AccountCreate) createSpec() (*Account, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.AdminGrants(); ok {
 		_spec.SetField(account.FieldAdminGrants, field.TypeInt, value)
 		_node.AdminGrants = value
+	}
+	if value, ok := _c.mutation.ExternalID(); ok {
+		_spec.SetField(account.FieldExternalID, field.TypeString, value)
+		_node.ExternalID = &value
+	}
+	if value, ok := _c.mutation.MarkKey(); ok {
+		_spec.SetField(account.FieldMarkKey, field.TypeString, value)
+		_node.MarkKey = value
 	}
 	if nodes := _c.mutation.ParentIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -630,6 +673,36 @@ func (u *AccountUpsert) AddAdminGrants(v int) *AccountUpsert {
 	return u
 }
 
+// SetExternalID sets the "external_id" field.
+func (u *AccountUpsert) SetExternalID(v string) *AccountUpsert {
+	u.Set(account.FieldExternalID, v)
+	return u
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *AccountUpsert) UpdateExternalID() *AccountUpsert {
+	u.SetExcluded(account.FieldExternalID)
+	return u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *AccountUpsert) ClearExternalID() *AccountUpsert {
+	u.SetNull(account.FieldExternalID)
+	return u
+}
+
+// SetMarkKey sets the "mark_key" field.
+func (u *AccountUpsert) SetMarkKey(v string) *AccountUpsert {
+	u.Set(account.FieldMarkKey, v)
+	return u
+}
+
+// UpdateMarkKey sets the "mark_key" field to the value that was provided on create.
+func (u *AccountUpsert) UpdateMarkKey() *AccountUpsert {
+	u.SetExcluded(account.FieldMarkKey)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -863,6 +936,41 @@ func (u *AccountUpsertOne) AddAdminGrants(v int) *AccountUpsertOne {
 func (u *AccountUpsertOne) UpdateAdminGrants() *AccountUpsertOne {
 	return u.Update(func(s *AccountUpsert) {
 		s.UpdateAdminGrants()
+	})
+}
+
+// SetExternalID sets the "external_id" field.
+func (u *AccountUpsertOne) SetExternalID(v string) *AccountUpsertOne {
+	return u.Update(func(s *AccountUpsert) {
+		s.SetExternalID(v)
+	})
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *AccountUpsertOne) UpdateExternalID() *AccountUpsertOne {
+	return u.Update(func(s *AccountUpsert) {
+		s.UpdateExternalID()
+	})
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *AccountUpsertOne) ClearExternalID() *AccountUpsertOne {
+	return u.Update(func(s *AccountUpsert) {
+		s.ClearExternalID()
+	})
+}
+
+// SetMarkKey sets the "mark_key" field.
+func (u *AccountUpsertOne) SetMarkKey(v string) *AccountUpsertOne {
+	return u.Update(func(s *AccountUpsert) {
+		s.SetMarkKey(v)
+	})
+}
+
+// UpdateMarkKey sets the "mark_key" field to the value that was provided on create.
+func (u *AccountUpsertOne) UpdateMarkKey() *AccountUpsertOne {
+	return u.Update(func(s *AccountUpsert) {
+		s.UpdateMarkKey()
 	})
 }
 
@@ -1266,6 +1374,41 @@ func (u *AccountUpsertBulk) AddAdminGrants(v int) *AccountUpsertBulk {
 func (u *AccountUpsertBulk) UpdateAdminGrants() *AccountUpsertBulk {
 	return u.Update(func(s *AccountUpsert) {
 		s.UpdateAdminGrants()
+	})
+}
+
+// SetExternalID sets the "external_id" field.
+func (u *AccountUpsertBulk) SetExternalID(v string) *AccountUpsertBulk {
+	return u.Update(func(s *AccountUpsert) {
+		s.SetExternalID(v)
+	})
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *AccountUpsertBulk) UpdateExternalID() *AccountUpsertBulk {
+	return u.Update(func(s *AccountUpsert) {
+		s.UpdateExternalID()
+	})
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *AccountUpsertBulk) ClearExternalID() *AccountUpsertBulk {
+	return u.Update(func(s *AccountUpsert) {
+		s.ClearExternalID()
+	})
+}
+
+// SetMarkKey sets the "mark_key" field.
+func (u *AccountUpsertBulk) SetMarkKey(v string) *AccountUpsertBulk {
+	return u.Update(func(s *AccountUpsert) {
+		s.SetMarkKey(v)
+	})
+}
+
+// UpdateMarkKey sets the "mark_key" field to the value that was provided on create.
+func (u *AccountUpsertBulk) UpdateMarkKey() *AccountUpsertBulk {
+	return u.Update(func(s *AccountUpsert) {
+		s.UpdateMarkKey()
 	})
 }
 

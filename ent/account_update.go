@@ -210,6 +210,40 @@ func (_u *AccountUpdate) AddAdminGrants(v int) *AccountUpdate {
 	return _u
 }
 
+// SetExternalID sets the "external_id" field.
+func (_u *AccountUpdate) SetExternalID(v string) *AccountUpdate {
+	_u.mutation.SetExternalID(v)
+	return _u
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableExternalID(v *string) *AccountUpdate {
+	if v != nil {
+		_u.SetExternalID(*v)
+	}
+	return _u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (_u *AccountUpdate) ClearExternalID() *AccountUpdate {
+	_u.mutation.ClearExternalID()
+	return _u
+}
+
+// SetMarkKey sets the "mark_key" field.
+func (_u *AccountUpdate) SetMarkKey(v string) *AccountUpdate {
+	_u.mutation.SetMarkKey(v)
+	return _u
+}
+
+// SetNillableMarkKey sets the "mark_key" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableMarkKey(v *string) *AccountUpdate {
+	if v != nil {
+		_u.SetMarkKey(*v)
+	}
+	return _u
+}
+
 // AddChildIDs adds the "children" edge to the Account entity by IDs.
 func (_u *AccountUpdate) AddChildIDs(ids ...uuid.UUID) *AccountUpdate {
 	_u.mutation.AddChildIDs(ids...)
@@ -337,6 +371,15 @@ func (_u *AccountUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.AddedAdminGrants(); ok {
 		_spec.AddField(account.FieldAdminGrants, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.ExternalID(); ok {
+		_spec.SetField(account.FieldExternalID, field.TypeString, value)
+	}
+	if _u.mutation.ExternalIDCleared() {
+		_spec.ClearField(account.FieldExternalID, field.TypeString)
+	}
+	if value, ok := _u.mutation.MarkKey(); ok {
+		_spec.SetField(account.FieldMarkKey, field.TypeString, value)
 	}
 	if _u.mutation.ChildrenCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -585,6 +628,40 @@ func (_u *AccountUpdateOne) AddAdminGrants(v int) *AccountUpdateOne {
 	return _u
 }
 
+// SetExternalID sets the "external_id" field.
+func (_u *AccountUpdateOne) SetExternalID(v string) *AccountUpdateOne {
+	_u.mutation.SetExternalID(v)
+	return _u
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableExternalID(v *string) *AccountUpdateOne {
+	if v != nil {
+		_u.SetExternalID(*v)
+	}
+	return _u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (_u *AccountUpdateOne) ClearExternalID() *AccountUpdateOne {
+	_u.mutation.ClearExternalID()
+	return _u
+}
+
+// SetMarkKey sets the "mark_key" field.
+func (_u *AccountUpdateOne) SetMarkKey(v string) *AccountUpdateOne {
+	_u.mutation.SetMarkKey(v)
+	return _u
+}
+
+// SetNillableMarkKey sets the "mark_key" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableMarkKey(v *string) *AccountUpdateOne {
+	if v != nil {
+		_u.SetMarkKey(*v)
+	}
+	return _u
+}
+
 // AddChildIDs adds the "children" edge to the Account entity by IDs.
 func (_u *AccountUpdateOne) AddChildIDs(ids ...uuid.UUID) *AccountUpdateOne {
 	_u.mutation.AddChildIDs(ids...)
@@ -742,6 +819,15 @@ func (_u *AccountUpdateOne) sqlSave(ctx context.Context) (_node *Account, err er
 	}
 	if value, ok := _u.mutation.AddedAdminGrants(); ok {
 		_spec.AddField(account.FieldAdminGrants, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.ExternalID(); ok {
+		_spec.SetField(account.FieldExternalID, field.TypeString, value)
+	}
+	if _u.mutation.ExternalIDCleared() {
+		_spec.ClearField(account.FieldExternalID, field.TypeString)
+	}
+	if value, ok := _u.mutation.MarkKey(); ok {
+		_spec.SetField(account.FieldMarkKey, field.TypeString, value)
 	}
 	if _u.mutation.ChildrenCleared() {
 		edge := &sqlgraph.EdgeSpec{

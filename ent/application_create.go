@@ -63,6 +63,20 @@ func (_c *ApplicationCreate) SetNillableIsDefault(v *bool) *ApplicationCreate {
 	return _c
 }
 
+// SetExternalID sets the "external_id" field.
+func (_c *ApplicationCreate) SetExternalID(v string) *ApplicationCreate {
+	_c.mutation.SetExternalID(v)
+	return _c
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_c *ApplicationCreate) SetNillableExternalID(v *string) *ApplicationCreate {
+	if v != nil {
+		_c.SetExternalID(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *ApplicationCreate) SetID(v uuid.UUID) *ApplicationCreate {
 	_c.mutation.SetID(v)
@@ -199,6 +213,10 @@ func (_c *ApplicationCreate) createSpec() (*Application, *sqlgraph.CreateSpec) {
 		_spec.SetField(application.FieldIsDefault, field.TypeBool, value)
 		_node.IsDefault = value
 	}
+	if value, ok := _c.mutation.ExternalID(); ok {
+		_spec.SetField(application.FieldExternalID, field.TypeString, value)
+		_node.ExternalID = &value
+	}
 	if nodes := _c.mutation.AccountIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -304,6 +322,24 @@ func (u *ApplicationUpsert) UpdateIsDefault() *ApplicationUpsert {
 	return u
 }
 
+// SetExternalID sets the "external_id" field.
+func (u *ApplicationUpsert) SetExternalID(v string) *ApplicationUpsert {
+	u.Set(application.FieldExternalID, v)
+	return u
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *ApplicationUpsert) UpdateExternalID() *ApplicationUpsert {
+	u.SetExcluded(application.FieldExternalID)
+	return u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *ApplicationUpsert) ClearExternalID() *ApplicationUpsert {
+	u.SetNull(application.FieldExternalID)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -397,6 +433,27 @@ func (u *ApplicationUpsertOne) SetIsDefault(v bool) *ApplicationUpsertOne {
 func (u *ApplicationUpsertOne) UpdateIsDefault() *ApplicationUpsertOne {
 	return u.Update(func(s *ApplicationUpsert) {
 		s.UpdateIsDefault()
+	})
+}
+
+// SetExternalID sets the "external_id" field.
+func (u *ApplicationUpsertOne) SetExternalID(v string) *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetExternalID(v)
+	})
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *ApplicationUpsertOne) UpdateExternalID() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdateExternalID()
+	})
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *ApplicationUpsertOne) ClearExternalID() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.ClearExternalID()
 	})
 }
 
@@ -660,6 +717,27 @@ func (u *ApplicationUpsertBulk) SetIsDefault(v bool) *ApplicationUpsertBulk {
 func (u *ApplicationUpsertBulk) UpdateIsDefault() *ApplicationUpsertBulk {
 	return u.Update(func(s *ApplicationUpsert) {
 		s.UpdateIsDefault()
+	})
+}
+
+// SetExternalID sets the "external_id" field.
+func (u *ApplicationUpsertBulk) SetExternalID(v string) *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetExternalID(v)
+	})
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *ApplicationUpsertBulk) UpdateExternalID() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdateExternalID()
+	})
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *ApplicationUpsertBulk) ClearExternalID() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.ClearExternalID()
 	})
 }
 

@@ -70,6 +70,26 @@ func (_u *ApplicationUpdate) SetNillableIsDefault(v *bool) *ApplicationUpdate {
 	return _u
 }
 
+// SetExternalID sets the "external_id" field.
+func (_u *ApplicationUpdate) SetExternalID(v string) *ApplicationUpdate {
+	_u.mutation.SetExternalID(v)
+	return _u
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_u *ApplicationUpdate) SetNillableExternalID(v *string) *ApplicationUpdate {
+	if v != nil {
+		_u.SetExternalID(*v)
+	}
+	return _u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (_u *ApplicationUpdate) ClearExternalID() *ApplicationUpdate {
+	_u.mutation.ClearExternalID()
+	return _u
+}
+
 // Mutation returns the ApplicationMutation object of the builder.
 func (_u *ApplicationUpdate) Mutation() *ApplicationMutation {
 	return _u.mutation
@@ -137,6 +157,12 @@ func (_u *ApplicationUpdate) sqlSave(ctx context.Context) (_node int, err error)
 	if value, ok := _u.mutation.IsDefault(); ok {
 		_spec.SetField(application.FieldIsDefault, field.TypeBool, value)
 	}
+	if value, ok := _u.mutation.ExternalID(); ok {
+		_spec.SetField(application.FieldExternalID, field.TypeString, value)
+	}
+	if _u.mutation.ExternalIDCleared() {
+		_spec.ClearField(application.FieldExternalID, field.TypeString)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -198,6 +224,26 @@ func (_u *ApplicationUpdateOne) SetNillableIsDefault(v *bool) *ApplicationUpdate
 	if v != nil {
 		_u.SetIsDefault(*v)
 	}
+	return _u
+}
+
+// SetExternalID sets the "external_id" field.
+func (_u *ApplicationUpdateOne) SetExternalID(v string) *ApplicationUpdateOne {
+	_u.mutation.SetExternalID(v)
+	return _u
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_u *ApplicationUpdateOne) SetNillableExternalID(v *string) *ApplicationUpdateOne {
+	if v != nil {
+		_u.SetExternalID(*v)
+	}
+	return _u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (_u *ApplicationUpdateOne) ClearExternalID() *ApplicationUpdateOne {
+	_u.mutation.ClearExternalID()
 	return _u
 }
 
@@ -297,6 +343,12 @@ func (_u *ApplicationUpdateOne) sqlSave(ctx context.Context) (_node *Application
 	}
 	if value, ok := _u.mutation.IsDefault(); ok {
 		_spec.SetField(application.FieldIsDefault, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.ExternalID(); ok {
+		_spec.SetField(application.FieldExternalID, field.TypeString, value)
+	}
+	if _u.mutation.ExternalIDCleared() {
+		_spec.ClearField(application.FieldExternalID, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Application{config: _u.config}

@@ -13,6 +13,7 @@ import (
 
 	"tenantry/ent/accesschange"
 	"tenantry/ent/account"
+	"tenantry/ent/addresschange"
 	"tenantry/ent/apikey"
 	"tenantry/ent/application"
 	"tenantry/ent/applicationmembership"
@@ -37,6 +38,7 @@ import (
 	"tenantry/ent/resourcecount"
 	"tenantry/ent/role"
 	"tenantry/ent/signingkey"
+	"tenantry/ent/suspensionmark"
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
@@ -62,6 +64,8 @@ type Client struct {
 	AccessChange *AccessChangeClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
+	// AddressChange is the client for interacting with the AddressChange builders.
+	AddressChange *AddressChangeClient
 	// Application is the client for interacting with the Application builders.
 	Application *ApplicationClient
 	// ApplicationMembership is the client for interacting with the ApplicationMembership builders.
@@ -108,6 +112,8 @@ type Client struct {
 	Role *RoleClient
 	// SigningKey is the client for interacting with the SigningKey builders.
 	SigningKey *SigningKeyClient
+	// SuspensionMark is the client for interacting with the SuspensionMark builders.
+	SuspensionMark *SuspensionMarkClient
 	// UsageEvent is the client for interacting with the UsageEvent builders.
 	UsageEvent *UsageEventClient
 	// UsageTotal is the client for interacting with the UsageTotal builders.
@@ -134,6 +140,7 @@ func (c *Client) init() {
 	c.APIKey = NewAPIKeyClient(c.config)
 	c.AccessChange = NewAccessChangeClient(c.config)
 	c.Account = NewAccountClient(c.config)
+	c.AddressChange = NewAddressChangeClient(c.config)
 	c.Application = NewApplicationClient(c.config)
 	c.ApplicationMembership = NewApplicationMembershipClient(c.config)
 	c.AuditEvent = NewAuditEventClient(c.config)
@@ -157,6 +164,7 @@ func (c *Client) init() {
 	c.ResourceCount = NewResourceCountClient(c.config)
 	c.Role = NewRoleClient(c.config)
 	c.SigningKey = NewSigningKeyClient(c.config)
+	c.SuspensionMark = NewSuspensionMarkClient(c.config)
 	c.UsageEvent = NewUsageEventClient(c.config)
 	c.UsageTotal = NewUsageTotalClient(c.config)
 	c.User = NewUserClient(c.config)
@@ -258,6 +266,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		APIKey:                NewAPIKeyClient(cfg),
 		AccessChange:          NewAccessChangeClient(cfg),
 		Account:               NewAccountClient(cfg),
+		AddressChange:         NewAddressChangeClient(cfg),
 		Application:           NewApplicationClient(cfg),
 		ApplicationMembership: NewApplicationMembershipClient(cfg),
 		AuditEvent:            NewAuditEventClient(cfg),
@@ -281,6 +290,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		ResourceCount:         NewResourceCountClient(cfg),
 		Role:                  NewRoleClient(cfg),
 		SigningKey:            NewSigningKeyClient(cfg),
+		SuspensionMark:        NewSuspensionMarkClient(cfg),
 		UsageEvent:            NewUsageEventClient(cfg),
 		UsageTotal:            NewUsageTotalClient(cfg),
 		User:                  NewUserClient(cfg),
@@ -309,6 +319,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		APIKey:                NewAPIKeyClient(cfg),
 		AccessChange:          NewAccessChangeClient(cfg),
 		Account:               NewAccountClient(cfg),
+		AddressChange:         NewAddressChangeClient(cfg),
 		Application:           NewApplicationClient(cfg),
 		ApplicationMembership: NewApplicationMembershipClient(cfg),
 		AuditEvent:            NewAuditEventClient(cfg),
@@ -332,6 +343,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		ResourceCount:         NewResourceCountClient(cfg),
 		Role:                  NewRoleClient(cfg),
 		SigningKey:            NewSigningKeyClient(cfg),
+		SuspensionMark:        NewSuspensionMarkClient(cfg),
 		UsageEvent:            NewUsageEventClient(cfg),
 		UsageTotal:            NewUsageTotalClient(cfg),
 		User:                  NewUserClient(cfg),
@@ -367,11 +379,12 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.APIKey, c.AccessChange, c.Account, c.Application, c.ApplicationMembership,
-		c.AuditEvent, c.AuthorizationCode, c.BillingState, c.CatalogState, c.Challenge,
-		c.Credential, c.EventBatch, c.Feed, c.IdempotencyRecord, c.Identity, c.JobLine,
-		c.KeyGrant, c.Membership, c.OpenIDClient, c.Plan, c.PlatformEvent,
-		c.RateWindow, c.Resource, c.ResourceCount, c.Role, c.SigningKey, c.UsageEvent,
+		c.APIKey, c.AccessChange, c.Account, c.AddressChange, c.Application,
+		c.ApplicationMembership, c.AuditEvent, c.AuthorizationCode, c.BillingState,
+		c.CatalogState, c.Challenge, c.Credential, c.EventBatch, c.Feed,
+		c.IdempotencyRecord, c.Identity, c.JobLine, c.KeyGrant, c.Membership,
+		c.OpenIDClient, c.Plan, c.PlatformEvent, c.RateWindow, c.Resource,
+		c.ResourceCount, c.Role, c.SigningKey, c.SuspensionMark, c.UsageEvent,
 		c.UsageTotal, c.User, c.WaitingJob, c.Webhook, c.WebhookDelivery,
 	} {
 		n.Use(hooks...)
@@ -382,11 +395,12 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.APIKey, c.AccessChange, c.Account, c.Application, c.ApplicationMembership,
-		c.AuditEvent, c.AuthorizationCode, c.BillingState, c.CatalogState, c.Challenge,
-		c.Credential, c.EventBatch, c.Feed, c.IdempotencyRecord, c.Identity, c.JobLine,
-		c.KeyGrant, c.Membership, c.OpenIDClient, c.Plan, c.PlatformEvent,
-		c.RateWindow, c.Resource, c.ResourceCount, c.Role, c.SigningKey, c.UsageEvent,
+		c.APIKey, c.AccessChange, c.Account, c.AddressChange, c.Application,
+		c.ApplicationMembership, c.AuditEvent, c.AuthorizationCode, c.BillingState,
+		c.CatalogState, c.Challenge, c.Credential, c.EventBatch, c.Feed,
+		c.IdempotencyRecord, c.Identity, c.JobLine, c.KeyGrant, c.Membership,
+		c.OpenIDClient, c.Plan, c.PlatformEvent, c.RateWindow, c.Resource,
+		c.ResourceCount, c.Role, c.SigningKey, c.SuspensionMark, c.UsageEvent,
 		c.UsageTotal, c.User, c.WaitingJob, c.Webhook, c.WebhookDelivery,
 	} {
 		n.Intercept(interceptors...)
@@ -402,6 +416,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.AccessChange.mutate(ctx, m)
 	case *AccountMutation:
 		return c.Account.mutate(ctx, m)
+	case *AddressChangeMutation:
+		return c.AddressChange.mutate(ctx, m)
 	case *ApplicationMutation:
 		return c.Application.mutate(ctx, m)
 	case *ApplicationMembershipMutation:
@@ -448,6 +464,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Role.mutate(ctx, m)
 	case *SigningKeyMutation:
 		return c.SigningKey.mutate(ctx, m)
+	case *SuspensionMarkMutation:
+		return c.SuspensionMark.mutate(ctx, m)
 	case *UsageEventMutation:
 		return c.UsageEvent.mutate(ctx, m)
 	case *UsageTotalMutation:
@@ -941,6 +959,155 @@ func (c *AccountClient) mutate(ctx context.Context, m *AccountMutation) (Value, 
 		return (&AccountDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Account mutation op: %q", m.Op())
+	}
+}
+
+// AddressChangeClient is a client for the AddressChange schema.
+type AddressChangeClient struct {
+	config
+}
+
+// NewAddressChangeClient returns a client for the AddressChange from the given config.
+func NewAddressChangeClient(c config) *AddressChangeClient {
+	return &AddressChangeClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `addresschange.Hooks(f(g(h())))`.
+func (c *AddressChangeClient) Use(hooks ...Hook) {
+	c.hooks.AddressChange = append(c.hooks.AddressChange, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `addresschange.Intercept(f(g(h())))`.
+func (c *AddressChangeClient) Intercept(interceptors ...Interceptor) {
+	c.inters.AddressChange = append(c.inters.AddressChange, interceptors...)
+}
+
+// Create returns a builder for creating a AddressChange entity.
+func (c *AddressChangeClient) Create() *AddressChangeCreate {
+	mutation := newAddressChangeMutation(c.config, OpCreate)
+	return &AddressChangeCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of AddressChange entities.
+func (c *AddressChangeClient) CreateBulk(builders ...*AddressChangeCreate) *AddressChangeCreateBulk {
+	return &AddressChangeCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *AddressChangeClient) MapCreateBulk(slice any, setFunc func(*AddressChangeCreate, int)) *AddressChangeCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &AddressChangeCreateBulk{err: fmt.Errorf("calling to AddressChangeClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*AddressChangeCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &AddressChangeCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for AddressChange.
+func (c *AddressChangeClient) Update() *AddressChangeUpdate {
+	mutation := newAddressChangeMutation(c.config, OpUpdate)
+	return &AddressChangeUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *AddressChangeClient) UpdateOne(_m *AddressChange) *AddressChangeUpdateOne {
+	mutation := newAddressChangeMutation(c.config, OpUpdateOne, withAddressChange(_m))
+	return &AddressChangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *AddressChangeClient) UpdateOneID(id uuid.UUID) *AddressChangeUpdateOne {
+	mutation := newAddressChangeMutation(c.config, OpUpdateOne, withAddressChangeID(id))
+	return &AddressChangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for AddressChange.
+func (c *AddressChangeClient) Delete() *AddressChangeDelete {
+	mutation := newAddressChangeMutation(c.config, OpDelete)
+	return &AddressChangeDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *AddressChangeClient) DeleteOne(_m *AddressChange) *AddressChangeDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *AddressChangeClient) DeleteOneID(id uuid.UUID) *AddressChangeDeleteOne {
+	builder := c.Delete().Where(addresschange.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &AddressChangeDeleteOne{builder}
+}
+
+// Query returns a query builder for AddressChange.
+func (c *AddressChangeClient) Query() *AddressChangeQuery {
+	return &AddressChangeQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeAddressChange},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a AddressChange entity by its id.
+func (c *AddressChangeClient) Get(ctx context.Context, id uuid.UUID) (*AddressChange, error) {
+	return c.Query().Where(addresschange.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *AddressChangeClient) GetX(ctx context.Context, id uuid.UUID) *AddressChange {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryUser queries the user edge of a AddressChange.
+func (c *AddressChangeClient) QueryUser(_m *AddressChange) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(addresschange.Table, addresschange.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, addresschange.UserTable, addresschange.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *AddressChangeClient) Hooks() []Hook {
+	return c.hooks.AddressChange
+}
+
+// Interceptors returns the client interceptors.
+func (c *AddressChangeClient) Interceptors() []Interceptor {
+	return c.inters.AddressChange
+}
+
+func (c *AddressChangeClient) mutate(ctx context.Context, m *AddressChangeMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&AddressChangeCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&AddressChangeUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&AddressChangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&AddressChangeDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown AddressChange mutation op: %q", m.Op())
 	}
 }
 
@@ -4371,6 +4538,155 @@ func (c *SigningKeyClient) mutate(ctx context.Context, m *SigningKeyMutation) (V
 	}
 }
 
+// SuspensionMarkClient is a client for the SuspensionMark schema.
+type SuspensionMarkClient struct {
+	config
+}
+
+// NewSuspensionMarkClient returns a client for the SuspensionMark from the given config.
+func NewSuspensionMarkClient(c config) *SuspensionMarkClient {
+	return &SuspensionMarkClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `suspensionmark.Hooks(f(g(h())))`.
+func (c *SuspensionMarkClient) Use(hooks ...Hook) {
+	c.hooks.SuspensionMark = append(c.hooks.SuspensionMark, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `suspensionmark.Intercept(f(g(h())))`.
+func (c *SuspensionMarkClient) Intercept(interceptors ...Interceptor) {
+	c.inters.SuspensionMark = append(c.inters.SuspensionMark, interceptors...)
+}
+
+// Create returns a builder for creating a SuspensionMark entity.
+func (c *SuspensionMarkClient) Create() *SuspensionMarkCreate {
+	mutation := newSuspensionMarkMutation(c.config, OpCreate)
+	return &SuspensionMarkCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of SuspensionMark entities.
+func (c *SuspensionMarkClient) CreateBulk(builders ...*SuspensionMarkCreate) *SuspensionMarkCreateBulk {
+	return &SuspensionMarkCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *SuspensionMarkClient) MapCreateBulk(slice any, setFunc func(*SuspensionMarkCreate, int)) *SuspensionMarkCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &SuspensionMarkCreateBulk{err: fmt.Errorf("calling to SuspensionMarkClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*SuspensionMarkCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &SuspensionMarkCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for SuspensionMark.
+func (c *SuspensionMarkClient) Update() *SuspensionMarkUpdate {
+	mutation := newSuspensionMarkMutation(c.config, OpUpdate)
+	return &SuspensionMarkUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *SuspensionMarkClient) UpdateOne(_m *SuspensionMark) *SuspensionMarkUpdateOne {
+	mutation := newSuspensionMarkMutation(c.config, OpUpdateOne, withSuspensionMark(_m))
+	return &SuspensionMarkUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *SuspensionMarkClient) UpdateOneID(id uuid.UUID) *SuspensionMarkUpdateOne {
+	mutation := newSuspensionMarkMutation(c.config, OpUpdateOne, withSuspensionMarkID(id))
+	return &SuspensionMarkUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for SuspensionMark.
+func (c *SuspensionMarkClient) Delete() *SuspensionMarkDelete {
+	mutation := newSuspensionMarkMutation(c.config, OpDelete)
+	return &SuspensionMarkDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *SuspensionMarkClient) DeleteOne(_m *SuspensionMark) *SuspensionMarkDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *SuspensionMarkClient) DeleteOneID(id uuid.UUID) *SuspensionMarkDeleteOne {
+	builder := c.Delete().Where(suspensionmark.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &SuspensionMarkDeleteOne{builder}
+}
+
+// Query returns a query builder for SuspensionMark.
+func (c *SuspensionMarkClient) Query() *SuspensionMarkQuery {
+	return &SuspensionMarkQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeSuspensionMark},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a SuspensionMark entity by its id.
+func (c *SuspensionMarkClient) Get(ctx context.Context, id uuid.UUID) (*SuspensionMark, error) {
+	return c.Query().Where(suspensionmark.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *SuspensionMarkClient) GetX(ctx context.Context, id uuid.UUID) *SuspensionMark {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a SuspensionMark.
+func (c *SuspensionMarkClient) QueryAccount(_m *SuspensionMark) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(suspensionmark.Table, suspensionmark.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, suspensionmark.AccountTable, suspensionmark.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *SuspensionMarkClient) Hooks() []Hook {
+	return c.hooks.SuspensionMark
+}
+
+// Interceptors returns the client interceptors.
+func (c *SuspensionMarkClient) Interceptors() []Interceptor {
+	return c.inters.SuspensionMark
+}
+
+func (c *SuspensionMarkClient) mutate(ctx context.Context, m *SuspensionMarkMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&SuspensionMarkCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&SuspensionMarkUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&SuspensionMarkUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&SuspensionMarkDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown SuspensionMark mutation op: %q", m.Op())
+	}
+}
+
 // UsageEventClient is a client for the UsageEvent schema.
 type UsageEventClient struct {
 	config
@@ -5252,19 +5568,20 @@ func (c *WebhookDeliveryClient) mutate(ctx context.Context, m *WebhookDeliveryMu
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		APIKey, AccessChange, Account, Application, ApplicationMembership, AuditEvent,
-		AuthorizationCode, BillingState, CatalogState, Challenge, Credential,
-		EventBatch, Feed, IdempotencyRecord, Identity, JobLine, KeyGrant, Membership,
-		OpenIDClient, Plan, PlatformEvent, RateWindow, Resource, ResourceCount, Role,
-		SigningKey, UsageEvent, UsageTotal, User, WaitingJob, Webhook,
-		WebhookDelivery []ent.Hook
+		APIKey, AccessChange, Account, AddressChange, Application,
+		ApplicationMembership, AuditEvent, AuthorizationCode, BillingState,
+		CatalogState, Challenge, Credential, EventBatch, Feed, IdempotencyRecord,
+		Identity, JobLine, KeyGrant, Membership, OpenIDClient, Plan, PlatformEvent,
+		RateWindow, Resource, ResourceCount, Role, SigningKey, SuspensionMark,
+		UsageEvent, UsageTotal, User, WaitingJob, Webhook, WebhookDelivery []ent.Hook
 	}
 	inters struct {
-		APIKey, AccessChange, Account, Application, ApplicationMembership, AuditEvent,
-		AuthorizationCode, BillingState, CatalogState, Challenge, Credential,
-		EventBatch, Feed, IdempotencyRecord, Identity, JobLine, KeyGrant, Membership,
-		OpenIDClient, Plan, PlatformEvent, RateWindow, Resource, ResourceCount, Role,
-		SigningKey, UsageEvent, UsageTotal, User, WaitingJob, Webhook,
+		APIKey, AccessChange, Account, AddressChange, Application,
+		ApplicationMembership, AuditEvent, AuthorizationCode, BillingState,
+		CatalogState, Challenge, Credential, EventBatch, Feed, IdempotencyRecord,
+		Identity, JobLine, KeyGrant, Membership, OpenIDClient, Plan, PlatformEvent,
+		RateWindow, Resource, ResourceCount, Role, SigningKey, SuspensionMark,
+		UsageEvent, UsageTotal, User, WaitingJob, Webhook,
 		WebhookDelivery []ent.Interceptor
 	}
 )

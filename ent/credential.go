@@ -27,20 +27,24 @@ type Credential struct {
 	Kind credential.Kind `json:"kind,omitempty"`
 	// Hash holds the value of the "hash" field.
 	Hash []byte `json:"hash,omitempty"`
-	// A session's email or a key's name.
+	// A session's email, a key's name, or who is viewing as someone.
 	Name string `json:"name,omitempty"`
 	// UserID holds the value of the "user_id" field.
 	UserID *uuid.UUID `json:"user_id,omitempty"`
-	// KeyAccountID holds the value of the "key_account_id" field.
+	// The one account that an API key or a view-as session reaches.
 	KeyAccountID *uuid.UUID `json:"key_account_id,omitempty"`
 	// ExpiresAt holds the value of the "expires_at" field.
 	ExpiresAt *time.Time `json:"expires_at,omitempty"`
-	// The session with which it ends: the one that an access token came from, or that took a session's place in its browser.
+	// The row with which it ends: the session that an access token came from or that took a session's place in its browser, or the staff who are viewing.
 	SessionID *uuid.UUID `json:"session_id,omitempty"`
 	// Whom it was given to. None for the shared cookie's.
 	ClientID *uuid.UUID `json:"client_id,omitempty"`
 	// Which claims UserInfo gives for it.
 	Scope *string `json:"scope,omitempty"`
+	// What a session was started from.
+	Browser *string `json:"browser,omitempty"`
+	// LastUsedAt holds the value of the "last_used_at" field.
+	LastUsedAt *time.Time `json:"last_used_at,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the CredentialQuery when eager-loading is set.
 	Edges        CredentialEdges `json:"edges"`
@@ -126,9 +130,9 @@ func (*Credential) scanValues(columns []string) ([]any, error) {
 			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
 		case credential.FieldHash:
 			values[i] = new([]byte)
-		case credential.FieldKind, credential.FieldName, credential.FieldScope:
+		case credential.FieldKind, credential.FieldName, credential.FieldScope, credential.FieldBrowser:
 			values[i] = new(sql.NullString)
-		case credential.FieldCreatedAt, credential.FieldExpiresAt:
+		case credential.FieldCreatedAt, credential.FieldExpiresAt, credential.FieldLastUsedAt:
 			values[i] = new(sql.NullTime)
 		case credential.FieldID:
 			values[i] = new(uuid.UUID)
@@ -218,6 +222,20 @@ func (_m *Credential) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Scope = new(string)
 				*_m.Scope = value.String
+			}
+		case credential.FieldBrowser:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field browser", values[i])
+			} else if value.Valid {
+				_m.Browser = new(string)
+				*_m.Browser = value.String
+			}
+		case credential.FieldLastUsedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field last_used_at", values[i])
+			} else if value.Valid {
+				_m.LastUsedAt = new(time.Time)
+				*_m.LastUsedAt = value.Time
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -320,6 +338,16 @@ func (_m *Credential) String() string {
 	if v := _m.Scope; v != nil {
 		builder.WriteString("scope=")
 		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.Browser; v != nil {
+		builder.WriteString("browser=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.LastUsedAt; v != nil {
+		builder.WriteString("last_used_at=")
+		builder.WriteString(v.Format(time.ANSIC))
 	}
 	builder.WriteByte(')')
 	return builder.String()

@@ -135,6 +135,34 @@ func (_c *CredentialCreate) SetNillableScope(v *string) *CredentialCreate {
 	return _c
 }
 
+// SetBrowser sets the "browser" field.
+func (_c *CredentialCreate) SetBrowser(v string) *CredentialCreate {
+	_c.mutation.SetBrowser(v)
+	return _c
+}
+
+// SetNillableBrowser sets the "browser" field if the given value is not nil.
+func (_c *CredentialCreate) SetNillableBrowser(v *string) *CredentialCreate {
+	if v != nil {
+		_c.SetBrowser(*v)
+	}
+	return _c
+}
+
+// SetLastUsedAt sets the "last_used_at" field.
+func (_c *CredentialCreate) SetLastUsedAt(v time.Time) *CredentialCreate {
+	_c.mutation.SetLastUsedAt(v)
+	return _c
+}
+
+// SetNillableLastUsedAt sets the "last_used_at" field if the given value is not nil.
+func (_c *CredentialCreate) SetNillableLastUsedAt(v *time.Time) *CredentialCreate {
+	if v != nil {
+		_c.SetLastUsedAt(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *CredentialCreate) SetID(v uuid.UUID) *CredentialCreate {
 	_c.mutation.SetID(v)
@@ -304,6 +332,14 @@ func (_c *CredentialCreate) createSpec() (*Credential, *sqlgraph.CreateSpec) {
 		_spec.SetField(credential.FieldScope, field.TypeString, value)
 		_node.Scope = &value
 	}
+	if value, ok := _c.mutation.Browser(); ok {
+		_spec.SetField(credential.FieldBrowser, field.TypeString, value)
+		_node.Browser = &value
+	}
+	if value, ok := _c.mutation.LastUsedAt(); ok {
+		_spec.SetField(credential.FieldLastUsedAt, field.TypeTime, value)
+		_node.LastUsedAt = &value
+	}
 	if nodes := _c.mutation.UserIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -458,6 +494,24 @@ func (u *CredentialUpsert) ClearSessionID() *CredentialUpsert {
 	return u
 }
 
+// SetLastUsedAt sets the "last_used_at" field.
+func (u *CredentialUpsert) SetLastUsedAt(v time.Time) *CredentialUpsert {
+	u.Set(credential.FieldLastUsedAt, v)
+	return u
+}
+
+// UpdateLastUsedAt sets the "last_used_at" field to the value that was provided on create.
+func (u *CredentialUpsert) UpdateLastUsedAt() *CredentialUpsert {
+	u.SetExcluded(credential.FieldLastUsedAt)
+	return u
+}
+
+// ClearLastUsedAt clears the value of the "last_used_at" field.
+func (u *CredentialUpsert) ClearLastUsedAt() *CredentialUpsert {
+	u.SetNull(credential.FieldLastUsedAt)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -501,6 +555,9 @@ func (u *CredentialUpsertOne) UpdateNewValues() *CredentialUpsertOne {
 		}
 		if _, exists := u.create.mutation.Scope(); exists {
 			s.SetIgnore(credential.FieldScope)
+		}
+		if _, exists := u.create.mutation.Browser(); exists {
+			s.SetIgnore(credential.FieldBrowser)
 		}
 	}))
 	return u
@@ -551,6 +608,27 @@ func (u *CredentialUpsertOne) UpdateSessionID() *CredentialUpsertOne {
 func (u *CredentialUpsertOne) ClearSessionID() *CredentialUpsertOne {
 	return u.Update(func(s *CredentialUpsert) {
 		s.ClearSessionID()
+	})
+}
+
+// SetLastUsedAt sets the "last_used_at" field.
+func (u *CredentialUpsertOne) SetLastUsedAt(v time.Time) *CredentialUpsertOne {
+	return u.Update(func(s *CredentialUpsert) {
+		s.SetLastUsedAt(v)
+	})
+}
+
+// UpdateLastUsedAt sets the "last_used_at" field to the value that was provided on create.
+func (u *CredentialUpsertOne) UpdateLastUsedAt() *CredentialUpsertOne {
+	return u.Update(func(s *CredentialUpsert) {
+		s.UpdateLastUsedAt()
+	})
+}
+
+// ClearLastUsedAt clears the value of the "last_used_at" field.
+func (u *CredentialUpsertOne) ClearLastUsedAt() *CredentialUpsertOne {
+	return u.Update(func(s *CredentialUpsert) {
+		s.ClearLastUsedAt()
 	})
 }
 
@@ -764,6 +842,9 @@ func (u *CredentialUpsertBulk) UpdateNewValues() *CredentialUpsertBulk {
 			if _, exists := b.mutation.Scope(); exists {
 				s.SetIgnore(credential.FieldScope)
 			}
+			if _, exists := b.mutation.Browser(); exists {
+				s.SetIgnore(credential.FieldBrowser)
+			}
 		}
 	}))
 	return u
@@ -814,6 +895,27 @@ func (u *CredentialUpsertBulk) UpdateSessionID() *CredentialUpsertBulk {
 func (u *CredentialUpsertBulk) ClearSessionID() *CredentialUpsertBulk {
 	return u.Update(func(s *CredentialUpsert) {
 		s.ClearSessionID()
+	})
+}
+
+// SetLastUsedAt sets the "last_used_at" field.
+func (u *CredentialUpsertBulk) SetLastUsedAt(v time.Time) *CredentialUpsertBulk {
+	return u.Update(func(s *CredentialUpsert) {
+		s.SetLastUsedAt(v)
+	})
+}
+
+// UpdateLastUsedAt sets the "last_used_at" field to the value that was provided on create.
+func (u *CredentialUpsertBulk) UpdateLastUsedAt() *CredentialUpsertBulk {
+	return u.Update(func(s *CredentialUpsert) {
+		s.UpdateLastUsedAt()
+	})
+}
+
+// ClearLastUsedAt clears the value of the "last_used_at" field.
+func (u *CredentialUpsertBulk) ClearLastUsedAt() *CredentialUpsertBulk {
+	return u.Update(func(s *CredentialUpsert) {
+		s.ClearLastUsedAt()
 	})
 }
 

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"tenantry/ent/accesschange"
 	"tenantry/ent/account"
+	"tenantry/ent/addresschange"
 	"tenantry/ent/apikey"
 	"tenantry/ent/application"
 	"tenantry/ent/applicationmembership"
@@ -34,6 +35,7 @@ import (
 	"tenantry/ent/resourcecount"
 	"tenantry/ent/role"
 	"tenantry/ent/signingkey"
+	"tenantry/ent/suspensionmark"
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
@@ -107,6 +109,7 @@ func checkColumn(t, c string) error {
 			apikey.Table:                apikey.ValidColumn,
 			accesschange.Table:          accesschange.ValidColumn,
 			account.Table:               account.ValidColumn,
+			addresschange.Table:         addresschange.ValidColumn,
 			application.Table:           application.ValidColumn,
 			applicationmembership.Table: applicationmembership.ValidColumn,
 			auditevent.Table:            auditevent.ValidColumn,
@@ -130,6 +133,7 @@ func checkColumn(t, c string) error {
 			resourcecount.Table:         resourcecount.ValidColumn,
 			role.Table:                  role.ValidColumn,
 			signingkey.Table:            signingkey.ValidColumn,
+			suspensionmark.Table:        suspensionmark.ValidColumn,
 			usageevent.Table:            usageevent.ValidColumn,
 			usagetotal.Table:            usagetotal.ValidColumn,
 			user.Table:                  user.ValidColumn,

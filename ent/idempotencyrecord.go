@@ -29,7 +29,11 @@ type IdempotencyRecord struct {
 	// The rules that a repeat must still meet, encrypted like the answer.
 	Grounds []byte `json:"grounds,omitempty"`
 	// ExpiresAt holds the value of the "expires_at" field.
-	ExpiresAt    time.Time `json:"expires_at,omitempty"`
+	ExpiresAt time.Time `json:"expires_at,omitempty"`
+	// The ids of its caller and of the accounts that it was decided in, with the zero id for staff's. Release 1 stored none.
+	Concerns *string `json:"concerns,omitempty"`
+	// Its answer has gone, since it may have named someone who was erased.
+	Erased       bool `json:"erased,omitempty"`
 	selectValues sql.SelectValues
 }
 
@@ -40,6 +44,10 @@ func (*IdempotencyRecord) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case idempotencyrecord.FieldKeyHash, idempotencyrecord.FieldRequestHash, idempotencyrecord.FieldAnswer, idempotencyrecord.FieldGrounds:
 			values[i] = new([]byte)
+		case idempotencyrecord.FieldErased:
+			values[i] = new(sql.NullBool)
+		case idempotencyrecord.FieldConcerns:
+			values[i] = new(sql.NullString)
 		case idempotencyrecord.FieldCreatedAt, idempotencyrecord.FieldExpiresAt:
 			values[i] = new(sql.NullTime)
 		case idempotencyrecord.FieldID:
@@ -101,6 +109,19 @@ func (_m *IdempotencyRecord) assignValues(columns []string, values []any) error 
 			} else if value.Valid {
 				_m.ExpiresAt = value.Time
 			}
+		case idempotencyrecord.FieldConcerns:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field concerns", values[i])
+			} else if value.Valid {
+				_m.Concerns = new(string)
+				*_m.Concerns = value.String
+			}
+		case idempotencyrecord.FieldErased:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field erased", values[i])
+			} else if value.Valid {
+				_m.Erased = value.Bool
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -154,6 +175,14 @@ func (_m *IdempotencyRecord) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("expires_at=")
 	builder.WriteString(_m.ExpiresAt.Format(time.ANSIC))
+	builder.WriteString(", ")
+	if v := _m.Concerns; v != nil {
+		builder.WriteString("concerns=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	builder.WriteString("erased=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Erased))
 	builder.WriteByte(')')
 	return builder.String()
 }

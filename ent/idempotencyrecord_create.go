@@ -60,6 +60,34 @@ func (_c *IdempotencyRecordCreate) SetExpiresAt(v time.Time) *IdempotencyRecordC
 	return _c
 }
 
+// SetConcerns sets the "concerns" field.
+func (_c *IdempotencyRecordCreate) SetConcerns(v string) *IdempotencyRecordCreate {
+	_c.mutation.SetConcerns(v)
+	return _c
+}
+
+// SetNillableConcerns sets the "concerns" field if the given value is not nil.
+func (_c *IdempotencyRecordCreate) SetNillableConcerns(v *string) *IdempotencyRecordCreate {
+	if v != nil {
+		_c.SetConcerns(*v)
+	}
+	return _c
+}
+
+// SetErased sets the "erased" field.
+func (_c *IdempotencyRecordCreate) SetErased(v bool) *IdempotencyRecordCreate {
+	_c.mutation.SetErased(v)
+	return _c
+}
+
+// SetNillableErased sets the "erased" field if the given value is not nil.
+func (_c *IdempotencyRecordCreate) SetNillableErased(v *bool) *IdempotencyRecordCreate {
+	if v != nil {
+		_c.SetErased(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *IdempotencyRecordCreate) SetID(v uuid.UUID) *IdempotencyRecordCreate {
 	_c.mutation.SetID(v)
@@ -109,6 +137,10 @@ func (_c *IdempotencyRecordCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *IdempotencyRecordCreate) defaults() {
+	if _, ok := _c.mutation.Erased(); !ok {
+		v := idempotencyrecord.DefaultErased
+		_c.mutation.SetErased(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := idempotencyrecord.DefaultID()
 		_c.mutation.SetID(v)
@@ -128,6 +160,9 @@ func (_c *IdempotencyRecordCreate) check() error {
 	}
 	if _, ok := _c.mutation.ExpiresAt(); !ok {
 		return &ValidationError{Name: "expires_at", err: errors.New(`ent: missing required field "IdempotencyRecord.expires_at"`)}
+	}
+	if _, ok := _c.mutation.Erased(); !ok {
+		return &ValidationError{Name: "erased", err: errors.New(`ent: missing required field "IdempotencyRecord.erased"`)}
 	}
 	return nil
 }
@@ -188,6 +223,14 @@ func (_c *IdempotencyRecordCreate) createSpec() (*IdempotencyRecord, *sqlgraph.C
 	if value, ok := _c.mutation.ExpiresAt(); ok {
 		_spec.SetField(idempotencyrecord.FieldExpiresAt, field.TypeTime, value)
 		_node.ExpiresAt = value
+	}
+	if value, ok := _c.mutation.Concerns(); ok {
+		_spec.SetField(idempotencyrecord.FieldConcerns, field.TypeString, value)
+		_node.Concerns = &value
+	}
+	if value, ok := _c.mutation.Erased(); ok {
+		_spec.SetField(idempotencyrecord.FieldErased, field.TypeBool, value)
+		_node.Erased = value
 	}
 	return _node, _spec
 }
@@ -286,6 +329,36 @@ func (u *IdempotencyRecordUpsert) SetExpiresAt(v time.Time) *IdempotencyRecordUp
 // UpdateExpiresAt sets the "expires_at" field to the value that was provided on create.
 func (u *IdempotencyRecordUpsert) UpdateExpiresAt() *IdempotencyRecordUpsert {
 	u.SetExcluded(idempotencyrecord.FieldExpiresAt)
+	return u
+}
+
+// SetConcerns sets the "concerns" field.
+func (u *IdempotencyRecordUpsert) SetConcerns(v string) *IdempotencyRecordUpsert {
+	u.Set(idempotencyrecord.FieldConcerns, v)
+	return u
+}
+
+// UpdateConcerns sets the "concerns" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsert) UpdateConcerns() *IdempotencyRecordUpsert {
+	u.SetExcluded(idempotencyrecord.FieldConcerns)
+	return u
+}
+
+// ClearConcerns clears the value of the "concerns" field.
+func (u *IdempotencyRecordUpsert) ClearConcerns() *IdempotencyRecordUpsert {
+	u.SetNull(idempotencyrecord.FieldConcerns)
+	return u
+}
+
+// SetErased sets the "erased" field.
+func (u *IdempotencyRecordUpsert) SetErased(v bool) *IdempotencyRecordUpsert {
+	u.Set(idempotencyrecord.FieldErased, v)
+	return u
+}
+
+// UpdateErased sets the "erased" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsert) UpdateErased() *IdempotencyRecordUpsert {
+	u.SetExcluded(idempotencyrecord.FieldErased)
 	return u
 }
 
@@ -399,6 +472,41 @@ func (u *IdempotencyRecordUpsertOne) SetExpiresAt(v time.Time) *IdempotencyRecor
 func (u *IdempotencyRecordUpsertOne) UpdateExpiresAt() *IdempotencyRecordUpsertOne {
 	return u.Update(func(s *IdempotencyRecordUpsert) {
 		s.UpdateExpiresAt()
+	})
+}
+
+// SetConcerns sets the "concerns" field.
+func (u *IdempotencyRecordUpsertOne) SetConcerns(v string) *IdempotencyRecordUpsertOne {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.SetConcerns(v)
+	})
+}
+
+// UpdateConcerns sets the "concerns" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsertOne) UpdateConcerns() *IdempotencyRecordUpsertOne {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.UpdateConcerns()
+	})
+}
+
+// ClearConcerns clears the value of the "concerns" field.
+func (u *IdempotencyRecordUpsertOne) ClearConcerns() *IdempotencyRecordUpsertOne {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.ClearConcerns()
+	})
+}
+
+// SetErased sets the "erased" field.
+func (u *IdempotencyRecordUpsertOne) SetErased(v bool) *IdempotencyRecordUpsertOne {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.SetErased(v)
+	})
+}
+
+// UpdateErased sets the "erased" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsertOne) UpdateErased() *IdempotencyRecordUpsertOne {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.UpdateErased()
 	})
 }
 
@@ -679,6 +787,41 @@ func (u *IdempotencyRecordUpsertBulk) SetExpiresAt(v time.Time) *IdempotencyReco
 func (u *IdempotencyRecordUpsertBulk) UpdateExpiresAt() *IdempotencyRecordUpsertBulk {
 	return u.Update(func(s *IdempotencyRecordUpsert) {
 		s.UpdateExpiresAt()
+	})
+}
+
+// SetConcerns sets the "concerns" field.
+func (u *IdempotencyRecordUpsertBulk) SetConcerns(v string) *IdempotencyRecordUpsertBulk {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.SetConcerns(v)
+	})
+}
+
+// UpdateConcerns sets the "concerns" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsertBulk) UpdateConcerns() *IdempotencyRecordUpsertBulk {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.UpdateConcerns()
+	})
+}
+
+// ClearConcerns clears the value of the "concerns" field.
+func (u *IdempotencyRecordUpsertBulk) ClearConcerns() *IdempotencyRecordUpsertBulk {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.ClearConcerns()
+	})
+}
+
+// SetErased sets the "erased" field.
+func (u *IdempotencyRecordUpsertBulk) SetErased(v bool) *IdempotencyRecordUpsertBulk {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.SetErased(v)
+	})
+}
+
+// UpdateErased sets the "erased" field to the value that was provided on create.
+func (u *IdempotencyRecordUpsertBulk) UpdateErased() *IdempotencyRecordUpsertBulk {
+	return u.Update(func(s *IdempotencyRecordUpsert) {
+		s.UpdateErased()
 	})
 }
 

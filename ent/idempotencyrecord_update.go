@@ -67,6 +67,40 @@ func (_u *IdempotencyRecordUpdate) SetNillableExpiresAt(v *time.Time) *Idempoten
 	return _u
 }
 
+// SetConcerns sets the "concerns" field.
+func (_u *IdempotencyRecordUpdate) SetConcerns(v string) *IdempotencyRecordUpdate {
+	_u.mutation.SetConcerns(v)
+	return _u
+}
+
+// SetNillableConcerns sets the "concerns" field if the given value is not nil.
+func (_u *IdempotencyRecordUpdate) SetNillableConcerns(v *string) *IdempotencyRecordUpdate {
+	if v != nil {
+		_u.SetConcerns(*v)
+	}
+	return _u
+}
+
+// ClearConcerns clears the value of the "concerns" field.
+func (_u *IdempotencyRecordUpdate) ClearConcerns() *IdempotencyRecordUpdate {
+	_u.mutation.ClearConcerns()
+	return _u
+}
+
+// SetErased sets the "erased" field.
+func (_u *IdempotencyRecordUpdate) SetErased(v bool) *IdempotencyRecordUpdate {
+	_u.mutation.SetErased(v)
+	return _u
+}
+
+// SetNillableErased sets the "erased" field if the given value is not nil.
+func (_u *IdempotencyRecordUpdate) SetNillableErased(v *bool) *IdempotencyRecordUpdate {
+	if v != nil {
+		_u.SetErased(*v)
+	}
+	return _u
+}
+
 // Mutation returns the IdempotencyRecordMutation object of the builder.
 func (_u *IdempotencyRecordUpdate) Mutation() *IdempotencyRecordMutation {
 	return _u.mutation
@@ -129,6 +163,15 @@ func (_u *IdempotencyRecordUpdate) sqlSave(ctx context.Context) (_node int, err 
 	if value, ok := _u.mutation.ExpiresAt(); ok {
 		_spec.SetField(idempotencyrecord.FieldExpiresAt, field.TypeTime, value)
 	}
+	if value, ok := _u.mutation.Concerns(); ok {
+		_spec.SetField(idempotencyrecord.FieldConcerns, field.TypeString, value)
+	}
+	if _u.mutation.ConcernsCleared() {
+		_spec.ClearField(idempotencyrecord.FieldConcerns, field.TypeString)
+	}
+	if value, ok := _u.mutation.Erased(); ok {
+		_spec.SetField(idempotencyrecord.FieldErased, field.TypeBool, value)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -185,6 +228,40 @@ func (_u *IdempotencyRecordUpdateOne) SetExpiresAt(v time.Time) *IdempotencyReco
 func (_u *IdempotencyRecordUpdateOne) SetNillableExpiresAt(v *time.Time) *IdempotencyRecordUpdateOne {
 	if v != nil {
 		_u.SetExpiresAt(*v)
+	}
+	return _u
+}
+
+// SetConcerns sets the "concerns" field.
+func (_u *IdempotencyRecordUpdateOne) SetConcerns(v string) *IdempotencyRecordUpdateOne {
+	_u.mutation.SetConcerns(v)
+	return _u
+}
+
+// SetNillableConcerns sets the "concerns" field if the given value is not nil.
+func (_u *IdempotencyRecordUpdateOne) SetNillableConcerns(v *string) *IdempotencyRecordUpdateOne {
+	if v != nil {
+		_u.SetConcerns(*v)
+	}
+	return _u
+}
+
+// ClearConcerns clears the value of the "concerns" field.
+func (_u *IdempotencyRecordUpdateOne) ClearConcerns() *IdempotencyRecordUpdateOne {
+	_u.mutation.ClearConcerns()
+	return _u
+}
+
+// SetErased sets the "erased" field.
+func (_u *IdempotencyRecordUpdateOne) SetErased(v bool) *IdempotencyRecordUpdateOne {
+	_u.mutation.SetErased(v)
+	return _u
+}
+
+// SetNillableErased sets the "erased" field if the given value is not nil.
+func (_u *IdempotencyRecordUpdateOne) SetNillableErased(v *bool) *IdempotencyRecordUpdateOne {
+	if v != nil {
+		_u.SetErased(*v)
 	}
 	return _u
 }
@@ -280,6 +357,15 @@ func (_u *IdempotencyRecordUpdateOne) sqlSave(ctx context.Context) (_node *Idemp
 	}
 	if value, ok := _u.mutation.ExpiresAt(); ok {
 		_spec.SetField(idempotencyrecord.FieldExpiresAt, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.Concerns(); ok {
+		_spec.SetField(idempotencyrecord.FieldConcerns, field.TypeString, value)
+	}
+	if _u.mutation.ConcernsCleared() {
+		_spec.ClearField(idempotencyrecord.FieldConcerns, field.TypeString)
+	}
+	if value, ok := _u.mutation.Erased(); ok {
+		_spec.SetField(idempotencyrecord.FieldErased, field.TypeBool, value)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &IdempotencyRecord{config: _u.config}

@@ -47,6 +47,8 @@ type Membership struct {
 	SortLastName string `json:"sort_last_name,omitempty"`
 	// InvitationBounced holds the value of the "invitation_bounced" field.
 	InvitationBounced bool `json:"invitation_bounced,omitempty"`
+	// None while the invitation is pending.
+	JoinedAt *time.Time `json:"joined_at,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the MembershipQuery when eager-loading is set.
 	Edges        MembershipEdges `json:"edges"`
@@ -110,7 +112,7 @@ func (*Membership) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case membership.FieldFirstName, membership.FieldLastName, membership.FieldPhone, membership.FieldSortEmail, membership.FieldSortFirstName, membership.FieldSortLastName:
 			values[i] = new(sql.NullString)
-		case membership.FieldCreatedAt:
+		case membership.FieldCreatedAt, membership.FieldJoinedAt:
 			values[i] = new(sql.NullTime)
 		case membership.FieldID, membership.FieldAccountID, membership.FieldUserID:
 			values[i] = new(uuid.UUID)
@@ -217,6 +219,13 @@ func (_m *Membership) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.InvitationBounced = value.Bool
 			}
+		case membership.FieldJoinedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field joined_at", values[i])
+			} else if value.Valid {
+				_m.JoinedAt = new(time.Time)
+				*_m.JoinedAt = value.Time
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -314,6 +323,11 @@ func (_m *Membership) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("invitation_bounced=")
 	builder.WriteString(fmt.Sprintf("%v", _m.InvitationBounced))
+	builder.WriteString(", ")
+	if v := _m.JoinedAt; v != nil {
+		builder.WriteString("joined_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

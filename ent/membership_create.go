@@ -161,6 +161,20 @@ func (_c *MembershipCreate) SetNillableInvitationBounced(v *bool) *MembershipCre
 	return _c
 }
 
+// SetJoinedAt sets the "joined_at" field.
+func (_c *MembershipCreate) SetJoinedAt(v time.Time) *MembershipCreate {
+	_c.mutation.SetJoinedAt(v)
+	return _c
+}
+
+// SetNillableJoinedAt sets the "joined_at" field if the given value is not nil.
+func (_c *MembershipCreate) SetNillableJoinedAt(v *time.Time) *MembershipCreate {
+	if v != nil {
+		_c.SetJoinedAt(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *MembershipCreate) SetID(v uuid.UUID) *MembershipCreate {
 	_c.mutation.SetID(v)
@@ -353,6 +367,10 @@ func (_c *MembershipCreate) createSpec() (*Membership, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.InvitationBounced(); ok {
 		_spec.SetField(membership.FieldInvitationBounced, field.TypeBool, value)
 		_node.InvitationBounced = value
+	}
+	if value, ok := _c.mutation.JoinedAt(); ok {
+		_spec.SetField(membership.FieldJoinedAt, field.TypeTime, value)
+		_node.JoinedAt = &value
 	}
 	if nodes := _c.mutation.AccountIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -553,6 +571,18 @@ func (u *MembershipUpsert) ClearPhone() *MembershipUpsert {
 	return u
 }
 
+// SetSortEmail sets the "sort_email" field.
+func (u *MembershipUpsert) SetSortEmail(v string) *MembershipUpsert {
+	u.Set(membership.FieldSortEmail, v)
+	return u
+}
+
+// UpdateSortEmail sets the "sort_email" field to the value that was provided on create.
+func (u *MembershipUpsert) UpdateSortEmail() *MembershipUpsert {
+	u.SetExcluded(membership.FieldSortEmail)
+	return u
+}
+
 // SetSortFirstName sets the "sort_first_name" field.
 func (u *MembershipUpsert) SetSortFirstName(v string) *MembershipUpsert {
 	u.Set(membership.FieldSortFirstName, v)
@@ -589,6 +619,24 @@ func (u *MembershipUpsert) UpdateInvitationBounced() *MembershipUpsert {
 	return u
 }
 
+// SetJoinedAt sets the "joined_at" field.
+func (u *MembershipUpsert) SetJoinedAt(v time.Time) *MembershipUpsert {
+	u.Set(membership.FieldJoinedAt, v)
+	return u
+}
+
+// UpdateJoinedAt sets the "joined_at" field to the value that was provided on create.
+func (u *MembershipUpsert) UpdateJoinedAt() *MembershipUpsert {
+	u.SetExcluded(membership.FieldJoinedAt)
+	return u
+}
+
+// ClearJoinedAt clears the value of the "joined_at" field.
+func (u *MembershipUpsert) ClearJoinedAt() *MembershipUpsert {
+	u.SetNull(membership.FieldJoinedAt)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -614,9 +662,6 @@ func (u *MembershipUpsertOne) UpdateNewValues() *MembershipUpsertOne {
 		}
 		if _, exists := u.create.mutation.UserID(); exists {
 			s.SetIgnore(membership.FieldUserID)
-		}
-		if _, exists := u.create.mutation.SortEmail(); exists {
-			s.SetIgnore(membership.FieldSortEmail)
 		}
 	}))
 	return u
@@ -761,6 +806,20 @@ func (u *MembershipUpsertOne) ClearPhone() *MembershipUpsertOne {
 	})
 }
 
+// SetSortEmail sets the "sort_email" field.
+func (u *MembershipUpsertOne) SetSortEmail(v string) *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetSortEmail(v)
+	})
+}
+
+// UpdateSortEmail sets the "sort_email" field to the value that was provided on create.
+func (u *MembershipUpsertOne) UpdateSortEmail() *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateSortEmail()
+	})
+}
+
 // SetSortFirstName sets the "sort_first_name" field.
 func (u *MembershipUpsertOne) SetSortFirstName(v string) *MembershipUpsertOne {
 	return u.Update(func(s *MembershipUpsert) {
@@ -800,6 +859,27 @@ func (u *MembershipUpsertOne) SetInvitationBounced(v bool) *MembershipUpsertOne 
 func (u *MembershipUpsertOne) UpdateInvitationBounced() *MembershipUpsertOne {
 	return u.Update(func(s *MembershipUpsert) {
 		s.UpdateInvitationBounced()
+	})
+}
+
+// SetJoinedAt sets the "joined_at" field.
+func (u *MembershipUpsertOne) SetJoinedAt(v time.Time) *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetJoinedAt(v)
+	})
+}
+
+// UpdateJoinedAt sets the "joined_at" field to the value that was provided on create.
+func (u *MembershipUpsertOne) UpdateJoinedAt() *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateJoinedAt()
+	})
+}
+
+// ClearJoinedAt clears the value of the "joined_at" field.
+func (u *MembershipUpsertOne) ClearJoinedAt() *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.ClearJoinedAt()
 	})
 }
 
@@ -995,9 +1075,6 @@ func (u *MembershipUpsertBulk) UpdateNewValues() *MembershipUpsertBulk {
 			if _, exists := b.mutation.UserID(); exists {
 				s.SetIgnore(membership.FieldUserID)
 			}
-			if _, exists := b.mutation.SortEmail(); exists {
-				s.SetIgnore(membership.FieldSortEmail)
-			}
 		}
 	}))
 	return u
@@ -1142,6 +1219,20 @@ func (u *MembershipUpsertBulk) ClearPhone() *MembershipUpsertBulk {
 	})
 }
 
+// SetSortEmail sets the "sort_email" field.
+func (u *MembershipUpsertBulk) SetSortEmail(v string) *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetSortEmail(v)
+	})
+}
+
+// UpdateSortEmail sets the "sort_email" field to the value that was provided on create.
+func (u *MembershipUpsertBulk) UpdateSortEmail() *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateSortEmail()
+	})
+}
+
 // SetSortFirstName sets the "sort_first_name" field.
 func (u *MembershipUpsertBulk) SetSortFirstName(v string) *MembershipUpsertBulk {
 	return u.Update(func(s *MembershipUpsert) {
@@ -1181,6 +1272,27 @@ func (u *MembershipUpsertBulk) SetInvitationBounced(v bool) *MembershipUpsertBul
 func (u *MembershipUpsertBulk) UpdateInvitationBounced() *MembershipUpsertBulk {
 	return u.Update(func(s *MembershipUpsert) {
 		s.UpdateInvitationBounced()
+	})
+}
+
+// SetJoinedAt sets the "joined_at" field.
+func (u *MembershipUpsertBulk) SetJoinedAt(v time.Time) *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetJoinedAt(v)
+	})
+}
+
+// UpdateJoinedAt sets the "joined_at" field to the value that was provided on create.
+func (u *MembershipUpsertBulk) UpdateJoinedAt() *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateJoinedAt()
+	})
+}
+
+// ClearJoinedAt clears the value of the "joined_at" field.
+func (u *MembershipUpsertBulk) ClearJoinedAt() *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.ClearJoinedAt()
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"tenantry/ent/membership"
 	"tenantry/ent/predicate"
 	"tenantry/ent/role"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -138,6 +139,20 @@ func (_u *MembershipUpdate) ClearPhone() *MembershipUpdate {
 	return _u
 }
 
+// SetSortEmail sets the "sort_email" field.
+func (_u *MembershipUpdate) SetSortEmail(v string) *MembershipUpdate {
+	_u.mutation.SetSortEmail(v)
+	return _u
+}
+
+// SetNillableSortEmail sets the "sort_email" field if the given value is not nil.
+func (_u *MembershipUpdate) SetNillableSortEmail(v *string) *MembershipUpdate {
+	if v != nil {
+		_u.SetSortEmail(*v)
+	}
+	return _u
+}
+
 // SetSortFirstName sets the "sort_first_name" field.
 func (_u *MembershipUpdate) SetSortFirstName(v string) *MembershipUpdate {
 	_u.mutation.SetSortFirstName(v)
@@ -177,6 +192,26 @@ func (_u *MembershipUpdate) SetNillableInvitationBounced(v *bool) *MembershipUpd
 	if v != nil {
 		_u.SetInvitationBounced(*v)
 	}
+	return _u
+}
+
+// SetJoinedAt sets the "joined_at" field.
+func (_u *MembershipUpdate) SetJoinedAt(v time.Time) *MembershipUpdate {
+	_u.mutation.SetJoinedAt(v)
+	return _u
+}
+
+// SetNillableJoinedAt sets the "joined_at" field if the given value is not nil.
+func (_u *MembershipUpdate) SetNillableJoinedAt(v *time.Time) *MembershipUpdate {
+	if v != nil {
+		_u.SetJoinedAt(*v)
+	}
+	return _u
+}
+
+// ClearJoinedAt clears the value of the "joined_at" field.
+func (_u *MembershipUpdate) ClearJoinedAt() *MembershipUpdate {
+	_u.mutation.ClearJoinedAt()
 	return _u
 }
 
@@ -276,6 +311,9 @@ func (_u *MembershipUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	if _u.mutation.PhoneCleared() {
 		_spec.ClearField(membership.FieldPhone, field.TypeString)
 	}
+	if value, ok := _u.mutation.SortEmail(); ok {
+		_spec.SetField(membership.FieldSortEmail, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.SortFirstName(); ok {
 		_spec.SetField(membership.FieldSortFirstName, field.TypeString, value)
 	}
@@ -284,6 +322,12 @@ func (_u *MembershipUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	}
 	if value, ok := _u.mutation.InvitationBounced(); ok {
 		_spec.SetField(membership.FieldInvitationBounced, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.JoinedAt(); ok {
+		_spec.SetField(membership.FieldJoinedAt, field.TypeTime, value)
+	}
+	if _u.mutation.JoinedAtCleared() {
+		_spec.ClearField(membership.FieldJoinedAt, field.TypeTime)
 	}
 	if _u.mutation.RoleCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -444,6 +488,20 @@ func (_u *MembershipUpdateOne) ClearPhone() *MembershipUpdateOne {
 	return _u
 }
 
+// SetSortEmail sets the "sort_email" field.
+func (_u *MembershipUpdateOne) SetSortEmail(v string) *MembershipUpdateOne {
+	_u.mutation.SetSortEmail(v)
+	return _u
+}
+
+// SetNillableSortEmail sets the "sort_email" field if the given value is not nil.
+func (_u *MembershipUpdateOne) SetNillableSortEmail(v *string) *MembershipUpdateOne {
+	if v != nil {
+		_u.SetSortEmail(*v)
+	}
+	return _u
+}
+
 // SetSortFirstName sets the "sort_first_name" field.
 func (_u *MembershipUpdateOne) SetSortFirstName(v string) *MembershipUpdateOne {
 	_u.mutation.SetSortFirstName(v)
@@ -483,6 +541,26 @@ func (_u *MembershipUpdateOne) SetNillableInvitationBounced(v *bool) *Membership
 	if v != nil {
 		_u.SetInvitationBounced(*v)
 	}
+	return _u
+}
+
+// SetJoinedAt sets the "joined_at" field.
+func (_u *MembershipUpdateOne) SetJoinedAt(v time.Time) *MembershipUpdateOne {
+	_u.mutation.SetJoinedAt(v)
+	return _u
+}
+
+// SetNillableJoinedAt sets the "joined_at" field if the given value is not nil.
+func (_u *MembershipUpdateOne) SetNillableJoinedAt(v *time.Time) *MembershipUpdateOne {
+	if v != nil {
+		_u.SetJoinedAt(*v)
+	}
+	return _u
+}
+
+// ClearJoinedAt clears the value of the "joined_at" field.
+func (_u *MembershipUpdateOne) ClearJoinedAt() *MembershipUpdateOne {
+	_u.mutation.ClearJoinedAt()
 	return _u
 }
 
@@ -612,6 +690,9 @@ func (_u *MembershipUpdateOne) sqlSave(ctx context.Context) (_node *Membership, 
 	if _u.mutation.PhoneCleared() {
 		_spec.ClearField(membership.FieldPhone, field.TypeString)
 	}
+	if value, ok := _u.mutation.SortEmail(); ok {
+		_spec.SetField(membership.FieldSortEmail, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.SortFirstName(); ok {
 		_spec.SetField(membership.FieldSortFirstName, field.TypeString, value)
 	}
@@ -620,6 +701,12 @@ func (_u *MembershipUpdateOne) sqlSave(ctx context.Context) (_node *Membership, 
 	}
 	if value, ok := _u.mutation.InvitationBounced(); ok {
 		_spec.SetField(membership.FieldInvitationBounced, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.JoinedAt(); ok {
+		_spec.SetField(membership.FieldJoinedAt, field.TypeTime, value)
+	}
+	if _u.mutation.JoinedAtCleared() {
+		_spec.ClearField(membership.FieldJoinedAt, field.TypeTime)
 	}
 	if _u.mutation.RoleCleared() {
 		edge := &sqlgraph.EdgeSpec{

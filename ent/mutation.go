@@ -9,6 +9,7 @@ import (
 	"sync"
 	"tenantry/ent/accesschange"
 	"tenantry/ent/account"
+	"tenantry/ent/addresschange"
 	"tenantry/ent/apikey"
 	"tenantry/ent/application"
 	"tenantry/ent/applicationmembership"
@@ -34,6 +35,7 @@ import (
 	"tenantry/ent/resourcecount"
 	"tenantry/ent/role"
 	"tenantry/ent/signingkey"
+	"tenantry/ent/suspensionmark"
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
@@ -59,6 +61,7 @@ const (
 	TypeAPIKey                = "APIKey"
 	TypeAccessChange          = "AccessChange"
 	TypeAccount               = "Account"
+	TypeAddressChange         = "AddressChange"
 	TypeApplication           = "Application"
 	TypeApplicationMembership = "ApplicationMembership"
 	TypeAuditEvent            = "AuditEvent"
@@ -82,6 +85,7 @@ const (
 	TypeResourceCount         = "ResourceCount"
 	TypeRole                  = "Role"
 	TypeSigningKey            = "SigningKey"
+	TypeSuspensionMark        = "SuspensionMark"
 	TypeUsageEvent            = "UsageEvent"
 	TypeUsageTotal            = "UsageTotal"
 	TypeUser                  = "User"
@@ -1724,6 +1728,8 @@ type AccountMutation struct {
 	added_features    *string
 	admin_grants      *int
 	addadmin_grants   *int
+	external_id       *string
+	mark_key          *string
 	clearedFields     map[string]struct{}
 	parent            *uuid.UUID
 	clearedparent     bool
@@ -2386,6 +2392,91 @@ func (m *AccountMutation) ResetAdminGrants() {
 	m.addadmin_grants = nil
 }
 
+// SetExternalID sets the "external_id" field.
+func (m *AccountMutation) SetExternalID(s string) {
+	m.external_id = &s
+}
+
+// ExternalID returns the value of the "external_id" field in the mutation.
+func (m *AccountMutation) ExternalID() (r string, exists bool) {
+	v := m.external_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExternalID returns the old "external_id" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldExternalID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExternalID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExternalID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExternalID: %w", err)
+	}
+	return oldValue.ExternalID, nil
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (m *AccountMutation) ClearExternalID() {
+	m.external_id = nil
+	m.clearedFields[account.FieldExternalID] = struct{}{}
+}
+
+// ExternalIDCleared returns if the "external_id" field was cleared in this mutation.
+func (m *AccountMutation) ExternalIDCleared() bool {
+	_, ok := m.clearedFields[account.FieldExternalID]
+	return ok
+}
+
+// ResetExternalID resets all changes to the "external_id" field.
+func (m *AccountMutation) ResetExternalID() {
+	m.external_id = nil
+	delete(m.clearedFields, account.FieldExternalID)
+}
+
+// SetMarkKey sets the "mark_key" field.
+func (m *AccountMutation) SetMarkKey(s string) {
+	m.mark_key = &s
+}
+
+// MarkKey returns the value of the "mark_key" field in the mutation.
+func (m *AccountMutation) MarkKey() (r string, exists bool) {
+	v := m.mark_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMarkKey returns the old "mark_key" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldMarkKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMarkKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMarkKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMarkKey: %w", err)
+	}
+	return oldValue.MarkKey, nil
+}
+
+// ResetMarkKey resets all changes to the "mark_key" field.
+func (m *AccountMutation) ResetMarkKey() {
+	m.mark_key = nil
+}
+
 // ClearParent clears the "parent" edge to the Account entity.
 func (m *AccountMutation) ClearParent() {
 	m.clearedparent = true
@@ -2501,7 +2592,7 @@ func (m *AccountMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AccountMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 15)
 	if m.created_at != nil {
 		fields = append(fields, account.FieldCreatedAt)
 	}
@@ -2541,6 +2632,12 @@ func (m *AccountMutation) Fields() []string {
 	if m.admin_grants != nil {
 		fields = append(fields, account.FieldAdminGrants)
 	}
+	if m.external_id != nil {
+		fields = append(fields, account.FieldExternalID)
+	}
+	if m.mark_key != nil {
+		fields = append(fields, account.FieldMarkKey)
+	}
 	return fields
 }
 
@@ -2575,6 +2672,10 @@ func (m *AccountMutation) Field(name string) (ent.Value, bool) {
 		return m.AddedFeatures()
 	case account.FieldAdminGrants:
 		return m.AdminGrants()
+	case account.FieldExternalID:
+		return m.ExternalID()
+	case account.FieldMarkKey:
+		return m.MarkKey()
 	}
 	return nil, false
 }
@@ -2610,6 +2711,10 @@ func (m *AccountMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldAddedFeatures(ctx)
 	case account.FieldAdminGrants:
 		return m.OldAdminGrants(ctx)
+	case account.FieldExternalID:
+		return m.OldExternalID(ctx)
+	case account.FieldMarkKey:
+		return m.OldMarkKey(ctx)
 	}
 	return nil, fmt.Errorf("unknown Account field %s", name)
 }
@@ -2710,6 +2815,20 @@ func (m *AccountMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetAdminGrants(v)
 		return nil
+	case account.FieldExternalID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExternalID(v)
+		return nil
+	case account.FieldMarkKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMarkKey(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Account field %s", name)
 }
@@ -2776,6 +2895,9 @@ func (m *AccountMutation) ClearedFields() []string {
 	if m.FieldCleared(account.FieldNoticeAt) {
 		fields = append(fields, account.FieldNoticeAt)
 	}
+	if m.FieldCleared(account.FieldExternalID) {
+		fields = append(fields, account.FieldExternalID)
+	}
 	return fields
 }
 
@@ -2798,6 +2920,9 @@ func (m *AccountMutation) ClearField(name string) error {
 		return nil
 	case account.FieldNoticeAt:
 		m.ClearNoticeAt()
+		return nil
+	case account.FieldExternalID:
+		m.ClearExternalID()
 		return nil
 	}
 	return fmt.Errorf("unknown Account nullable field %s", name)
@@ -2845,6 +2970,12 @@ func (m *AccountMutation) ResetField(name string) error {
 		return nil
 	case account.FieldAdminGrants:
 		m.ResetAdminGrants()
+		return nil
+	case account.FieldExternalID:
+		m.ResetExternalID()
+		return nil
+	case account.FieldMarkKey:
+		m.ResetMarkKey()
 		return nil
 	}
 	return fmt.Errorf("unknown Account field %s", name)
@@ -2952,6 +3083,608 @@ func (m *AccountMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Account edge %s", name)
 }
 
+// AddressChangeMutation represents an operation that mutates the AddressChange nodes in the graph.
+type AddressChangeMutation struct {
+	config
+	op            Op
+	typ           string
+	id            *uuid.UUID
+	created_at    *time.Time
+	email         *string
+	token_hash    *[]byte
+	expires_at    *time.Time
+	clearedFields map[string]struct{}
+	user          *uuid.UUID
+	cleareduser   bool
+	done          bool
+	oldValue      func(context.Context) (*AddressChange, error)
+	predicates    []predicate.AddressChange
+}
+
+var _ ent.Mutation = (*AddressChangeMutation)(nil)
+
+// addresschangeOption allows management of the mutation configuration using functional options.
+type addresschangeOption func(*AddressChangeMutation)
+
+// newAddressChangeMutation creates new mutation for the AddressChange entity.
+func newAddressChangeMutation(c config, op Op, opts ...addresschangeOption) *AddressChangeMutation {
+	m := &AddressChangeMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAddressChange,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAddressChangeID sets the ID field of the mutation.
+func withAddressChangeID(id uuid.UUID) addresschangeOption {
+	return func(m *AddressChangeMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *AddressChange
+		)
+		m.oldValue = func(ctx context.Context) (*AddressChange, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().AddressChange.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAddressChange sets the old AddressChange of the mutation.
+func withAddressChange(node *AddressChange) addresschangeOption {
+	return func(m *AddressChangeMutation) {
+		m.oldValue = func(context.Context) (*AddressChange, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AddressChangeMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AddressChangeMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of AddressChange entities.
+func (m *AddressChangeMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AddressChangeMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AddressChangeMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().AddressChange.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *AddressChangeMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *AddressChangeMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the AddressChange entity.
+// If the AddressChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AddressChangeMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *AddressChangeMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetUserID sets the "user_id" field.
+func (m *AddressChangeMutation) SetUserID(u uuid.UUID) {
+	m.user = &u
+}
+
+// UserID returns the value of the "user_id" field in the mutation.
+func (m *AddressChangeMutation) UserID() (r uuid.UUID, exists bool) {
+	v := m.user
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserID returns the old "user_id" field's value of the AddressChange entity.
+// If the AddressChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AddressChangeMutation) OldUserID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserID: %w", err)
+	}
+	return oldValue.UserID, nil
+}
+
+// ResetUserID resets all changes to the "user_id" field.
+func (m *AddressChangeMutation) ResetUserID() {
+	m.user = nil
+}
+
+// SetEmail sets the "email" field.
+func (m *AddressChangeMutation) SetEmail(s string) {
+	m.email = &s
+}
+
+// Email returns the value of the "email" field in the mutation.
+func (m *AddressChangeMutation) Email() (r string, exists bool) {
+	v := m.email
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEmail returns the old "email" field's value of the AddressChange entity.
+// If the AddressChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AddressChangeMutation) OldEmail(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEmail is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEmail requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEmail: %w", err)
+	}
+	return oldValue.Email, nil
+}
+
+// ResetEmail resets all changes to the "email" field.
+func (m *AddressChangeMutation) ResetEmail() {
+	m.email = nil
+}
+
+// SetTokenHash sets the "token_hash" field.
+func (m *AddressChangeMutation) SetTokenHash(b []byte) {
+	m.token_hash = &b
+}
+
+// TokenHash returns the value of the "token_hash" field in the mutation.
+func (m *AddressChangeMutation) TokenHash() (r []byte, exists bool) {
+	v := m.token_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTokenHash returns the old "token_hash" field's value of the AddressChange entity.
+// If the AddressChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AddressChangeMutation) OldTokenHash(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTokenHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTokenHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTokenHash: %w", err)
+	}
+	return oldValue.TokenHash, nil
+}
+
+// ResetTokenHash resets all changes to the "token_hash" field.
+func (m *AddressChangeMutation) ResetTokenHash() {
+	m.token_hash = nil
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (m *AddressChangeMutation) SetExpiresAt(t time.Time) {
+	m.expires_at = &t
+}
+
+// ExpiresAt returns the value of the "expires_at" field in the mutation.
+func (m *AddressChangeMutation) ExpiresAt() (r time.Time, exists bool) {
+	v := m.expires_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpiresAt returns the old "expires_at" field's value of the AddressChange entity.
+// If the AddressChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AddressChangeMutation) OldExpiresAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpiresAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpiresAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpiresAt: %w", err)
+	}
+	return oldValue.ExpiresAt, nil
+}
+
+// ResetExpiresAt resets all changes to the "expires_at" field.
+func (m *AddressChangeMutation) ResetExpiresAt() {
+	m.expires_at = nil
+}
+
+// ClearUser clears the "user" edge to the User entity.
+func (m *AddressChangeMutation) ClearUser() {
+	m.cleareduser = true
+	m.clearedFields[addresschange.FieldUserID] = struct{}{}
+}
+
+// UserCleared reports if the "user" edge to the User entity was cleared.
+func (m *AddressChangeMutation) UserCleared() bool {
+	return m.cleareduser
+}
+
+// UserIDs returns the "user" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UserID instead. It exists only for internal usage by the builders.
+func (m *AddressChangeMutation) UserIDs() (ids []uuid.UUID) {
+	if id := m.user; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUser resets all changes to the "user" edge.
+func (m *AddressChangeMutation) ResetUser() {
+	m.user = nil
+	m.cleareduser = false
+}
+
+// Where appends a list predicates to the AddressChangeMutation builder.
+func (m *AddressChangeMutation) Where(ps ...predicate.AddressChange) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AddressChangeMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AddressChangeMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.AddressChange, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AddressChangeMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AddressChangeMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (AddressChange).
+func (m *AddressChangeMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AddressChangeMutation) Fields() []string {
+	fields := make([]string, 0, 5)
+	if m.created_at != nil {
+		fields = append(fields, addresschange.FieldCreatedAt)
+	}
+	if m.user != nil {
+		fields = append(fields, addresschange.FieldUserID)
+	}
+	if m.email != nil {
+		fields = append(fields, addresschange.FieldEmail)
+	}
+	if m.token_hash != nil {
+		fields = append(fields, addresschange.FieldTokenHash)
+	}
+	if m.expires_at != nil {
+		fields = append(fields, addresschange.FieldExpiresAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AddressChangeMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case addresschange.FieldCreatedAt:
+		return m.CreatedAt()
+	case addresschange.FieldUserID:
+		return m.UserID()
+	case addresschange.FieldEmail:
+		return m.Email()
+	case addresschange.FieldTokenHash:
+		return m.TokenHash()
+	case addresschange.FieldExpiresAt:
+		return m.ExpiresAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AddressChangeMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case addresschange.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case addresschange.FieldUserID:
+		return m.OldUserID(ctx)
+	case addresschange.FieldEmail:
+		return m.OldEmail(ctx)
+	case addresschange.FieldTokenHash:
+		return m.OldTokenHash(ctx)
+	case addresschange.FieldExpiresAt:
+		return m.OldExpiresAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown AddressChange field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AddressChangeMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case addresschange.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case addresschange.FieldUserID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserID(v)
+		return nil
+	case addresschange.FieldEmail:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEmail(v)
+		return nil
+	case addresschange.FieldTokenHash:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTokenHash(v)
+		return nil
+	case addresschange.FieldExpiresAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpiresAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown AddressChange field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AddressChangeMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AddressChangeMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AddressChangeMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown AddressChange numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AddressChangeMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AddressChangeMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AddressChangeMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown AddressChange nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AddressChangeMutation) ResetField(name string) error {
+	switch name {
+	case addresschange.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case addresschange.FieldUserID:
+		m.ResetUserID()
+		return nil
+	case addresschange.FieldEmail:
+		m.ResetEmail()
+		return nil
+	case addresschange.FieldTokenHash:
+		m.ResetTokenHash()
+		return nil
+	case addresschange.FieldExpiresAt:
+		m.ResetExpiresAt()
+		return nil
+	}
+	return fmt.Errorf("unknown AddressChange field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AddressChangeMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.user != nil {
+		edges = append(edges, addresschange.EdgeUser)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AddressChangeMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case addresschange.EdgeUser:
+		if id := m.user; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AddressChangeMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AddressChangeMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AddressChangeMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.cleareduser {
+		edges = append(edges, addresschange.EdgeUser)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AddressChangeMutation) EdgeCleared(name string) bool {
+	switch name {
+	case addresschange.EdgeUser:
+		return m.cleareduser
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AddressChangeMutation) ClearEdge(name string) error {
+	switch name {
+	case addresschange.EdgeUser:
+		m.ClearUser()
+		return nil
+	}
+	return fmt.Errorf("unknown AddressChange unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AddressChangeMutation) ResetEdge(name string) error {
+	switch name {
+	case addresschange.EdgeUser:
+		m.ResetUser()
+		return nil
+	}
+	return fmt.Errorf("unknown AddressChange edge %s", name)
+}
+
 // ApplicationMutation represents an operation that mutates the Application nodes in the graph.
 type ApplicationMutation struct {
 	config
@@ -2962,6 +3695,7 @@ type ApplicationMutation struct {
 	name           *string
 	sort_name      *string
 	is_default     *bool
+	external_id    *string
 	clearedFields  map[string]struct{}
 	account        *uuid.UUID
 	clearedaccount bool
@@ -3254,6 +3988,55 @@ func (m *ApplicationMutation) ResetIsDefault() {
 	m.is_default = nil
 }
 
+// SetExternalID sets the "external_id" field.
+func (m *ApplicationMutation) SetExternalID(s string) {
+	m.external_id = &s
+}
+
+// ExternalID returns the value of the "external_id" field in the mutation.
+func (m *ApplicationMutation) ExternalID() (r string, exists bool) {
+	v := m.external_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExternalID returns the old "external_id" field's value of the Application entity.
+// If the Application object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ApplicationMutation) OldExternalID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExternalID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExternalID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExternalID: %w", err)
+	}
+	return oldValue.ExternalID, nil
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (m *ApplicationMutation) ClearExternalID() {
+	m.external_id = nil
+	m.clearedFields[application.FieldExternalID] = struct{}{}
+}
+
+// ExternalIDCleared returns if the "external_id" field was cleared in this mutation.
+func (m *ApplicationMutation) ExternalIDCleared() bool {
+	_, ok := m.clearedFields[application.FieldExternalID]
+	return ok
+}
+
+// ResetExternalID resets all changes to the "external_id" field.
+func (m *ApplicationMutation) ResetExternalID() {
+	m.external_id = nil
+	delete(m.clearedFields, application.FieldExternalID)
+}
+
 // ClearAccount clears the "account" edge to the Account entity.
 func (m *ApplicationMutation) ClearAccount() {
 	m.clearedaccount = true
@@ -3315,7 +4098,7 @@ func (m *ApplicationMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ApplicationMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 6)
 	if m.created_at != nil {
 		fields = append(fields, application.FieldCreatedAt)
 	}
@@ -3330,6 +4113,9 @@ func (m *ApplicationMutation) Fields() []string {
 	}
 	if m.is_default != nil {
 		fields = append(fields, application.FieldIsDefault)
+	}
+	if m.external_id != nil {
+		fields = append(fields, application.FieldExternalID)
 	}
 	return fields
 }
@@ -3349,6 +4135,8 @@ func (m *ApplicationMutation) Field(name string) (ent.Value, bool) {
 		return m.SortName()
 	case application.FieldIsDefault:
 		return m.IsDefault()
+	case application.FieldExternalID:
+		return m.ExternalID()
 	}
 	return nil, false
 }
@@ -3368,6 +4156,8 @@ func (m *ApplicationMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldSortName(ctx)
 	case application.FieldIsDefault:
 		return m.OldIsDefault(ctx)
+	case application.FieldExternalID:
+		return m.OldExternalID(ctx)
 	}
 	return nil, fmt.Errorf("unknown Application field %s", name)
 }
@@ -3412,6 +4202,13 @@ func (m *ApplicationMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetIsDefault(v)
 		return nil
+	case application.FieldExternalID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExternalID(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Application field %s", name)
 }
@@ -3441,7 +4238,11 @@ func (m *ApplicationMutation) AddField(name string, value ent.Value) error {
 // ClearedFields returns all nullable fields that were cleared during this
 // mutation.
 func (m *ApplicationMutation) ClearedFields() []string {
-	return nil
+	var fields []string
+	if m.FieldCleared(application.FieldExternalID) {
+		fields = append(fields, application.FieldExternalID)
+	}
+	return fields
 }
 
 // FieldCleared returns a boolean indicating if a field with the given name was
@@ -3454,6 +4255,11 @@ func (m *ApplicationMutation) FieldCleared(name string) bool {
 // ClearField clears the value of the field with the given name. It returns an
 // error if the field is not defined in the schema.
 func (m *ApplicationMutation) ClearField(name string) error {
+	switch name {
+	case application.FieldExternalID:
+		m.ClearExternalID()
+		return nil
+	}
 	return fmt.Errorf("unknown Application nullable field %s", name)
 }
 
@@ -3475,6 +4281,9 @@ func (m *ApplicationMutation) ResetField(name string) error {
 		return nil
 	case application.FieldIsDefault:
 		m.ResetIsDefault()
+		return nil
+	case application.FieldExternalID:
+		m.ResetExternalID()
 		return nil
 	}
 	return fmt.Errorf("unknown Application field %s", name)
@@ -9381,6 +10190,8 @@ type CredentialMutation struct {
 	name                 *string
 	expires_at           *time.Time
 	scope                *string
+	browser              *string
+	last_used_at         *time.Time
 	clearedFields        map[string]struct{}
 	user                 *uuid.UUID
 	cleareduser          bool
@@ -9940,6 +10751,104 @@ func (m *CredentialMutation) ResetScope() {
 	delete(m.clearedFields, credential.FieldScope)
 }
 
+// SetBrowser sets the "browser" field.
+func (m *CredentialMutation) SetBrowser(s string) {
+	m.browser = &s
+}
+
+// Browser returns the value of the "browser" field in the mutation.
+func (m *CredentialMutation) Browser() (r string, exists bool) {
+	v := m.browser
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBrowser returns the old "browser" field's value of the Credential entity.
+// If the Credential object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CredentialMutation) OldBrowser(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBrowser is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBrowser requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBrowser: %w", err)
+	}
+	return oldValue.Browser, nil
+}
+
+// ClearBrowser clears the value of the "browser" field.
+func (m *CredentialMutation) ClearBrowser() {
+	m.browser = nil
+	m.clearedFields[credential.FieldBrowser] = struct{}{}
+}
+
+// BrowserCleared returns if the "browser" field was cleared in this mutation.
+func (m *CredentialMutation) BrowserCleared() bool {
+	_, ok := m.clearedFields[credential.FieldBrowser]
+	return ok
+}
+
+// ResetBrowser resets all changes to the "browser" field.
+func (m *CredentialMutation) ResetBrowser() {
+	m.browser = nil
+	delete(m.clearedFields, credential.FieldBrowser)
+}
+
+// SetLastUsedAt sets the "last_used_at" field.
+func (m *CredentialMutation) SetLastUsedAt(t time.Time) {
+	m.last_used_at = &t
+}
+
+// LastUsedAt returns the value of the "last_used_at" field in the mutation.
+func (m *CredentialMutation) LastUsedAt() (r time.Time, exists bool) {
+	v := m.last_used_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastUsedAt returns the old "last_used_at" field's value of the Credential entity.
+// If the Credential object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CredentialMutation) OldLastUsedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastUsedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastUsedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastUsedAt: %w", err)
+	}
+	return oldValue.LastUsedAt, nil
+}
+
+// ClearLastUsedAt clears the value of the "last_used_at" field.
+func (m *CredentialMutation) ClearLastUsedAt() {
+	m.last_used_at = nil
+	m.clearedFields[credential.FieldLastUsedAt] = struct{}{}
+}
+
+// LastUsedAtCleared returns if the "last_used_at" field was cleared in this mutation.
+func (m *CredentialMutation) LastUsedAtCleared() bool {
+	_, ok := m.clearedFields[credential.FieldLastUsedAt]
+	return ok
+}
+
+// ResetLastUsedAt resets all changes to the "last_used_at" field.
+func (m *CredentialMutation) ResetLastUsedAt() {
+	m.last_used_at = nil
+	delete(m.clearedFields, credential.FieldLastUsedAt)
+}
+
 // ClearUser clears the "user" edge to the User entity.
 func (m *CredentialMutation) ClearUser() {
 	m.cleareduser = true
@@ -10136,7 +11045,7 @@ func (m *CredentialMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *CredentialMutation) Fields() []string {
-	fields := make([]string, 0, 10)
+	fields := make([]string, 0, 12)
 	if m.created_at != nil {
 		fields = append(fields, credential.FieldCreatedAt)
 	}
@@ -10167,6 +11076,12 @@ func (m *CredentialMutation) Fields() []string {
 	if m.scope != nil {
 		fields = append(fields, credential.FieldScope)
 	}
+	if m.browser != nil {
+		fields = append(fields, credential.FieldBrowser)
+	}
+	if m.last_used_at != nil {
+		fields = append(fields, credential.FieldLastUsedAt)
+	}
 	return fields
 }
 
@@ -10195,6 +11110,10 @@ func (m *CredentialMutation) Field(name string) (ent.Value, bool) {
 		return m.ClientID()
 	case credential.FieldScope:
 		return m.Scope()
+	case credential.FieldBrowser:
+		return m.Browser()
+	case credential.FieldLastUsedAt:
+		return m.LastUsedAt()
 	}
 	return nil, false
 }
@@ -10224,6 +11143,10 @@ func (m *CredentialMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldClientID(ctx)
 	case credential.FieldScope:
 		return m.OldScope(ctx)
+	case credential.FieldBrowser:
+		return m.OldBrowser(ctx)
+	case credential.FieldLastUsedAt:
+		return m.OldLastUsedAt(ctx)
 	}
 	return nil, fmt.Errorf("unknown Credential field %s", name)
 }
@@ -10303,6 +11226,20 @@ func (m *CredentialMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetScope(v)
 		return nil
+	case credential.FieldBrowser:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBrowser(v)
+		return nil
+	case credential.FieldLastUsedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastUsedAt(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Credential field %s", name)
 }
@@ -10351,6 +11288,12 @@ func (m *CredentialMutation) ClearedFields() []string {
 	if m.FieldCleared(credential.FieldScope) {
 		fields = append(fields, credential.FieldScope)
 	}
+	if m.FieldCleared(credential.FieldBrowser) {
+		fields = append(fields, credential.FieldBrowser)
+	}
+	if m.FieldCleared(credential.FieldLastUsedAt) {
+		fields = append(fields, credential.FieldLastUsedAt)
+	}
 	return fields
 }
 
@@ -10382,6 +11325,12 @@ func (m *CredentialMutation) ClearField(name string) error {
 		return nil
 	case credential.FieldScope:
 		m.ClearScope()
+		return nil
+	case credential.FieldBrowser:
+		m.ClearBrowser()
+		return nil
+	case credential.FieldLastUsedAt:
+		m.ClearLastUsedAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Credential nullable field %s", name)
@@ -10420,6 +11369,12 @@ func (m *CredentialMutation) ResetField(name string) error {
 		return nil
 	case credential.FieldScope:
 		m.ResetScope()
+		return nil
+	case credential.FieldBrowser:
+		m.ResetBrowser()
+		return nil
+	case credential.FieldLastUsedAt:
+		m.ResetLastUsedAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Credential field %s", name)
@@ -11485,6 +12440,8 @@ type IdempotencyRecordMutation struct {
 	answer        *[]byte
 	grounds       *[]byte
 	expires_at    *time.Time
+	concerns      *string
+	erased        *bool
 	clearedFields map[string]struct{}
 	done          bool
 	oldValue      func(context.Context) (*IdempotencyRecord, error)
@@ -11837,6 +12794,91 @@ func (m *IdempotencyRecordMutation) ResetExpiresAt() {
 	m.expires_at = nil
 }
 
+// SetConcerns sets the "concerns" field.
+func (m *IdempotencyRecordMutation) SetConcerns(s string) {
+	m.concerns = &s
+}
+
+// Concerns returns the value of the "concerns" field in the mutation.
+func (m *IdempotencyRecordMutation) Concerns() (r string, exists bool) {
+	v := m.concerns
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConcerns returns the old "concerns" field's value of the IdempotencyRecord entity.
+// If the IdempotencyRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdempotencyRecordMutation) OldConcerns(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConcerns is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConcerns requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConcerns: %w", err)
+	}
+	return oldValue.Concerns, nil
+}
+
+// ClearConcerns clears the value of the "concerns" field.
+func (m *IdempotencyRecordMutation) ClearConcerns() {
+	m.concerns = nil
+	m.clearedFields[idempotencyrecord.FieldConcerns] = struct{}{}
+}
+
+// ConcernsCleared returns if the "concerns" field was cleared in this mutation.
+func (m *IdempotencyRecordMutation) ConcernsCleared() bool {
+	_, ok := m.clearedFields[idempotencyrecord.FieldConcerns]
+	return ok
+}
+
+// ResetConcerns resets all changes to the "concerns" field.
+func (m *IdempotencyRecordMutation) ResetConcerns() {
+	m.concerns = nil
+	delete(m.clearedFields, idempotencyrecord.FieldConcerns)
+}
+
+// SetErased sets the "erased" field.
+func (m *IdempotencyRecordMutation) SetErased(b bool) {
+	m.erased = &b
+}
+
+// Erased returns the value of the "erased" field in the mutation.
+func (m *IdempotencyRecordMutation) Erased() (r bool, exists bool) {
+	v := m.erased
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldErased returns the old "erased" field's value of the IdempotencyRecord entity.
+// If the IdempotencyRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdempotencyRecordMutation) OldErased(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldErased is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldErased requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldErased: %w", err)
+	}
+	return oldValue.Erased, nil
+}
+
+// ResetErased resets all changes to the "erased" field.
+func (m *IdempotencyRecordMutation) ResetErased() {
+	m.erased = nil
+}
+
 // Where appends a list predicates to the IdempotencyRecordMutation builder.
 func (m *IdempotencyRecordMutation) Where(ps ...predicate.IdempotencyRecord) {
 	m.predicates = append(m.predicates, ps...)
@@ -11871,7 +12913,7 @@ func (m *IdempotencyRecordMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *IdempotencyRecordMutation) Fields() []string {
-	fields := make([]string, 0, 6)
+	fields := make([]string, 0, 8)
 	if m.created_at != nil {
 		fields = append(fields, idempotencyrecord.FieldCreatedAt)
 	}
@@ -11889,6 +12931,12 @@ func (m *IdempotencyRecordMutation) Fields() []string {
 	}
 	if m.expires_at != nil {
 		fields = append(fields, idempotencyrecord.FieldExpiresAt)
+	}
+	if m.concerns != nil {
+		fields = append(fields, idempotencyrecord.FieldConcerns)
+	}
+	if m.erased != nil {
+		fields = append(fields, idempotencyrecord.FieldErased)
 	}
 	return fields
 }
@@ -11910,6 +12958,10 @@ func (m *IdempotencyRecordMutation) Field(name string) (ent.Value, bool) {
 		return m.Grounds()
 	case idempotencyrecord.FieldExpiresAt:
 		return m.ExpiresAt()
+	case idempotencyrecord.FieldConcerns:
+		return m.Concerns()
+	case idempotencyrecord.FieldErased:
+		return m.Erased()
 	}
 	return nil, false
 }
@@ -11931,6 +12983,10 @@ func (m *IdempotencyRecordMutation) OldField(ctx context.Context, name string) (
 		return m.OldGrounds(ctx)
 	case idempotencyrecord.FieldExpiresAt:
 		return m.OldExpiresAt(ctx)
+	case idempotencyrecord.FieldConcerns:
+		return m.OldConcerns(ctx)
+	case idempotencyrecord.FieldErased:
+		return m.OldErased(ctx)
 	}
 	return nil, fmt.Errorf("unknown IdempotencyRecord field %s", name)
 }
@@ -11982,6 +13038,20 @@ func (m *IdempotencyRecordMutation) SetField(name string, value ent.Value) error
 		}
 		m.SetExpiresAt(v)
 		return nil
+	case idempotencyrecord.FieldConcerns:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConcerns(v)
+		return nil
+	case idempotencyrecord.FieldErased:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetErased(v)
+		return nil
 	}
 	return fmt.Errorf("unknown IdempotencyRecord field %s", name)
 }
@@ -12018,6 +13088,9 @@ func (m *IdempotencyRecordMutation) ClearedFields() []string {
 	if m.FieldCleared(idempotencyrecord.FieldGrounds) {
 		fields = append(fields, idempotencyrecord.FieldGrounds)
 	}
+	if m.FieldCleared(idempotencyrecord.FieldConcerns) {
+		fields = append(fields, idempotencyrecord.FieldConcerns)
+	}
 	return fields
 }
 
@@ -12037,6 +13110,9 @@ func (m *IdempotencyRecordMutation) ClearField(name string) error {
 		return nil
 	case idempotencyrecord.FieldGrounds:
 		m.ClearGrounds()
+		return nil
+	case idempotencyrecord.FieldConcerns:
+		m.ClearConcerns()
 		return nil
 	}
 	return fmt.Errorf("unknown IdempotencyRecord nullable field %s", name)
@@ -12063,6 +13139,12 @@ func (m *IdempotencyRecordMutation) ResetField(name string) error {
 		return nil
 	case idempotencyrecord.FieldExpiresAt:
 		m.ResetExpiresAt()
+		return nil
+	case idempotencyrecord.FieldConcerns:
+		m.ResetConcerns()
+		return nil
+	case idempotencyrecord.FieldErased:
+		m.ResetErased()
 		return nil
 	}
 	return fmt.Errorf("unknown IdempotencyRecord field %s", name)
@@ -13842,6 +14924,7 @@ type MembershipMutation struct {
 	sort_first_name    *string
 	sort_last_name     *string
 	invitation_bounced *bool
+	joined_at          *time.Time
 	clearedFields      map[string]struct{}
 	account            *uuid.UUID
 	clearedaccount     bool
@@ -14478,6 +15561,55 @@ func (m *MembershipMutation) ResetInvitationBounced() {
 	m.invitation_bounced = nil
 }
 
+// SetJoinedAt sets the "joined_at" field.
+func (m *MembershipMutation) SetJoinedAt(t time.Time) {
+	m.joined_at = &t
+}
+
+// JoinedAt returns the value of the "joined_at" field in the mutation.
+func (m *MembershipMutation) JoinedAt() (r time.Time, exists bool) {
+	v := m.joined_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldJoinedAt returns the old "joined_at" field's value of the Membership entity.
+// If the Membership object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MembershipMutation) OldJoinedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldJoinedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldJoinedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldJoinedAt: %w", err)
+	}
+	return oldValue.JoinedAt, nil
+}
+
+// ClearJoinedAt clears the value of the "joined_at" field.
+func (m *MembershipMutation) ClearJoinedAt() {
+	m.joined_at = nil
+	m.clearedFields[membership.FieldJoinedAt] = struct{}{}
+}
+
+// JoinedAtCleared returns if the "joined_at" field was cleared in this mutation.
+func (m *MembershipMutation) JoinedAtCleared() bool {
+	_, ok := m.clearedFields[membership.FieldJoinedAt]
+	return ok
+}
+
+// ResetJoinedAt resets all changes to the "joined_at" field.
+func (m *MembershipMutation) ResetJoinedAt() {
+	m.joined_at = nil
+	delete(m.clearedFields, membership.FieldJoinedAt)
+}
+
 // ClearAccount clears the "account" edge to the Account entity.
 func (m *MembershipMutation) ClearAccount() {
 	m.clearedaccount = true
@@ -14593,7 +15725,7 @@ func (m *MembershipMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *MembershipMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 14)
 	if m.created_at != nil {
 		fields = append(fields, membership.FieldCreatedAt)
 	}
@@ -14633,6 +15765,9 @@ func (m *MembershipMutation) Fields() []string {
 	if m.invitation_bounced != nil {
 		fields = append(fields, membership.FieldInvitationBounced)
 	}
+	if m.joined_at != nil {
+		fields = append(fields, membership.FieldJoinedAt)
+	}
 	return fields
 }
 
@@ -14667,6 +15802,8 @@ func (m *MembershipMutation) Field(name string) (ent.Value, bool) {
 		return m.SortLastName()
 	case membership.FieldInvitationBounced:
 		return m.InvitationBounced()
+	case membership.FieldJoinedAt:
+		return m.JoinedAt()
 	}
 	return nil, false
 }
@@ -14702,6 +15839,8 @@ func (m *MembershipMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldSortLastName(ctx)
 	case membership.FieldInvitationBounced:
 		return m.OldInvitationBounced(ctx)
+	case membership.FieldJoinedAt:
+		return m.OldJoinedAt(ctx)
 	}
 	return nil, fmt.Errorf("unknown Membership field %s", name)
 }
@@ -14802,6 +15941,13 @@ func (m *MembershipMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetInvitationBounced(v)
 		return nil
+	case membership.FieldJoinedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetJoinedAt(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Membership field %s", name)
 }
@@ -14844,6 +15990,9 @@ func (m *MembershipMutation) ClearedFields() []string {
 	if m.FieldCleared(membership.FieldPhone) {
 		fields = append(fields, membership.FieldPhone)
 	}
+	if m.FieldCleared(membership.FieldJoinedAt) {
+		fields = append(fields, membership.FieldJoinedAt)
+	}
 	return fields
 }
 
@@ -14869,6 +16018,9 @@ func (m *MembershipMutation) ClearField(name string) error {
 		return nil
 	case membership.FieldPhone:
 		m.ClearPhone()
+		return nil
+	case membership.FieldJoinedAt:
+		m.ClearJoinedAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Membership nullable field %s", name)
@@ -14916,6 +16068,9 @@ func (m *MembershipMutation) ResetField(name string) error {
 		return nil
 	case membership.FieldInvitationBounced:
 		m.ResetInvitationBounced()
+		return nil
+	case membership.FieldJoinedAt:
+		m.ResetJoinedAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Membership field %s", name)
@@ -20691,6 +21846,500 @@ func (m *SigningKeyMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown SigningKey edge %s", name)
 }
 
+// SuspensionMarkMutation represents an operation that mutates the SuspensionMark nodes in the graph.
+type SuspensionMarkMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *uuid.UUID
+	created_at     *time.Time
+	hash           *string
+	clearedFields  map[string]struct{}
+	account        *uuid.UUID
+	clearedaccount bool
+	done           bool
+	oldValue       func(context.Context) (*SuspensionMark, error)
+	predicates     []predicate.SuspensionMark
+}
+
+var _ ent.Mutation = (*SuspensionMarkMutation)(nil)
+
+// suspensionmarkOption allows management of the mutation configuration using functional options.
+type suspensionmarkOption func(*SuspensionMarkMutation)
+
+// newSuspensionMarkMutation creates new mutation for the SuspensionMark entity.
+func newSuspensionMarkMutation(c config, op Op, opts ...suspensionmarkOption) *SuspensionMarkMutation {
+	m := &SuspensionMarkMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeSuspensionMark,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withSuspensionMarkID sets the ID field of the mutation.
+func withSuspensionMarkID(id uuid.UUID) suspensionmarkOption {
+	return func(m *SuspensionMarkMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *SuspensionMark
+		)
+		m.oldValue = func(ctx context.Context) (*SuspensionMark, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().SuspensionMark.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withSuspensionMark sets the old SuspensionMark of the mutation.
+func withSuspensionMark(node *SuspensionMark) suspensionmarkOption {
+	return func(m *SuspensionMarkMutation) {
+		m.oldValue = func(context.Context) (*SuspensionMark, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m SuspensionMarkMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m SuspensionMarkMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of SuspensionMark entities.
+func (m *SuspensionMarkMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *SuspensionMarkMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *SuspensionMarkMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().SuspensionMark.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *SuspensionMarkMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *SuspensionMarkMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the SuspensionMark entity.
+// If the SuspensionMark object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SuspensionMarkMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *SuspensionMarkMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *SuspensionMarkMutation) SetAccountID(u uuid.UUID) {
+	m.account = &u
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *SuspensionMarkMutation) AccountID() (r uuid.UUID, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the SuspensionMark entity.
+// If the SuspensionMark object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SuspensionMarkMutation) OldAccountID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *SuspensionMarkMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetHash sets the "hash" field.
+func (m *SuspensionMarkMutation) SetHash(s string) {
+	m.hash = &s
+}
+
+// Hash returns the value of the "hash" field in the mutation.
+func (m *SuspensionMarkMutation) Hash() (r string, exists bool) {
+	v := m.hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHash returns the old "hash" field's value of the SuspensionMark entity.
+// If the SuspensionMark object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SuspensionMarkMutation) OldHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHash: %w", err)
+	}
+	return oldValue.Hash, nil
+}
+
+// ResetHash resets all changes to the "hash" field.
+func (m *SuspensionMarkMutation) ResetHash() {
+	m.hash = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *SuspensionMarkMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[suspensionmark.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *SuspensionMarkMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *SuspensionMarkMutation) AccountIDs() (ids []uuid.UUID) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *SuspensionMarkMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// Where appends a list predicates to the SuspensionMarkMutation builder.
+func (m *SuspensionMarkMutation) Where(ps ...predicate.SuspensionMark) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the SuspensionMarkMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *SuspensionMarkMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.SuspensionMark, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *SuspensionMarkMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *SuspensionMarkMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (SuspensionMark).
+func (m *SuspensionMarkMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *SuspensionMarkMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.created_at != nil {
+		fields = append(fields, suspensionmark.FieldCreatedAt)
+	}
+	if m.account != nil {
+		fields = append(fields, suspensionmark.FieldAccountID)
+	}
+	if m.hash != nil {
+		fields = append(fields, suspensionmark.FieldHash)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *SuspensionMarkMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case suspensionmark.FieldCreatedAt:
+		return m.CreatedAt()
+	case suspensionmark.FieldAccountID:
+		return m.AccountID()
+	case suspensionmark.FieldHash:
+		return m.Hash()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *SuspensionMarkMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case suspensionmark.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case suspensionmark.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case suspensionmark.FieldHash:
+		return m.OldHash(ctx)
+	}
+	return nil, fmt.Errorf("unknown SuspensionMark field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *SuspensionMarkMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case suspensionmark.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case suspensionmark.FieldAccountID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case suspensionmark.FieldHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHash(v)
+		return nil
+	}
+	return fmt.Errorf("unknown SuspensionMark field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *SuspensionMarkMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *SuspensionMarkMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *SuspensionMarkMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown SuspensionMark numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *SuspensionMarkMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *SuspensionMarkMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *SuspensionMarkMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown SuspensionMark nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *SuspensionMarkMutation) ResetField(name string) error {
+	switch name {
+	case suspensionmark.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case suspensionmark.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case suspensionmark.FieldHash:
+		m.ResetHash()
+		return nil
+	}
+	return fmt.Errorf("unknown SuspensionMark field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *SuspensionMarkMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.account != nil {
+		edges = append(edges, suspensionmark.EdgeAccount)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *SuspensionMarkMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case suspensionmark.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *SuspensionMarkMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *SuspensionMarkMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *SuspensionMarkMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedaccount {
+		edges = append(edges, suspensionmark.EdgeAccount)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *SuspensionMarkMutation) EdgeCleared(name string) bool {
+	switch name {
+	case suspensionmark.EdgeAccount:
+		return m.clearedaccount
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *SuspensionMarkMutation) ClearEdge(name string) error {
+	switch name {
+	case suspensionmark.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown SuspensionMark unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *SuspensionMarkMutation) ResetEdge(name string) error {
+	switch name {
+	case suspensionmark.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown SuspensionMark edge %s", name)
+}
+
 // UsageEventMutation represents an operation that mutates the UsageEvent nodes in the graph.
 type UsageEventMutation struct {
 	config
@@ -21982,6 +23631,9 @@ type UserMutation struct {
 	trials_opened    *int
 	addtrials_opened *int
 	invited_only     *bool
+	external_id      *string
+	ending           *bool
+	absorbed         *string
 	clearedFields    map[string]struct{}
 	done             bool
 	oldValue         func(context.Context) (*User, error)
@@ -22452,6 +24104,127 @@ func (m *UserMutation) ResetInvitedOnly() {
 	m.invited_only = nil
 }
 
+// SetExternalID sets the "external_id" field.
+func (m *UserMutation) SetExternalID(s string) {
+	m.external_id = &s
+}
+
+// ExternalID returns the value of the "external_id" field in the mutation.
+func (m *UserMutation) ExternalID() (r string, exists bool) {
+	v := m.external_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExternalID returns the old "external_id" field's value of the User entity.
+// If the User object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UserMutation) OldExternalID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExternalID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExternalID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExternalID: %w", err)
+	}
+	return oldValue.ExternalID, nil
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (m *UserMutation) ClearExternalID() {
+	m.external_id = nil
+	m.clearedFields[user.FieldExternalID] = struct{}{}
+}
+
+// ExternalIDCleared returns if the "external_id" field was cleared in this mutation.
+func (m *UserMutation) ExternalIDCleared() bool {
+	_, ok := m.clearedFields[user.FieldExternalID]
+	return ok
+}
+
+// ResetExternalID resets all changes to the "external_id" field.
+func (m *UserMutation) ResetExternalID() {
+	m.external_id = nil
+	delete(m.clearedFields, user.FieldExternalID)
+}
+
+// SetEnding sets the "ending" field.
+func (m *UserMutation) SetEnding(b bool) {
+	m.ending = &b
+}
+
+// Ending returns the value of the "ending" field in the mutation.
+func (m *UserMutation) Ending() (r bool, exists bool) {
+	v := m.ending
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEnding returns the old "ending" field's value of the User entity.
+// If the User object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UserMutation) OldEnding(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEnding is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEnding requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEnding: %w", err)
+	}
+	return oldValue.Ending, nil
+}
+
+// ResetEnding resets all changes to the "ending" field.
+func (m *UserMutation) ResetEnding() {
+	m.ending = nil
+}
+
+// SetAbsorbed sets the "absorbed" field.
+func (m *UserMutation) SetAbsorbed(s string) {
+	m.absorbed = &s
+}
+
+// Absorbed returns the value of the "absorbed" field in the mutation.
+func (m *UserMutation) Absorbed() (r string, exists bool) {
+	v := m.absorbed
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAbsorbed returns the old "absorbed" field's value of the User entity.
+// If the User object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UserMutation) OldAbsorbed(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAbsorbed is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAbsorbed requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAbsorbed: %w", err)
+	}
+	return oldValue.Absorbed, nil
+}
+
+// ResetAbsorbed resets all changes to the "absorbed" field.
+func (m *UserMutation) ResetAbsorbed() {
+	m.absorbed = nil
+}
+
 // Where appends a list predicates to the UserMutation builder.
 func (m *UserMutation) Where(ps ...predicate.User) {
 	m.predicates = append(m.predicates, ps...)
@@ -22486,7 +24259,7 @@ func (m *UserMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *UserMutation) Fields() []string {
-	fields := make([]string, 0, 8)
+	fields := make([]string, 0, 11)
 	if m.created_at != nil {
 		fields = append(fields, user.FieldCreatedAt)
 	}
@@ -22510,6 +24283,15 @@ func (m *UserMutation) Fields() []string {
 	}
 	if m.invited_only != nil {
 		fields = append(fields, user.FieldInvitedOnly)
+	}
+	if m.external_id != nil {
+		fields = append(fields, user.FieldExternalID)
+	}
+	if m.ending != nil {
+		fields = append(fields, user.FieldEnding)
+	}
+	if m.absorbed != nil {
+		fields = append(fields, user.FieldAbsorbed)
 	}
 	return fields
 }
@@ -22535,6 +24317,12 @@ func (m *UserMutation) Field(name string) (ent.Value, bool) {
 		return m.TrialsOpened()
 	case user.FieldInvitedOnly:
 		return m.InvitedOnly()
+	case user.FieldExternalID:
+		return m.ExternalID()
+	case user.FieldEnding:
+		return m.Ending()
+	case user.FieldAbsorbed:
+		return m.Absorbed()
 	}
 	return nil, false
 }
@@ -22560,6 +24348,12 @@ func (m *UserMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldTrialsOpened(ctx)
 	case user.FieldInvitedOnly:
 		return m.OldInvitedOnly(ctx)
+	case user.FieldExternalID:
+		return m.OldExternalID(ctx)
+	case user.FieldEnding:
+		return m.OldEnding(ctx)
+	case user.FieldAbsorbed:
+		return m.OldAbsorbed(ctx)
 	}
 	return nil, fmt.Errorf("unknown User field %s", name)
 }
@@ -22625,6 +24419,27 @@ func (m *UserMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetInvitedOnly(v)
 		return nil
+	case user.FieldExternalID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExternalID(v)
+		return nil
+	case user.FieldEnding:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEnding(v)
+		return nil
+	case user.FieldAbsorbed:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAbsorbed(v)
+		return nil
 	}
 	return fmt.Errorf("unknown User field %s", name)
 }
@@ -22682,6 +24497,9 @@ func (m *UserMutation) ClearedFields() []string {
 	if m.FieldCleared(user.FieldVerifiedAt) {
 		fields = append(fields, user.FieldVerifiedAt)
 	}
+	if m.FieldCleared(user.FieldExternalID) {
+		fields = append(fields, user.FieldExternalID)
+	}
 	return fields
 }
 
@@ -22707,6 +24525,9 @@ func (m *UserMutation) ClearField(name string) error {
 		return nil
 	case user.FieldVerifiedAt:
 		m.ClearVerifiedAt()
+		return nil
+	case user.FieldExternalID:
+		m.ClearExternalID()
 		return nil
 	}
 	return fmt.Errorf("unknown User nullable field %s", name)
@@ -22739,6 +24560,15 @@ func (m *UserMutation) ResetField(name string) error {
 		return nil
 	case user.FieldInvitedOnly:
 		m.ResetInvitedOnly()
+		return nil
+	case user.FieldExternalID:
+		m.ResetExternalID()
+		return nil
+	case user.FieldEnding:
+		m.ResetEnding()
+		return nil
+	case user.FieldAbsorbed:
+		m.ResetAbsorbed()
 		return nil
 	}
 	return fmt.Errorf("unknown User field %s", name)

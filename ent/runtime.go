@@ -5,6 +5,7 @@ package ent
 import (
 	"tenantry/ent/accesschange"
 	"tenantry/ent/account"
+	"tenantry/ent/addresschange"
 	"tenantry/ent/apikey"
 	"tenantry/ent/application"
 	"tenantry/ent/applicationmembership"
@@ -24,6 +25,7 @@ import (
 	"tenantry/ent/role"
 	"tenantry/ent/schema"
 	"tenantry/ent/signingkey"
+	"tenantry/ent/suspensionmark"
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
@@ -85,10 +87,23 @@ func init() {
 	accountDescAdminGrants := accountFields[11].Descriptor()
 	// account.DefaultAdminGrants holds the default value on creation for the admin_grants field.
 	account.DefaultAdminGrants = accountDescAdminGrants.Default.(int)
+	// accountDescMarkKey is the schema descriptor for mark_key field.
+	accountDescMarkKey := accountFields[13].Descriptor()
+	// account.DefaultMarkKey holds the default value on creation for the mark_key field.
+	account.DefaultMarkKey = accountDescMarkKey.Default.(string)
 	// accountDescID is the schema descriptor for id field.
 	accountDescID := accountMixinFields0[0].Descriptor()
 	// account.DefaultID holds the default value on creation for the id field.
 	account.DefaultID = accountDescID.Default.(func() uuid.UUID)
+	addresschangeMixin := schema.AddressChange{}.Mixin()
+	addresschangeMixinFields0 := addresschangeMixin[0].Fields()
+	_ = addresschangeMixinFields0
+	addresschangeFields := schema.AddressChange{}.Fields()
+	_ = addresschangeFields
+	// addresschangeDescID is the schema descriptor for id field.
+	addresschangeDescID := addresschangeMixinFields0[0].Descriptor()
+	// addresschange.DefaultID holds the default value on creation for the id field.
+	addresschange.DefaultID = addresschangeDescID.Default.(func() uuid.UUID)
 	applicationMixin := schema.Application{}.Mixin()
 	applicationMixinFields0 := applicationMixin[0].Fields()
 	_ = applicationMixinFields0
@@ -218,6 +233,10 @@ func init() {
 	_ = idempotencyrecordMixinFields0
 	idempotencyrecordFields := schema.IdempotencyRecord{}.Fields()
 	_ = idempotencyrecordFields
+	// idempotencyrecordDescErased is the schema descriptor for erased field.
+	idempotencyrecordDescErased := idempotencyrecordFields[6].Descriptor()
+	// idempotencyrecord.DefaultErased holds the default value on creation for the erased field.
+	idempotencyrecord.DefaultErased = idempotencyrecordDescErased.Default.(bool)
 	// idempotencyrecordDescID is the schema descriptor for id field.
 	idempotencyrecordDescID := idempotencyrecordMixinFields0[0].Descriptor()
 	// idempotencyrecord.DefaultID holds the default value on creation for the id field.
@@ -328,6 +347,15 @@ func init() {
 	signingkeyDescID := signingkeyMixinFields0[0].Descriptor()
 	// signingkey.DefaultID holds the default value on creation for the id field.
 	signingkey.DefaultID = signingkeyDescID.Default.(func() uuid.UUID)
+	suspensionmarkMixin := schema.SuspensionMark{}.Mixin()
+	suspensionmarkMixinFields0 := suspensionmarkMixin[0].Fields()
+	_ = suspensionmarkMixinFields0
+	suspensionmarkFields := schema.SuspensionMark{}.Fields()
+	_ = suspensionmarkFields
+	// suspensionmarkDescID is the schema descriptor for id field.
+	suspensionmarkDescID := suspensionmarkMixinFields0[0].Descriptor()
+	// suspensionmark.DefaultID holds the default value on creation for the id field.
+	suspensionmark.DefaultID = suspensionmarkDescID.Default.(func() uuid.UUID)
 	usageeventMixin := schema.UsageEvent{}.Mixin()
 	usageeventMixinFields0 := usageeventMixin[0].Fields()
 	_ = usageeventMixinFields0
@@ -359,6 +387,14 @@ func init() {
 	userDescInvitedOnly := userFields[6].Descriptor()
 	// user.DefaultInvitedOnly holds the default value on creation for the invited_only field.
 	user.DefaultInvitedOnly = userDescInvitedOnly.Default.(bool)
+	// userDescEnding is the schema descriptor for ending field.
+	userDescEnding := userFields[8].Descriptor()
+	// user.DefaultEnding holds the default value on creation for the ending field.
+	user.DefaultEnding = userDescEnding.Default.(bool)
+	// userDescAbsorbed is the schema descriptor for absorbed field.
+	userDescAbsorbed := userFields[9].Descriptor()
+	// user.DefaultAbsorbed holds the default value on creation for the absorbed field.
+	user.DefaultAbsorbed = userDescAbsorbed.Default.(string)
 	// userDescID is the schema descriptor for id field.
 	userDescID := userMixinFields0[0].Descriptor()
 	// user.DefaultID holds the default value on creation for the id field.

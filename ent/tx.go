@@ -18,6 +18,8 @@ type Tx struct {
 	AccessChange *AccessChangeClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
+	// AddressChange is the client for interacting with the AddressChange builders.
+	AddressChange *AddressChangeClient
 	// Application is the client for interacting with the Application builders.
 	Application *ApplicationClient
 	// ApplicationMembership is the client for interacting with the ApplicationMembership builders.
@@ -64,6 +66,8 @@ type Tx struct {
 	Role *RoleClient
 	// SigningKey is the client for interacting with the SigningKey builders.
 	SigningKey *SigningKeyClient
+	// SuspensionMark is the client for interacting with the SuspensionMark builders.
+	SuspensionMark *SuspensionMarkClient
 	// UsageEvent is the client for interacting with the UsageEvent builders.
 	UsageEvent *UsageEventClient
 	// UsageTotal is the client for interacting with the UsageTotal builders.
@@ -210,6 +214,7 @@ func (tx *Tx) init() {
 	tx.APIKey = NewAPIKeyClient(tx.config)
 	tx.AccessChange = NewAccessChangeClient(tx.config)
 	tx.Account = NewAccountClient(tx.config)
+	tx.AddressChange = NewAddressChangeClient(tx.config)
 	tx.Application = NewApplicationClient(tx.config)
 	tx.ApplicationMembership = NewApplicationMembershipClient(tx.config)
 	tx.AuditEvent = NewAuditEventClient(tx.config)
@@ -233,6 +238,7 @@ func (tx *Tx) init() {
 	tx.ResourceCount = NewResourceCountClient(tx.config)
 	tx.Role = NewRoleClient(tx.config)
 	tx.SigningKey = NewSigningKeyClient(tx.config)
+	tx.SuspensionMark = NewSuspensionMarkClient(tx.config)
 	tx.UsageEvent = NewUsageEventClient(tx.config)
 	tx.UsageTotal = NewUsageTotalClient(tx.config)
 	tx.User = NewUserClient(tx.config)

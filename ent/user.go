@@ -33,7 +33,13 @@ type User struct {
 	// TrialsOpened holds the value of the "trials_opened" field.
 	TrialsOpened int `json:"trials_opened,omitempty"`
 	// They have had no way in but invitations.
-	InvitedOnly  bool `json:"invited_only,omitempty"`
+	InvitedOnly bool `json:"invited_only,omitempty"`
+	// ExternalID holds the value of the "external_id" field.
+	ExternalID *string `json:"external_id,omitempty"`
+	// They are being erased, or absorbed by another user, and can gain nothing meanwhile.
+	Ending bool `json:"ending,omitempty"`
+	// The ids of the users whom they have absorbed, separated by spaces.
+	Absorbed     string `json:"absorbed,omitempty"`
 	selectValues sql.SelectValues
 }
 
@@ -42,11 +48,11 @@ func (*User) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case user.FieldInvitedOnly:
+		case user.FieldInvitedOnly, user.FieldEnding:
 			values[i] = new(sql.NullBool)
 		case user.FieldTrialsOpened:
 			values[i] = new(sql.NullInt64)
-		case user.FieldEmail, user.FieldFirstName, user.FieldLastName, user.FieldPhone:
+		case user.FieldEmail, user.FieldFirstName, user.FieldLastName, user.FieldPhone, user.FieldExternalID, user.FieldAbsorbed:
 			values[i] = new(sql.NullString)
 		case user.FieldCreatedAt, user.FieldVerifiedAt:
 			values[i] = new(sql.NullTime)
@@ -125,6 +131,25 @@ func (_m *User) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.InvitedOnly = value.Bool
 			}
+		case user.FieldExternalID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field external_id", values[i])
+			} else if value.Valid {
+				_m.ExternalID = new(string)
+				*_m.ExternalID = value.String
+			}
+		case user.FieldEnding:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field ending", values[i])
+			} else if value.Valid {
+				_m.Ending = value.Bool
+			}
+		case user.FieldAbsorbed:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field absorbed", values[i])
+			} else if value.Valid {
+				_m.Absorbed = value.String
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -192,6 +217,17 @@ func (_m *User) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("invited_only=")
 	builder.WriteString(fmt.Sprintf("%v", _m.InvitedOnly))
+	builder.WriteString(", ")
+	if v := _m.ExternalID; v != nil {
+		builder.WriteString("external_id=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	builder.WriteString("ending=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Ending))
+	builder.WriteString(", ")
+	builder.WriteString("absorbed=")
+	builder.WriteString(_m.Absorbed)
 	builder.WriteByte(')')
 	return builder.String()
 }

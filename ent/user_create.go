@@ -120,6 +120,48 @@ func (_c *UserCreate) SetNillableInvitedOnly(v *bool) *UserCreate {
 	return _c
 }
 
+// SetExternalID sets the "external_id" field.
+func (_c *UserCreate) SetExternalID(v string) *UserCreate {
+	_c.mutation.SetExternalID(v)
+	return _c
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_c *UserCreate) SetNillableExternalID(v *string) *UserCreate {
+	if v != nil {
+		_c.SetExternalID(*v)
+	}
+	return _c
+}
+
+// SetEnding sets the "ending" field.
+func (_c *UserCreate) SetEnding(v bool) *UserCreate {
+	_c.mutation.SetEnding(v)
+	return _c
+}
+
+// SetNillableEnding sets the "ending" field if the given value is not nil.
+func (_c *UserCreate) SetNillableEnding(v *bool) *UserCreate {
+	if v != nil {
+		_c.SetEnding(*v)
+	}
+	return _c
+}
+
+// SetAbsorbed sets the "absorbed" field.
+func (_c *UserCreate) SetAbsorbed(v string) *UserCreate {
+	_c.mutation.SetAbsorbed(v)
+	return _c
+}
+
+// SetNillableAbsorbed sets the "absorbed" field if the given value is not nil.
+func (_c *UserCreate) SetNillableAbsorbed(v *string) *UserCreate {
+	if v != nil {
+		_c.SetAbsorbed(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *UserCreate) SetID(v uuid.UUID) *UserCreate {
 	_c.mutation.SetID(v)
@@ -177,6 +219,14 @@ func (_c *UserCreate) defaults() {
 		v := user.DefaultInvitedOnly
 		_c.mutation.SetInvitedOnly(v)
 	}
+	if _, ok := _c.mutation.Ending(); !ok {
+		v := user.DefaultEnding
+		_c.mutation.SetEnding(v)
+	}
+	if _, ok := _c.mutation.Absorbed(); !ok {
+		v := user.DefaultAbsorbed
+		_c.mutation.SetAbsorbed(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := user.DefaultID()
 		_c.mutation.SetID(v)
@@ -196,6 +246,12 @@ func (_c *UserCreate) check() error {
 	}
 	if _, ok := _c.mutation.InvitedOnly(); !ok {
 		return &ValidationError{Name: "invited_only", err: errors.New(`ent: missing required field "User.invited_only"`)}
+	}
+	if _, ok := _c.mutation.Ending(); !ok {
+		return &ValidationError{Name: "ending", err: errors.New(`ent: missing required field "User.ending"`)}
+	}
+	if _, ok := _c.mutation.Absorbed(); !ok {
+		return &ValidationError{Name: "absorbed", err: errors.New(`ent: missing required field "User.absorbed"`)}
 	}
 	return nil
 }
@@ -265,6 +321,18 @@ func (_c *UserCreate) createSpec() (*User, *sqlgraph.CreateSpec) {
 		_spec.SetField(user.FieldInvitedOnly, field.TypeBool, value)
 		_node.InvitedOnly = value
 	}
+	if value, ok := _c.mutation.ExternalID(); ok {
+		_spec.SetField(user.FieldExternalID, field.TypeString, value)
+		_node.ExternalID = &value
+	}
+	if value, ok := _c.mutation.Ending(); ok {
+		_spec.SetField(user.FieldEnding, field.TypeBool, value)
+		_node.Ending = value
+	}
+	if value, ok := _c.mutation.Absorbed(); ok {
+		_spec.SetField(user.FieldAbsorbed, field.TypeString, value)
+		_node.Absorbed = value
+	}
 	return _node, _spec
 }
 
@@ -316,6 +384,18 @@ type (
 		*sql.UpdateSet
 	}
 )
+
+// SetEmail sets the "email" field.
+func (u *UserUpsert) SetEmail(v string) *UserUpsert {
+	u.Set(user.FieldEmail, v)
+	return u
+}
+
+// UpdateEmail sets the "email" field to the value that was provided on create.
+func (u *UserUpsert) UpdateEmail() *UserUpsert {
+	u.SetExcluded(user.FieldEmail)
+	return u
+}
 
 // SetFirstName sets the "first_name" field.
 func (u *UserUpsert) SetFirstName(v string) *UserUpsert {
@@ -419,6 +499,48 @@ func (u *UserUpsert) UpdateInvitedOnly() *UserUpsert {
 	return u
 }
 
+// SetExternalID sets the "external_id" field.
+func (u *UserUpsert) SetExternalID(v string) *UserUpsert {
+	u.Set(user.FieldExternalID, v)
+	return u
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *UserUpsert) UpdateExternalID() *UserUpsert {
+	u.SetExcluded(user.FieldExternalID)
+	return u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *UserUpsert) ClearExternalID() *UserUpsert {
+	u.SetNull(user.FieldExternalID)
+	return u
+}
+
+// SetEnding sets the "ending" field.
+func (u *UserUpsert) SetEnding(v bool) *UserUpsert {
+	u.Set(user.FieldEnding, v)
+	return u
+}
+
+// UpdateEnding sets the "ending" field to the value that was provided on create.
+func (u *UserUpsert) UpdateEnding() *UserUpsert {
+	u.SetExcluded(user.FieldEnding)
+	return u
+}
+
+// SetAbsorbed sets the "absorbed" field.
+func (u *UserUpsert) SetAbsorbed(v string) *UserUpsert {
+	u.Set(user.FieldAbsorbed, v)
+	return u
+}
+
+// UpdateAbsorbed sets the "absorbed" field to the value that was provided on create.
+func (u *UserUpsert) UpdateAbsorbed() *UserUpsert {
+	u.SetExcluded(user.FieldAbsorbed)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -438,9 +560,6 @@ func (u *UserUpsertOne) UpdateNewValues() *UserUpsertOne {
 		}
 		if _, exists := u.create.mutation.CreatedAt(); exists {
 			s.SetIgnore(user.FieldCreatedAt)
-		}
-		if _, exists := u.create.mutation.Email(); exists {
-			s.SetIgnore(user.FieldEmail)
 		}
 	}))
 	return u
@@ -471,6 +590,20 @@ func (u *UserUpsertOne) Update(set func(*UserUpsert)) *UserUpsertOne {
 		set(&UserUpsert{UpdateSet: update})
 	}))
 	return u
+}
+
+// SetEmail sets the "email" field.
+func (u *UserUpsertOne) SetEmail(v string) *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.SetEmail(v)
+	})
+}
+
+// UpdateEmail sets the "email" field to the value that was provided on create.
+func (u *UserUpsertOne) UpdateEmail() *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateEmail()
+	})
 }
 
 // SetFirstName sets the "first_name" field.
@@ -589,6 +722,55 @@ func (u *UserUpsertOne) SetInvitedOnly(v bool) *UserUpsertOne {
 func (u *UserUpsertOne) UpdateInvitedOnly() *UserUpsertOne {
 	return u.Update(func(s *UserUpsert) {
 		s.UpdateInvitedOnly()
+	})
+}
+
+// SetExternalID sets the "external_id" field.
+func (u *UserUpsertOne) SetExternalID(v string) *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.SetExternalID(v)
+	})
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *UserUpsertOne) UpdateExternalID() *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateExternalID()
+	})
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *UserUpsertOne) ClearExternalID() *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.ClearExternalID()
+	})
+}
+
+// SetEnding sets the "ending" field.
+func (u *UserUpsertOne) SetEnding(v bool) *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.SetEnding(v)
+	})
+}
+
+// UpdateEnding sets the "ending" field to the value that was provided on create.
+func (u *UserUpsertOne) UpdateEnding() *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateEnding()
+	})
+}
+
+// SetAbsorbed sets the "absorbed" field.
+func (u *UserUpsertOne) SetAbsorbed(v string) *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.SetAbsorbed(v)
+	})
+}
+
+// UpdateAbsorbed sets the "absorbed" field to the value that was provided on create.
+func (u *UserUpsertOne) UpdateAbsorbed() *UserUpsertOne {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateAbsorbed()
 	})
 }
 
@@ -778,9 +960,6 @@ func (u *UserUpsertBulk) UpdateNewValues() *UserUpsertBulk {
 			if _, exists := b.mutation.CreatedAt(); exists {
 				s.SetIgnore(user.FieldCreatedAt)
 			}
-			if _, exists := b.mutation.Email(); exists {
-				s.SetIgnore(user.FieldEmail)
-			}
 		}
 	}))
 	return u
@@ -811,6 +990,20 @@ func (u *UserUpsertBulk) Update(set func(*UserUpsert)) *UserUpsertBulk {
 		set(&UserUpsert{UpdateSet: update})
 	}))
 	return u
+}
+
+// SetEmail sets the "email" field.
+func (u *UserUpsertBulk) SetEmail(v string) *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.SetEmail(v)
+	})
+}
+
+// UpdateEmail sets the "email" field to the value that was provided on create.
+func (u *UserUpsertBulk) UpdateEmail() *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateEmail()
+	})
 }
 
 // SetFirstName sets the "first_name" field.
@@ -929,6 +1122,55 @@ func (u *UserUpsertBulk) SetInvitedOnly(v bool) *UserUpsertBulk {
 func (u *UserUpsertBulk) UpdateInvitedOnly() *UserUpsertBulk {
 	return u.Update(func(s *UserUpsert) {
 		s.UpdateInvitedOnly()
+	})
+}
+
+// SetExternalID sets the "external_id" field.
+func (u *UserUpsertBulk) SetExternalID(v string) *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.SetExternalID(v)
+	})
+}
+
+// UpdateExternalID sets the "external_id" field to the value that was provided on create.
+func (u *UserUpsertBulk) UpdateExternalID() *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateExternalID()
+	})
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (u *UserUpsertBulk) ClearExternalID() *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.ClearExternalID()
+	})
+}
+
+// SetEnding sets the "ending" field.
+func (u *UserUpsertBulk) SetEnding(v bool) *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.SetEnding(v)
+	})
+}
+
+// UpdateEnding sets the "ending" field to the value that was provided on create.
+func (u *UserUpsertBulk) UpdateEnding() *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateEnding()
+	})
+}
+
+// SetAbsorbed sets the "absorbed" field.
+func (u *UserUpsertBulk) SetAbsorbed(v string) *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.SetAbsorbed(v)
+	})
+}
+
+// UpdateAbsorbed sets the "absorbed" field to the value that was provided on create.
+func (u *UserUpsertBulk) UpdateAbsorbed() *UserUpsertBulk {
+	return u.Update(func(s *UserUpsert) {
+		s.UpdateAbsorbed()
 	})
 }
 

@@ -29,6 +29,20 @@ func (_u *UserUpdate) Where(ps ...predicate.User) *UserUpdate {
 	return _u
 }
 
+// SetEmail sets the "email" field.
+func (_u *UserUpdate) SetEmail(v string) *UserUpdate {
+	_u.mutation.SetEmail(v)
+	return _u
+}
+
+// SetNillableEmail sets the "email" field if the given value is not nil.
+func (_u *UserUpdate) SetNillableEmail(v *string) *UserUpdate {
+	if v != nil {
+		_u.SetEmail(*v)
+	}
+	return _u
+}
+
 // SetFirstName sets the "first_name" field.
 func (_u *UserUpdate) SetFirstName(v string) *UserUpdate {
 	_u.mutation.SetFirstName(v)
@@ -144,6 +158,54 @@ func (_u *UserUpdate) SetNillableInvitedOnly(v *bool) *UserUpdate {
 	return _u
 }
 
+// SetExternalID sets the "external_id" field.
+func (_u *UserUpdate) SetExternalID(v string) *UserUpdate {
+	_u.mutation.SetExternalID(v)
+	return _u
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_u *UserUpdate) SetNillableExternalID(v *string) *UserUpdate {
+	if v != nil {
+		_u.SetExternalID(*v)
+	}
+	return _u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (_u *UserUpdate) ClearExternalID() *UserUpdate {
+	_u.mutation.ClearExternalID()
+	return _u
+}
+
+// SetEnding sets the "ending" field.
+func (_u *UserUpdate) SetEnding(v bool) *UserUpdate {
+	_u.mutation.SetEnding(v)
+	return _u
+}
+
+// SetNillableEnding sets the "ending" field if the given value is not nil.
+func (_u *UserUpdate) SetNillableEnding(v *bool) *UserUpdate {
+	if v != nil {
+		_u.SetEnding(*v)
+	}
+	return _u
+}
+
+// SetAbsorbed sets the "absorbed" field.
+func (_u *UserUpdate) SetAbsorbed(v string) *UserUpdate {
+	_u.mutation.SetAbsorbed(v)
+	return _u
+}
+
+// SetNillableAbsorbed sets the "absorbed" field if the given value is not nil.
+func (_u *UserUpdate) SetNillableAbsorbed(v *string) *UserUpdate {
+	if v != nil {
+		_u.SetAbsorbed(*v)
+	}
+	return _u
+}
+
 // Mutation returns the UserMutation object of the builder.
 func (_u *UserUpdate) Mutation() *UserMutation {
 	return _u.mutation
@@ -191,6 +253,9 @@ func (_u *UserUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.Email(); ok {
+		_spec.SetField(user.FieldEmail, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.FirstName(); ok {
 		_spec.SetField(user.FieldFirstName, field.TypeString, value)
 	}
@@ -224,6 +289,18 @@ func (_u *UserUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.InvitedOnly(); ok {
 		_spec.SetField(user.FieldInvitedOnly, field.TypeBool, value)
 	}
+	if value, ok := _u.mutation.ExternalID(); ok {
+		_spec.SetField(user.FieldExternalID, field.TypeString, value)
+	}
+	if _u.mutation.ExternalIDCleared() {
+		_spec.ClearField(user.FieldExternalID, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ending(); ok {
+		_spec.SetField(user.FieldEnding, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Absorbed(); ok {
+		_spec.SetField(user.FieldAbsorbed, field.TypeString, value)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -244,6 +321,20 @@ type UserUpdateOne struct {
 	hooks     []Hook
 	mutation  *UserMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetEmail sets the "email" field.
+func (_u *UserUpdateOne) SetEmail(v string) *UserUpdateOne {
+	_u.mutation.SetEmail(v)
+	return _u
+}
+
+// SetNillableEmail sets the "email" field if the given value is not nil.
+func (_u *UserUpdateOne) SetNillableEmail(v *string) *UserUpdateOne {
+	if v != nil {
+		_u.SetEmail(*v)
+	}
+	return _u
 }
 
 // SetFirstName sets the "first_name" field.
@@ -361,6 +452,54 @@ func (_u *UserUpdateOne) SetNillableInvitedOnly(v *bool) *UserUpdateOne {
 	return _u
 }
 
+// SetExternalID sets the "external_id" field.
+func (_u *UserUpdateOne) SetExternalID(v string) *UserUpdateOne {
+	_u.mutation.SetExternalID(v)
+	return _u
+}
+
+// SetNillableExternalID sets the "external_id" field if the given value is not nil.
+func (_u *UserUpdateOne) SetNillableExternalID(v *string) *UserUpdateOne {
+	if v != nil {
+		_u.SetExternalID(*v)
+	}
+	return _u
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (_u *UserUpdateOne) ClearExternalID() *UserUpdateOne {
+	_u.mutation.ClearExternalID()
+	return _u
+}
+
+// SetEnding sets the "ending" field.
+func (_u *UserUpdateOne) SetEnding(v bool) *UserUpdateOne {
+	_u.mutation.SetEnding(v)
+	return _u
+}
+
+// SetNillableEnding sets the "ending" field if the given value is not nil.
+func (_u *UserUpdateOne) SetNillableEnding(v *bool) *UserUpdateOne {
+	if v != nil {
+		_u.SetEnding(*v)
+	}
+	return _u
+}
+
+// SetAbsorbed sets the "absorbed" field.
+func (_u *UserUpdateOne) SetAbsorbed(v string) *UserUpdateOne {
+	_u.mutation.SetAbsorbed(v)
+	return _u
+}
+
+// SetNillableAbsorbed sets the "absorbed" field if the given value is not nil.
+func (_u *UserUpdateOne) SetNillableAbsorbed(v *string) *UserUpdateOne {
+	if v != nil {
+		_u.SetAbsorbed(*v)
+	}
+	return _u
+}
+
 // Mutation returns the UserMutation object of the builder.
 func (_u *UserUpdateOne) Mutation() *UserMutation {
 	return _u.mutation
@@ -438,6 +577,9 @@ func (_u *UserUpdateOne) sqlSave(ctx context.Context) (_node *User, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.Email(); ok {
+		_spec.SetField(user.FieldEmail, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.FirstName(); ok {
 		_spec.SetField(user.FieldFirstName, field.TypeString, value)
 	}
@@ -470,6 +612,18 @@ func (_u *UserUpdateOne) sqlSave(ctx context.Context) (_node *User, err error) {
 	}
 	if value, ok := _u.mutation.InvitedOnly(); ok {
 		_spec.SetField(user.FieldInvitedOnly, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.ExternalID(); ok {
+		_spec.SetField(user.FieldExternalID, field.TypeString, value)
+	}
+	if _u.mutation.ExternalIDCleared() {
+		_spec.ClearField(user.FieldExternalID, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ending(); ok {
+		_spec.SetField(user.FieldEnding, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Absorbed(); ok {
+		_spec.SetField(user.FieldAbsorbed, field.TypeString, value)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &User{config: _u.config}

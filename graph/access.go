@@ -12,11 +12,13 @@ import (
 	"tenantry/internal/core/model"
 )
 
-func (r accountResolver) Access(ctx context.Context, _ *model.Account) (*model.Access, error) {
+func (r accountResolver) Access(ctx context.Context, account *model.Account) (*model.Access, error) {
+	r.s.Members.NoteArrival(ctx, account.ID)
 	return r.s.accessOf(guarded(ctx), authz.AccountScope), nil
 }
 
-func (r applicationResolver) Access(ctx context.Context, _ *ent.Application) (*model.Access, error) {
+func (r applicationResolver) Access(ctx context.Context, application *ent.Application) (*model.Access, error) {
+	r.s.Members.NoteArrival(ctx, application.AccountID)
 	return r.s.accessOf(guarded(ctx), authz.ApplicationScope), nil
 }
 

@@ -21,8 +21,11 @@ func directives(catalog *authz.Catalog) generated.DirectiveRoot {
 	return generated.DirectiveRoot{
 		SignedIn: signedIn,
 		Operator: operator,
-		Staff:    staff,
-		Member: func(ctx context.Context, parent any, next graphql.Resolver, orOperator bool) (any, error) {
+		Staff:    staffOnly,
+		Member: func(ctx context.Context, parent any, next graphql.Resolver, orOperator, orInvited bool) (any, error) {
+			if orInvited { // the service refuses a suspended member who has joined
+				return guard(ctx, parent, next, access.Rule{Who: access.EvenSuspended})
+			}
 			if orOperator {
 				return guard(ctx, parent, next, access.Rule{Who: access.MemberOrOperator})
 			}
@@ -61,8 +64,8 @@ func operator(ctx context.Context, _ any, next graphql.Resolver) (any, error) {
 	return next(ctx)
 }
 
-// staff lets queries beneath it reach the platform's own rows.
-func staff(ctx context.Context, _ any, next graphql.Resolver) (any, error) {
+// staffOnly lets queries beneath it reach the platform's own rows.
+func staffOnly(ctx context.Context, _ any, next graphql.Resolver) (any, error) {
 	ctx, _, err := access.AuthorizeStaff(ctx)
 	if err != nil {
 		return nil, err
@@ -72,9 +75,12 @@ func staff(ctx context.Context, _ any, next graphql.Resolver) (any, error) {
 
 func signedIn(ctx context.Context, _ any, next graphql.Resolver, as model.Credentials) (any, error) {
 	var err error
-	if as == model.CredentialsPerson {
+	switch as {
+	case model.CredentialsPerson:
 		_, err = access.SignedInPerson(ctx)
-	} else {
+	case model.CredentialsPersonOrStaff:
+		_, err = access.PersonOrStaff(ctx)
+	default:
 		err = proveChecked(ctx)
 	}
 	if err != nil {

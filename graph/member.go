@@ -1,8 +1,10 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 
+	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
@@ -28,6 +30,15 @@ func (r memberResolver) Account(ctx context.Context, m *model.Member) (*model.Ac
 	return r.s.visibleAccount(ctx, m.AccountID)
 }
 
+// AccountName needs no decision: whoever can see a member knows the account, or is that member.
+func (memberResolver) AccountName(ctx context.Context, m *model.Member) (string, error) {
+	account, err := access.CallerFrom(ctx).Account(ctx, m.AccountID)
+	if account == nil {
+		return "", cmp.Or(err, error(fault.Missing("account")))
+	}
+	return account.Account.Name, nil
+}
+
 func (memberResolver) Role(ctx context.Context, m *model.Member) (*model.Role, error) {
 	caller, err := standingOver(ctx, m)
 	if err != nil || !caller.IsActive() {
@@ -35,7 +46,7 @@ func (memberResolver) Role(ctx context.Context, m *model.Member) (*model.Role, e
 	}
 	// A lapsed account still lets its administrators suspend someone, and see whom.
 	caller = caller.Unrestricted()
-	if caller.Principal.ID != m.UserID && !m.RoleSent && (m.Unlisted || !caller.Allows(authz.ReadUsers, authz.UpdateUsers)) {
+	if caller.Principal.ID != m.UserID && !m.RoleSent && !m.ToStaff && (m.Unlisted || !caller.Allows(authz.ReadUsers, authz.UpdateUsers)) {
 		return nil, nil
 	}
 	return model.NewRole(caller.Account.Role(caller.Account.GrantsOf(m.UserID).RoleID), model.NameOnly), nil
@@ -57,7 +68,7 @@ func (memberResolver) ApplicationRoles(ctx context.Context, m *model.Member) ([]
 	var shown []*model.ApplicationRole
 	for _, held := range caller.Account.ApplicationRoles(caller.Account.GrantsOf(m.UserID)) {
 		listedHere := m.ApplicationID != nil && *m.ApplicationID == held.Application.ID
-		if listedHere || caller.Principal.ID == m.UserID || caller.In(held.Application).Allows(authz.ListApplicationMembers...) {
+		if listedHere || m.ToStaff || caller.Principal.ID == m.UserID || caller.In(held.Application).Allows(authz.ListApplicationMembers...) {
 			shown = append(shown, applicationRoleOf(held))
 		}
 	}
@@ -83,6 +94,6 @@ func (r memberResolver) Actions(ctx context.Context, m *model.Member) ([]authz.M
 	}
 	return r.s.Catalog.MemberActions(caller.Subject, authz.MemberRow{
 		Subject:  caller.Account.Subject(m.UserID, caller.Application.ID, r.s.Access.Now()),
-		IsCaller: caller.Principal.ID == m.UserID, Reached: m.Verified && !m.InvitationBounced, InApplication: m.ApplicationID != nil,
+		IsCaller: caller.Principal.ID == m.UserID, Reached: m.JoinedAt != nil && !m.InvitationBounced, InApplication: m.ApplicationID != nil,
 	}), nil
 }

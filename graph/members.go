@@ -11,16 +11,16 @@ import (
 )
 
 func (r accountResolver) Members(ctx context.Context, _ *model.Account, search *string, status *model.MemberStatus,
-	orderBy *model.MemberOrder, first *int, after *string, last *int, before *string,
+	joined *bool, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string,
 ) (*model.MemberConnection, error) {
-	filter := members.Filter{Search: search, Status: status, Order: orderBy}
+	filter := members.Filter{Search: search, Status: status, Joined: joined, Order: orderBy}
 	return r.s.Members.Members(ctx, guarded(ctx).Account, filter, paging(first, after, last, before))
 }
 
 func (r applicationResolver) Members(ctx context.Context, application *ent.Application, search *string, status *model.MemberStatus,
-	orderBy *model.MemberOrder, first *int, after *string, last *int, before *string,
+	joined *bool, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string,
 ) (*model.MemberConnection, error) {
-	filter := members.Filter{ApplicationID: &application.ID, Search: search, Status: status, Order: orderBy}
+	filter := members.Filter{ApplicationID: &application.ID, Search: search, Status: status, Joined: joined, Order: orderBy}
 	return r.s.Members.Members(ctx, guarded(ctx).Account, filter, paging(first, after, last, before))
 }
 

@@ -17,12 +17,15 @@ import (
 	"tenantry/internal/service/accounts"
 	"tenantry/internal/service/billing"
 	"tenantry/internal/service/feed"
+	"tenantry/internal/service/imports"
 	"tenantry/internal/service/keys"
 	"tenantry/internal/service/memberfiles"
 	"tenantry/internal/service/members"
+	"tenantry/internal/service/people"
 	"tenantry/internal/service/resources"
 	"tenantry/internal/service/roles"
 	"tenantry/internal/service/signin"
+	"tenantry/internal/service/staff"
 	"tenantry/internal/service/webhooks"
 )
 
@@ -52,6 +55,9 @@ type Services struct {
 	Billing     *billing.Service
 	Webhooks    *webhooks.Service
 	Feed        *feed.Service
+	People      *people.Service
+	Staff       *staff.Service
+	Imports     *imports.Service
 }
 
 // NewSchema returns the executable schema. It fails if a field's access rule is missing or cannot work.
@@ -77,6 +83,7 @@ type (
 	memberResolver          struct{ s *Services }
 	resourceResolver        struct{ s *Services }
 	roleResolver            struct{ s *Services }
+	userResolver            struct{ s *Services }
 	viewerResolver          struct{ s *Services }
 	webhookResolver         struct{ s *Services }
 	webhookDeliveryResolver struct{ s *Services }
@@ -93,6 +100,7 @@ func (r root) Decision() generated.DecisionResolver         { return decisionRes
 func (r root) Member() generated.MemberResolver             { return memberResolver(r) }
 func (r root) Resource() generated.ResourceResolver         { return resourceResolver(r) }
 func (r root) Role() generated.RoleResolver                 { return roleResolver(r) }
+func (r root) User() generated.UserResolver                 { return userResolver(r) }
 func (r root) Viewer() generated.ViewerResolver             { return viewerResolver(r) }
 func (r root) Webhook() generated.WebhookResolver           { return webhookResolver(r) }
 

@@ -3,6 +3,8 @@ package graph
 import (
 	"context"
 
+	"github.com/google/uuid"
+
 	"tenantry/ent"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
@@ -17,9 +19,18 @@ func (r queryResolver) Viewer(ctx context.Context) (*model.Viewer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &model.Viewer{
-		Kind: model.ActorKind(principal.Kind), AccountID: principal.AccountID, CanCreateAccount: r.s.Accounts.MayCreateAccount(principal.Kind),
-	}, nil
+	viewer := &model.Viewer{
+		Kind: model.ActorKind(principal.Kind), AccountID: principal.AccountID, CanCreateAccount: r.s.Accounts.MayCreateAccount(principal),
+		IsStaff: principal.Staff, SelfService: r.s.People.ServesThemselves(principal), SignedInRecently: r.s.People.SignedInRecently(principal),
+	}
+	if principal.Viewing != nil {
+		viewer.ViewAs = &model.ViewAs{AccountID: *principal.Viewing, StaffName: principal.Name, ExpiresAt: *principal.ExpiresAt}
+	}
+	return viewer, nil
+}
+
+func (r viewerResolver) Sessions(ctx context.Context, _ *model.Viewer) ([]*model.UserSession, error) {
+	return r.s.SignIn.OwnSessions(ctx)
 }
 
 func (r viewerResolver) User(ctx context.Context, viewer *model.Viewer) (*ent.User, error) {
@@ -50,4 +61,8 @@ func (r mutationResolver) SignInComplete(ctx context.Context, input model.SignIn
 
 func (r mutationResolver) SignOut(ctx context.Context, input *model.SignOutInput) (*bool, error) {
 	return done(true, r.s.SignIn.SignOut(ctx, input != nil && input.Everywhere != nil && *input.Everywhere))
+}
+
+func (r mutationResolver) SessionRevoke(ctx context.Context, input model.SessionRevokeInput) (*uuid.UUID, error) {
+	return done(input.SessionID, r.s.SignIn.RevokeSession(ctx, input.SessionID))
 }

@@ -19,6 +19,8 @@ type commands struct {
 	Serve       serveCommand       `cmd:"" help:"Serve the API."`
 	Migrate     migrateCommand     `cmd:"" help:"Bring the database's schema up to date, as serve does at start."`
 	OperatorKey operatorKeyCommand `cmd:"" help:"Manage keys for the platform's own services."`
+	Staff       staffCommand       `cmd:"" help:"Manage the people who look after your customers."`
+	Import      importCommand      `cmd:"" help:"Bring accounts in from a file of JSON Lines."`
 	Client      clientCommand      `cmd:"" help:"Manage your own apps that sign in through OpenID Connect."`
 	SigningKey  signingKeyCommand  `cmd:"" help:"Manage the keys that sign ID tokens."`
 	Catalog     catalogCommand     `cmd:"" help:"Work with a catalog file."`

@@ -39,6 +39,10 @@ const (
 	FieldAddedFeatures = "added_features"
 	// FieldAdminGrants holds the string denoting the admin_grants field in the database.
 	FieldAdminGrants = "admin_grants"
+	// FieldExternalID holds the string denoting the external_id field in the database.
+	FieldExternalID = "external_id"
+	// FieldMarkKey holds the string denoting the mark_key field in the database.
+	FieldMarkKey = "mark_key"
 	// EdgeParent holds the string denoting the parent edge name in mutations.
 	EdgeParent = "parent"
 	// EdgeChildren holds the string denoting the children edge name in mutations.
@@ -71,6 +75,8 @@ var Columns = []string{
 	FieldLimitOverrides,
 	FieldAddedFeatures,
 	FieldAdminGrants,
+	FieldExternalID,
+	FieldMarkKey,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -96,6 +102,8 @@ var (
 	DefaultAddedFeatures string
 	// DefaultAdminGrants holds the default value on creation for the "admin_grants" field.
 	DefaultAdminGrants int
+	// DefaultMarkKey holds the default value on creation for the "mark_key" field.
+	DefaultMarkKey string
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -171,6 +179,16 @@ func ByAddedFeatures(opts ...sql.OrderTermOption) OrderOption {
 // ByAdminGrants orders the results by the admin_grants field.
 func ByAdminGrants(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldAdminGrants, opts...).ToFunc()
+}
+
+// ByExternalID orders the results by the external_id field.
+func ByExternalID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldExternalID, opts...).ToFunc()
+}
+
+// ByMarkKey orders the results by the mark_key field.
+func ByMarkKey(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldMarkKey, opts...).ToFunc()
 }
 
 // ByParentField orders the results by parent field.

@@ -121,6 +121,16 @@ func AdminGrants(v int) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldAdminGrants, v))
 }
 
+// ExternalID applies equality check predicate on the "external_id" field. It's identical to ExternalIDEQ.
+func ExternalID(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldExternalID, v))
+}
+
+// MarkKey applies equality check predicate on the "mark_key" field. It's identical to MarkKeyEQ.
+func MarkKey(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldMarkKey, v))
+}
+
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
 func CreatedAtEQ(v time.Time) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldCreatedAt, v))
@@ -769,6 +779,146 @@ func AdminGrantsLT(v int) predicate.Account {
 // AdminGrantsLTE applies the LTE predicate on the "admin_grants" field.
 func AdminGrantsLTE(v int) predicate.Account {
 	return predicate.Account(sql.FieldLTE(FieldAdminGrants, v))
+}
+
+// ExternalIDEQ applies the EQ predicate on the "external_id" field.
+func ExternalIDEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldExternalID, v))
+}
+
+// ExternalIDNEQ applies the NEQ predicate on the "external_id" field.
+func ExternalIDNEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldExternalID, v))
+}
+
+// ExternalIDIn applies the In predicate on the "external_id" field.
+func ExternalIDIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldExternalID, vs...))
+}
+
+// ExternalIDNotIn applies the NotIn predicate on the "external_id" field.
+func ExternalIDNotIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldExternalID, vs...))
+}
+
+// ExternalIDGT applies the GT predicate on the "external_id" field.
+func ExternalIDGT(v string) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldExternalID, v))
+}
+
+// ExternalIDGTE applies the GTE predicate on the "external_id" field.
+func ExternalIDGTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldExternalID, v))
+}
+
+// ExternalIDLT applies the LT predicate on the "external_id" field.
+func ExternalIDLT(v string) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldExternalID, v))
+}
+
+// ExternalIDLTE applies the LTE predicate on the "external_id" field.
+func ExternalIDLTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldExternalID, v))
+}
+
+// ExternalIDContains applies the Contains predicate on the "external_id" field.
+func ExternalIDContains(v string) predicate.Account {
+	return predicate.Account(sql.FieldContains(FieldExternalID, v))
+}
+
+// ExternalIDHasPrefix applies the HasPrefix predicate on the "external_id" field.
+func ExternalIDHasPrefix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasPrefix(FieldExternalID, v))
+}
+
+// ExternalIDHasSuffix applies the HasSuffix predicate on the "external_id" field.
+func ExternalIDHasSuffix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasSuffix(FieldExternalID, v))
+}
+
+// ExternalIDIsNil applies the IsNil predicate on the "external_id" field.
+func ExternalIDIsNil() predicate.Account {
+	return predicate.Account(sql.FieldIsNull(FieldExternalID))
+}
+
+// ExternalIDNotNil applies the NotNil predicate on the "external_id" field.
+func ExternalIDNotNil() predicate.Account {
+	return predicate.Account(sql.FieldNotNull(FieldExternalID))
+}
+
+// ExternalIDEqualFold applies the EqualFold predicate on the "external_id" field.
+func ExternalIDEqualFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldEqualFold(FieldExternalID, v))
+}
+
+// ExternalIDContainsFold applies the ContainsFold predicate on the "external_id" field.
+func ExternalIDContainsFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldContainsFold(FieldExternalID, v))
+}
+
+// MarkKeyEQ applies the EQ predicate on the "mark_key" field.
+func MarkKeyEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldMarkKey, v))
+}
+
+// MarkKeyNEQ applies the NEQ predicate on the "mark_key" field.
+func MarkKeyNEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldMarkKey, v))
+}
+
+// MarkKeyIn applies the In predicate on the "mark_key" field.
+func MarkKeyIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldMarkKey, vs...))
+}
+
+// MarkKeyNotIn applies the NotIn predicate on the "mark_key" field.
+func MarkKeyNotIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldMarkKey, vs...))
+}
+
+// MarkKeyGT applies the GT predicate on the "mark_key" field.
+func MarkKeyGT(v string) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldMarkKey, v))
+}
+
+// MarkKeyGTE applies the GTE predicate on the "mark_key" field.
+func MarkKeyGTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldMarkKey, v))
+}
+
+// MarkKeyLT applies the LT predicate on the "mark_key" field.
+func MarkKeyLT(v string) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldMarkKey, v))
+}
+
+// MarkKeyLTE applies the LTE predicate on the "mark_key" field.
+func MarkKeyLTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldMarkKey, v))
+}
+
+// MarkKeyContains applies the Contains predicate on the "mark_key" field.
+func MarkKeyContains(v string) predicate.Account {
+	return predicate.Account(sql.FieldContains(FieldMarkKey, v))
+}
+
+// MarkKeyHasPrefix applies the HasPrefix predicate on the "mark_key" field.
+func MarkKeyHasPrefix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasPrefix(FieldMarkKey, v))
+}
+
+// MarkKeyHasSuffix applies the HasSuffix predicate on the "mark_key" field.
+func MarkKeyHasSuffix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasSuffix(FieldMarkKey, v))
+}
+
+// MarkKeyEqualFold applies the EqualFold predicate on the "mark_key" field.
+func MarkKeyEqualFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldEqualFold(FieldMarkKey, v))
+}
+
+// MarkKeyContainsFold applies the ContainsFold predicate on the "mark_key" field.
+func MarkKeyContainsFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldContainsFold(FieldMarkKey, v))
 }
 
 // HasParent applies the HasEdge predicate on the "parent" edge.

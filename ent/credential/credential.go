@@ -35,6 +35,10 @@ const (
 	FieldClientID = "client_id"
 	// FieldScope holds the string denoting the scope field in the database.
 	FieldScope = "scope"
+	// FieldBrowser holds the string denoting the browser field in the database.
+	FieldBrowser = "browser"
+	// FieldLastUsedAt holds the string denoting the last_used_at field in the database.
+	FieldLastUsedAt = "last_used_at"
 	// EdgeUser holds the string denoting the user edge name in mutations.
 	EdgeUser = "user"
 	// EdgeKeyAccount holds the string denoting the key_account edge name in mutations.
@@ -91,6 +95,8 @@ var Columns = []string{
 	FieldSessionID,
 	FieldClientID,
 	FieldScope,
+	FieldBrowser,
+	FieldLastUsedAt,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -119,6 +125,8 @@ const (
 	KindOperatorCheck Kind = "operator_check"
 	KindOperatorStaff Kind = "operator_staff"
 	KindAccess        Kind = "access"
+	KindStaff         Kind = "staff"
+	KindViewAs        Kind = "view_as"
 )
 
 func (k Kind) String() string {
@@ -128,7 +136,7 @@ func (k Kind) String() string {
 // KindValidator is a validator for the "kind" field enum values. It is called by the builders before save.
 func KindValidator(k Kind) error {
 	switch k {
-	case KindSession, KindAPIKey, KindOperator, KindOperatorCheck, KindOperatorStaff, KindAccess:
+	case KindSession, KindAPIKey, KindOperator, KindOperatorCheck, KindOperatorStaff, KindAccess, KindStaff, KindViewAs:
 		return nil
 	default:
 		return fmt.Errorf("credential: invalid enum value for kind field: %q", k)
@@ -186,6 +194,16 @@ func ByClientID(opts ...sql.OrderTermOption) OrderOption {
 // ByScope orders the results by the scope field.
 func ByScope(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldScope, opts...).ToFunc()
+}
+
+// ByBrowser orders the results by the browser field.
+func ByBrowser(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldBrowser, opts...).ToFunc()
+}
+
+// ByLastUsedAt orders the results by the last_used_at field.
+func ByLastUsedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLastUsedAt, opts...).ToFunc()
 }
 
 // ByUserField orders the results by user field.

@@ -44,6 +44,18 @@ func (f AccountFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, err
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.AccountMutation", m)
 }
 
+// The AddressChangeFunc type is an adapter to allow the use of ordinary
+// function as AddressChange mutator.
+type AddressChangeFunc func(context.Context, *ent.AddressChangeMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f AddressChangeFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.AddressChangeMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.AddressChangeMutation", m)
+}
+
 // The ApplicationFunc type is an adapter to allow the use of ordinary
 // function as Application mutator.
 type ApplicationFunc func(context.Context, *ent.ApplicationMutation) (ent.Value, error)
@@ -318,6 +330,18 @@ func (f SigningKeyFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, 
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.SigningKeyMutation", m)
+}
+
+// The SuspensionMarkFunc type is an adapter to allow the use of ordinary
+// function as SuspensionMark mutator.
+type SuspensionMarkFunc func(context.Context, *ent.SuspensionMarkMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f SuspensionMarkFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.SuspensionMarkMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.SuspensionMarkMutation", m)
 }
 
 // The UsageEventFunc type is an adapter to allow the use of ordinary

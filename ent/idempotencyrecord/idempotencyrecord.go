@@ -24,6 +24,10 @@ const (
 	FieldGrounds = "grounds"
 	// FieldExpiresAt holds the string denoting the expires_at field in the database.
 	FieldExpiresAt = "expires_at"
+	// FieldConcerns holds the string denoting the concerns field in the database.
+	FieldConcerns = "concerns"
+	// FieldErased holds the string denoting the erased field in the database.
+	FieldErased = "erased"
 	// Table holds the table name of the idempotencyrecord in the database.
 	Table = "idempotency_records"
 )
@@ -37,6 +41,8 @@ var Columns = []string{
 	FieldAnswer,
 	FieldGrounds,
 	FieldExpiresAt,
+	FieldConcerns,
+	FieldErased,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -50,6 +56,8 @@ func ValidColumn(column string) bool {
 }
 
 var (
+	// DefaultErased holds the default value on creation for the "erased" field.
+	DefaultErased bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -70,4 +78,14 @@ func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByExpiresAt orders the results by the expires_at field.
 func ByExpiresAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldExpiresAt, opts...).ToFunc()
+}
+
+// ByConcerns orders the results by the concerns field.
+func ByConcerns(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldConcerns, opts...).ToFunc()
+}
+
+// ByErased orders the results by the erased field.
+func ByErased(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldErased, opts...).ToFunc()
 }

@@ -85,6 +85,16 @@ func ExpiresAt(v time.Time) predicate.IdempotencyRecord {
 	return predicate.IdempotencyRecord(sql.FieldEQ(FieldExpiresAt, v))
 }
 
+// Concerns applies equality check predicate on the "concerns" field. It's identical to ConcernsEQ.
+func Concerns(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldEQ(FieldConcerns, v))
+}
+
+// Erased applies equality check predicate on the "erased" field. It's identical to ErasedEQ.
+func Erased(v bool) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldEQ(FieldErased, v))
+}
+
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
 func CreatedAtEQ(v time.Time) predicate.IdempotencyRecord {
 	return predicate.IdempotencyRecord(sql.FieldEQ(FieldCreatedAt, v))
@@ -343,6 +353,91 @@ func ExpiresAtLT(v time.Time) predicate.IdempotencyRecord {
 // ExpiresAtLTE applies the LTE predicate on the "expires_at" field.
 func ExpiresAtLTE(v time.Time) predicate.IdempotencyRecord {
 	return predicate.IdempotencyRecord(sql.FieldLTE(FieldExpiresAt, v))
+}
+
+// ConcernsEQ applies the EQ predicate on the "concerns" field.
+func ConcernsEQ(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldEQ(FieldConcerns, v))
+}
+
+// ConcernsNEQ applies the NEQ predicate on the "concerns" field.
+func ConcernsNEQ(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldNEQ(FieldConcerns, v))
+}
+
+// ConcernsIn applies the In predicate on the "concerns" field.
+func ConcernsIn(vs ...string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldIn(FieldConcerns, vs...))
+}
+
+// ConcernsNotIn applies the NotIn predicate on the "concerns" field.
+func ConcernsNotIn(vs ...string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldNotIn(FieldConcerns, vs...))
+}
+
+// ConcernsGT applies the GT predicate on the "concerns" field.
+func ConcernsGT(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldGT(FieldConcerns, v))
+}
+
+// ConcernsGTE applies the GTE predicate on the "concerns" field.
+func ConcernsGTE(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldGTE(FieldConcerns, v))
+}
+
+// ConcernsLT applies the LT predicate on the "concerns" field.
+func ConcernsLT(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldLT(FieldConcerns, v))
+}
+
+// ConcernsLTE applies the LTE predicate on the "concerns" field.
+func ConcernsLTE(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldLTE(FieldConcerns, v))
+}
+
+// ConcernsContains applies the Contains predicate on the "concerns" field.
+func ConcernsContains(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldContains(FieldConcerns, v))
+}
+
+// ConcernsHasPrefix applies the HasPrefix predicate on the "concerns" field.
+func ConcernsHasPrefix(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldHasPrefix(FieldConcerns, v))
+}
+
+// ConcernsHasSuffix applies the HasSuffix predicate on the "concerns" field.
+func ConcernsHasSuffix(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldHasSuffix(FieldConcerns, v))
+}
+
+// ConcernsIsNil applies the IsNil predicate on the "concerns" field.
+func ConcernsIsNil() predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldIsNull(FieldConcerns))
+}
+
+// ConcernsNotNil applies the NotNil predicate on the "concerns" field.
+func ConcernsNotNil() predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldNotNull(FieldConcerns))
+}
+
+// ConcernsEqualFold applies the EqualFold predicate on the "concerns" field.
+func ConcernsEqualFold(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldEqualFold(FieldConcerns, v))
+}
+
+// ConcernsContainsFold applies the ContainsFold predicate on the "concerns" field.
+func ConcernsContainsFold(v string) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldContainsFold(FieldConcerns, v))
+}
+
+// ErasedEQ applies the EQ predicate on the "erased" field.
+func ErasedEQ(v bool) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldEQ(FieldErased, v))
+}
+
+// ErasedNEQ applies the NEQ predicate on the "erased" field.
+func ErasedNEQ(v bool) predicate.IdempotencyRecord {
+	return predicate.IdempotencyRecord(sql.FieldNEQ(FieldErased, v))
 }
 
 // And groups predicates with the AND operator between them.

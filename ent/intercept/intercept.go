@@ -9,6 +9,7 @@ import (
 	"tenantry/ent"
 	"tenantry/ent/accesschange"
 	"tenantry/ent/account"
+	"tenantry/ent/addresschange"
 	"tenantry/ent/apikey"
 	"tenantry/ent/application"
 	"tenantry/ent/applicationmembership"
@@ -34,6 +35,7 @@ import (
 	"tenantry/ent/resourcecount"
 	"tenantry/ent/role"
 	"tenantry/ent/signingkey"
+	"tenantry/ent/suspensionmark"
 	"tenantry/ent/usageevent"
 	"tenantry/ent/usagetotal"
 	"tenantry/ent/user"
@@ -179,6 +181,33 @@ func (f TraverseAccount) Traverse(ctx context.Context, q ent.Query) error {
 		return f(ctx, q)
 	}
 	return fmt.Errorf("unexpected query type %T. expect *ent.AccountQuery", q)
+}
+
+// The AddressChangeFunc type is an adapter to allow the use of ordinary function as a Querier.
+type AddressChangeFunc func(context.Context, *ent.AddressChangeQuery) (ent.Value, error)
+
+// Query calls f(ctx, q).
+func (f AddressChangeFunc) Query(ctx context.Context, q ent.Query) (ent.Value, error) {
+	if q, ok := q.(*ent.AddressChangeQuery); ok {
+		return f(ctx, q)
+	}
+	return nil, fmt.Errorf("unexpected query type %T. expect *ent.AddressChangeQuery", q)
+}
+
+// The TraverseAddressChange type is an adapter to allow the use of ordinary function as Traverser.
+type TraverseAddressChange func(context.Context, *ent.AddressChangeQuery) error
+
+// Intercept is a dummy implementation of Intercept that returns the next Querier in the pipeline.
+func (f TraverseAddressChange) Intercept(next ent.Querier) ent.Querier {
+	return next
+}
+
+// Traverse calls f(ctx, q).
+func (f TraverseAddressChange) Traverse(ctx context.Context, q ent.Query) error {
+	if q, ok := q.(*ent.AddressChangeQuery); ok {
+		return f(ctx, q)
+	}
+	return fmt.Errorf("unexpected query type %T. expect *ent.AddressChangeQuery", q)
 }
 
 // The ApplicationFunc type is an adapter to allow the use of ordinary function as a Querier.
@@ -802,6 +831,33 @@ func (f TraverseSigningKey) Traverse(ctx context.Context, q ent.Query) error {
 	return fmt.Errorf("unexpected query type %T. expect *ent.SigningKeyQuery", q)
 }
 
+// The SuspensionMarkFunc type is an adapter to allow the use of ordinary function as a Querier.
+type SuspensionMarkFunc func(context.Context, *ent.SuspensionMarkQuery) (ent.Value, error)
+
+// Query calls f(ctx, q).
+func (f SuspensionMarkFunc) Query(ctx context.Context, q ent.Query) (ent.Value, error) {
+	if q, ok := q.(*ent.SuspensionMarkQuery); ok {
+		return f(ctx, q)
+	}
+	return nil, fmt.Errorf("unexpected query type %T. expect *ent.SuspensionMarkQuery", q)
+}
+
+// The TraverseSuspensionMark type is an adapter to allow the use of ordinary function as Traverser.
+type TraverseSuspensionMark func(context.Context, *ent.SuspensionMarkQuery) error
+
+// Intercept is a dummy implementation of Intercept that returns the next Querier in the pipeline.
+func (f TraverseSuspensionMark) Intercept(next ent.Querier) ent.Querier {
+	return next
+}
+
+// Traverse calls f(ctx, q).
+func (f TraverseSuspensionMark) Traverse(ctx context.Context, q ent.Query) error {
+	if q, ok := q.(*ent.SuspensionMarkQuery); ok {
+		return f(ctx, q)
+	}
+	return fmt.Errorf("unexpected query type %T. expect *ent.SuspensionMarkQuery", q)
+}
+
 // The UsageEventFunc type is an adapter to allow the use of ordinary function as a Querier.
 type UsageEventFunc func(context.Context, *ent.UsageEventQuery) (ent.Value, error)
 
@@ -973,6 +1029,8 @@ func NewQuery(q ent.Query) (Query, error) {
 		return &query[*ent.AccessChangeQuery, predicate.AccessChange, accesschange.OrderOption]{typ: ent.TypeAccessChange, tq: q}, nil
 	case *ent.AccountQuery:
 		return &query[*ent.AccountQuery, predicate.Account, account.OrderOption]{typ: ent.TypeAccount, tq: q}, nil
+	case *ent.AddressChangeQuery:
+		return &query[*ent.AddressChangeQuery, predicate.AddressChange, addresschange.OrderOption]{typ: ent.TypeAddressChange, tq: q}, nil
 	case *ent.ApplicationQuery:
 		return &query[*ent.ApplicationQuery, predicate.Application, application.OrderOption]{typ: ent.TypeApplication, tq: q}, nil
 	case *ent.ApplicationMembershipQuery:
@@ -1019,6 +1077,8 @@ func NewQuery(q ent.Query) (Query, error) {
 		return &query[*ent.RoleQuery, predicate.Role, role.OrderOption]{typ: ent.TypeRole, tq: q}, nil
 	case *ent.SigningKeyQuery:
 		return &query[*ent.SigningKeyQuery, predicate.SigningKey, signingkey.OrderOption]{typ: ent.TypeSigningKey, tq: q}, nil
+	case *ent.SuspensionMarkQuery:
+		return &query[*ent.SuspensionMarkQuery, predicate.SuspensionMark, suspensionmark.OrderOption]{typ: ent.TypeSuspensionMark, tq: q}, nil
 	case *ent.UsageEventQuery:
 		return &query[*ent.UsageEventQuery, predicate.UsageEvent, usageevent.OrderOption]{typ: ent.TypeUsageEvent, tq: q}, nil
 	case *ent.UsageTotalQuery:

@@ -39,6 +39,8 @@ const (
 	FieldSortLastName = "sort_last_name"
 	// FieldInvitationBounced holds the string denoting the invitation_bounced field in the database.
 	FieldInvitationBounced = "invitation_bounced"
+	// FieldJoinedAt holds the string denoting the joined_at field in the database.
+	FieldJoinedAt = "joined_at"
 	// EdgeAccount holds the string denoting the account edge name in mutations.
 	EdgeAccount = "account"
 	// EdgeUser holds the string denoting the user edge name in mutations.
@@ -86,6 +88,7 @@ var Columns = []string{
 	FieldSortFirstName,
 	FieldSortLastName,
 	FieldInvitationBounced,
+	FieldJoinedAt,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -180,6 +183,11 @@ func BySortLastName(opts ...sql.OrderTermOption) OrderOption {
 // ByInvitationBounced orders the results by the invitation_bounced field.
 func ByInvitationBounced(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldInvitationBounced, opts...).ToFunc()
+}
+
+// ByJoinedAt orders the results by the joined_at field.
+func ByJoinedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldJoinedAt, opts...).ToFunc()
 }
 
 // ByAccountField orders the results by account field.

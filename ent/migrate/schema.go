@@ -104,6 +104,8 @@ var (
 		{Name: "limit_overrides", Type: field.TypeString, Size: 2147483647, Default: ""},
 		{Name: "added_features", Type: field.TypeString, Size: 2147483647, Default: ""},
 		{Name: "admin_grants", Type: field.TypeInt, Default: 0},
+		{Name: "external_id", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "mark_key", Type: field.TypeString, Size: 2147483647, Default: ""},
 		{Name: "parent_id", Type: field.TypeUUID, Nullable: true},
 	}
 	// AccountsTable holds the schema information for the "accounts" table.
@@ -114,7 +116,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "accounts_accounts_children",
-				Columns:    []*schema.Column{AccountsColumns[13]},
+				Columns:    []*schema.Column{AccountsColumns[15]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -123,7 +125,7 @@ var (
 			{
 				Name:    "account_parent_id",
 				Unique:  false,
-				Columns: []*schema.Column{AccountsColumns[13]},
+				Columns: []*schema.Column{AccountsColumns[15]},
 			},
 			{
 				Name:    "account_lapses_at",
@@ -140,6 +142,44 @@ var (
 				Unique:  false,
 				Columns: []*schema.Column{AccountsColumns[12]},
 			},
+			{
+				Name:    "account_external_id",
+				Unique:  true,
+				Columns: []*schema.Column{AccountsColumns[13]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "external_id IS NOT NULL",
+				},
+			},
+		},
+	}
+	// AddressChangesColumns holds the columns for the "address_changes" table.
+	AddressChangesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "email", Type: field.TypeString, Size: 2147483647},
+		{Name: "token_hash", Type: field.TypeBytes, Unique: true},
+		{Name: "expires_at", Type: field.TypeTime},
+		{Name: "user_id", Type: field.TypeUUID},
+	}
+	// AddressChangesTable holds the schema information for the "address_changes" table.
+	AddressChangesTable = &schema.Table{
+		Name:       "address_changes",
+		Columns:    AddressChangesColumns,
+		PrimaryKey: []*schema.Column{AddressChangesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "address_changes_users_user",
+				Columns:    []*schema.Column{AddressChangesColumns[5]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "addresschange_user_id",
+				Unique:  false,
+				Columns: []*schema.Column{AddressChangesColumns[5]},
+			},
 		},
 	}
 	// ApplicationsColumns holds the columns for the "applications" table.
@@ -149,6 +189,7 @@ var (
 		{Name: "name", Type: field.TypeString, Size: 2147483647},
 		{Name: "sort_name", Type: field.TypeString, Size: 2147483647},
 		{Name: "is_default", Type: field.TypeBool, Default: false},
+		{Name: "external_id", Type: field.TypeString, Nullable: true, Size: 2147483647},
 		{Name: "account_id", Type: field.TypeUUID},
 	}
 	// ApplicationsTable holds the schema information for the "applications" table.
@@ -159,7 +200,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "applications_accounts_account",
-				Columns:    []*schema.Column{ApplicationsColumns[5]},
+				Columns:    []*schema.Column{ApplicationsColumns[6]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -168,14 +209,22 @@ var (
 			{
 				Name:    "application_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{ApplicationsColumns[5], ApplicationsColumns[0]},
+				Columns: []*schema.Column{ApplicationsColumns[6], ApplicationsColumns[0]},
 			},
 			{
 				Name:    "one_default_application",
 				Unique:  true,
-				Columns: []*schema.Column{ApplicationsColumns[5]},
+				Columns: []*schema.Column{ApplicationsColumns[6]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "is_default",
+				},
+			},
+			{
+				Name:    "application_account_id_external_id",
+				Unique:  true,
+				Columns: []*schema.Column{ApplicationsColumns[6], ApplicationsColumns[5]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "external_id IS NOT NULL",
 				},
 			},
 		},
@@ -271,14 +320,14 @@ var (
 				Columns: []*schema.Column{AuditEventsColumns[2], AuditEventsColumns[0]},
 			},
 			{
-				Name:    "auditevent_account_id_actor_id_id",
+				Name:    "auditevent_actor_id_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{AuditEventsColumns[2], AuditEventsColumns[4], AuditEventsColumns[0]},
+				Columns: []*schema.Column{AuditEventsColumns[4], AuditEventsColumns[2], AuditEventsColumns[0]},
 			},
 			{
-				Name:    "auditevent_account_id_target_id_id",
+				Name:    "auditevent_target_id_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{AuditEventsColumns[2], AuditEventsColumns[8], AuditEventsColumns[0]},
+				Columns: []*schema.Column{AuditEventsColumns[8], AuditEventsColumns[2], AuditEventsColumns[0]},
 			},
 			{
 				Name:    "auditevent_created_at",
@@ -416,11 +465,13 @@ var (
 	CredentialsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
 		{Name: "created_at", Type: field.TypeTime},
-		{Name: "kind", Type: field.TypeEnum, Enums: []string{"session", "api_key", "operator", "operator_check", "operator_staff", "access"}},
+		{Name: "kind", Type: field.TypeEnum, Enums: []string{"session", "api_key", "operator", "operator_check", "operator_staff", "access", "staff", "view_as"}},
 		{Name: "hash", Type: field.TypeBytes, Unique: true},
 		{Name: "name", Type: field.TypeString, Size: 2147483647},
 		{Name: "expires_at", Type: field.TypeTime, Nullable: true},
 		{Name: "scope", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "browser", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "last_used_at", Type: field.TypeTime, Nullable: true},
 		{Name: "user_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "key_account_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "session_id", Type: field.TypeUUID, Nullable: true},
@@ -434,25 +485,25 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "credentials_users_user",
-				Columns:    []*schema.Column{CredentialsColumns[7]},
+				Columns:    []*schema.Column{CredentialsColumns[9]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "credentials_accounts_key_account",
-				Columns:    []*schema.Column{CredentialsColumns[8]},
+				Columns:    []*schema.Column{CredentialsColumns[10]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "credentials_credentials_access_tokens",
-				Columns:    []*schema.Column{CredentialsColumns[9]},
+				Columns:    []*schema.Column{CredentialsColumns[11]},
 				RefColumns: []*schema.Column{CredentialsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "credentials_openid_clients_client",
-				Columns:    []*schema.Column{CredentialsColumns[10]},
+				Columns:    []*schema.Column{CredentialsColumns[12]},
 				RefColumns: []*schema.Column{OpenidClientsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -461,12 +512,12 @@ var (
 			{
 				Name:    "credential_user_id",
 				Unique:  false,
-				Columns: []*schema.Column{CredentialsColumns[7]},
+				Columns: []*schema.Column{CredentialsColumns[9]},
 			},
 			{
 				Name:    "credential_key_account_id",
 				Unique:  false,
-				Columns: []*schema.Column{CredentialsColumns[8]},
+				Columns: []*schema.Column{CredentialsColumns[10]},
 			},
 			{
 				Name:    "credential_expires_at",
@@ -476,7 +527,7 @@ var (
 			{
 				Name:    "credential_session_id",
 				Unique:  false,
-				Columns: []*schema.Column{CredentialsColumns[9]},
+				Columns: []*schema.Column{CredentialsColumns[11]},
 			},
 		},
 	}
@@ -526,6 +577,8 @@ var (
 		{Name: "answer", Type: field.TypeBytes, Nullable: true},
 		{Name: "grounds", Type: field.TypeBytes, Nullable: true},
 		{Name: "expires_at", Type: field.TypeTime},
+		{Name: "concerns", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "erased", Type: field.TypeBool, Default: false},
 	}
 	// IdempotencyRecordsTable holds the schema information for the "idempotency_records" table.
 	IdempotencyRecordsTable = &schema.Table{
@@ -662,6 +715,7 @@ var (
 		{Name: "sort_first_name", Type: field.TypeString, Size: 2147483647},
 		{Name: "sort_last_name", Type: field.TypeString, Size: 2147483647},
 		{Name: "invitation_bounced", Type: field.TypeBool, Default: false},
+		{Name: "joined_at", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeUUID},
 		{Name: "user_id", Type: field.TypeUUID},
 		{Name: "role_id", Type: field.TypeUUID, Nullable: true},
@@ -674,19 +728,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "memberships_accounts_account",
-				Columns:    []*schema.Column{MembershipsColumns[11]},
+				Columns:    []*schema.Column{MembershipsColumns[12]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "memberships_users_user",
-				Columns:    []*schema.Column{MembershipsColumns[12]},
+				Columns:    []*schema.Column{MembershipsColumns[13]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "memberships_roles_role",
-				Columns:    []*schema.Column{MembershipsColumns[13]},
+				Columns:    []*schema.Column{MembershipsColumns[14]},
 				RefColumns: []*schema.Column{RolesColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
@@ -695,37 +749,37 @@ var (
 			{
 				Name:    "membership_user_id_account_id",
 				Unique:  true,
-				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[11]},
+				Columns: []*schema.Column{MembershipsColumns[13], MembershipsColumns[12]},
 			},
 			{
 				Name:    "membership_role_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[13]},
+				Columns: []*schema.Column{MembershipsColumns[14]},
 			},
 			{
 				Name:    "membership_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[0]},
 			},
 			{
 				Name:    "membership_account_id_sort_email_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[7], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[7], MembershipsColumns[0]},
 			},
 			{
 				Name:    "membership_account_id_sort_first_name_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[8], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[8], MembershipsColumns[0]},
 			},
 			{
 				Name:    "membership_account_id_sort_last_name_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[11], MembershipsColumns[9], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[9], MembershipsColumns[0]},
 			},
 			{
 				Name:    "one_owner",
 				Unique:  true,
-				Columns: []*schema.Column{MembershipsColumns[11]},
+				Columns: []*schema.Column{MembershipsColumns[12]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "is_owner",
 				},
@@ -940,6 +994,34 @@ var (
 		Columns:    SigningKeysColumns,
 		PrimaryKey: []*schema.Column{SigningKeysColumns[0]},
 	}
+	// SuspensionMarksColumns holds the columns for the "suspension_marks" table.
+	SuspensionMarksColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "hash", Type: field.TypeString, Size: 2147483647},
+		{Name: "account_id", Type: field.TypeUUID},
+	}
+	// SuspensionMarksTable holds the schema information for the "suspension_marks" table.
+	SuspensionMarksTable = &schema.Table{
+		Name:       "suspension_marks",
+		Columns:    SuspensionMarksColumns,
+		PrimaryKey: []*schema.Column{SuspensionMarksColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "suspension_marks_accounts_account",
+				Columns:    []*schema.Column{SuspensionMarksColumns[3]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "suspensionmark_account_id_hash",
+				Unique:  true,
+				Columns: []*schema.Column{SuspensionMarksColumns[3], SuspensionMarksColumns[2]},
+			},
+		},
+	}
 	// UsageEventsColumns holds the columns for the "usage_events" table.
 	UsageEventsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -1016,12 +1098,25 @@ var (
 		{Name: "verified_at", Type: field.TypeTime, Nullable: true},
 		{Name: "trials_opened", Type: field.TypeInt, Default: 0},
 		{Name: "invited_only", Type: field.TypeBool, Default: false},
+		{Name: "external_id", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "ending", Type: field.TypeBool, Default: false},
+		{Name: "absorbed", Type: field.TypeString, Size: 2147483647, Default: ""},
 	}
 	// UsersTable holds the schema information for the "users" table.
 	UsersTable = &schema.Table{
 		Name:       "users",
 		Columns:    UsersColumns,
 		PrimaryKey: []*schema.Column{UsersColumns[0]},
+		Indexes: []*schema.Index{
+			{
+				Name:    "user_external_id",
+				Unique:  true,
+				Columns: []*schema.Column{UsersColumns[9]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "external_id IS NOT NULL",
+				},
+			},
+		},
 	}
 	// WaitingJobsColumns holds the columns for the "waiting_jobs" table.
 	WaitingJobsColumns = []*schema.Column{
@@ -1138,6 +1233,7 @@ var (
 		APIKeysTable,
 		AccessChangesTable,
 		AccountsTable,
+		AddressChangesTable,
 		ApplicationsTable,
 		ApplicationMembershipsTable,
 		AuditEventsTable,
@@ -1161,6 +1257,7 @@ var (
 		ResourceCountsTable,
 		RolesTable,
 		SigningKeysTable,
+		SuspensionMarksTable,
 		UsageEventsTable,
 		UsageTotalsTable,
 		UsersTable,
@@ -1175,6 +1272,7 @@ func init() {
 	APIKeysTable.ForeignKeys[1].RefTable = RolesTable
 	AccessChangesTable.ForeignKeys[0].RefTable = AccountsTable
 	AccountsTable.ForeignKeys[0].RefTable = AccountsTable
+	AddressChangesTable.ForeignKeys[0].RefTable = UsersTable
 	ApplicationsTable.ForeignKeys[0].RefTable = AccountsTable
 	ApplicationMembershipsTable.ForeignKeys[0].RefTable = AccountsTable
 	ApplicationMembershipsTable.ForeignKeys[1].RefTable = ApplicationsTable
@@ -1200,6 +1298,7 @@ func init() {
 	ResourcesTable.ForeignKeys[1].RefTable = ApplicationsTable
 	ResourceCountsTable.ForeignKeys[0].RefTable = AccountsTable
 	RolesTable.ForeignKeys[0].RefTable = AccountsTable
+	SuspensionMarksTable.ForeignKeys[0].RefTable = AccountsTable
 	UsageEventsTable.ForeignKeys[0].RefTable = AccountsTable
 	UsageTotalsTable.ForeignKeys[0].RefTable = AccountsTable
 	WebhooksTable.ForeignKeys[0].RefTable = AccountsTable

@@ -15,6 +15,9 @@ type AccessChange func(*sql.Selector)
 // Account is the predicate function for account builders.
 type Account func(*sql.Selector)
 
+// AddressChange is the predicate function for addresschange builders.
+type AddressChange func(*sql.Selector)
+
 // Application is the predicate function for application builders.
 type Application func(*sql.Selector)
 
@@ -83,6 +86,9 @@ type Role func(*sql.Selector)
 
 // SigningKey is the predicate function for signingkey builders.
 type SigningKey func(*sql.Selector)
+
+// SuspensionMark is the predicate function for suspensionmark builders.
+type SuspensionMark func(*sql.Selector)
 
 // UsageEvent is the predicate function for usageevent builders.
 type UsageEvent func(*sql.Selector)

@@ -47,10 +47,11 @@ func (Membership) Fields() []ent.Field {
 		optionalText("first_name"),
 		optionalText("last_name"),
 		optionalText("phone"),
-		field.Text("sort_email").Immutable(),
+		field.Text("sort_email"),
 		field.Text("sort_first_name").Comment("Of the name shown: this row's, else the user's own."),
 		field.Text("sort_last_name"),
 		field.Bool("invitation_bounced").Default(false),
+		field.Time("joined_at").Optional().Nillable().Comment("None while the invitation is pending."),
 	}
 }
 
@@ -71,6 +72,19 @@ func (Membership) Indexes() []ent.Index {
 		index.Fields("account_id", "sort_last_name", "id"),
 		index.Fields("account_id").Unique().StorageKey("one_owner").Annotations(entsql.IndexWhere("is_owner")),
 	}
+}
+
+// SuspensionMark remembers, without naming them, someone who was suspended when they left or were erased.
+type SuspensionMark struct{ ent.Schema }
+
+func (SuspensionMark) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
+
+func (SuspensionMark) Fields() []ent.Field {
+	return []ent.Field{field.Text("hash").Immutable().Comment("An HMAC, under the account's mark_key, of their address or their id.")}
+}
+
+func (SuspensionMark) Indexes() []ent.Index {
+	return []ent.Index{index.Fields("account_id", "hash").Unique()}
 }
 
 // ApplicationMembership is a member's role in one application. It goes when the membership does.

@@ -28,6 +28,8 @@ func (Account) Fields() []ent.Field {
 		field.Text("limit_overrides").Default("").Comment("JSON: limit name to number, or to null for unlimited."),
 		field.Text("added_features").Default("").Comment("Keys, separated by spaces, on top of the plan's."),
 		field.Int("admin_grants").Default(0).Comment("How many of CatalogState's admin_grants its Admin role has been offered."),
+		externalID(),
+		field.Text("mark_key").Default("").Sensitive().Comment("Keys its SuspensionMarks. Empty until it has had one."),
 	}
 }
 
@@ -39,7 +41,9 @@ func (Account) Edges() []ent.Edge {
 }
 
 func (Account) Indexes() []ent.Index {
-	return []ent.Index{index.Fields("parent_id"), index.Fields("lapses_at"), index.Fields("notice_at"), index.Fields("admin_grants")}
+	return []ent.Index{
+		index.Fields("parent_id"), index.Fields("lapses_at"), index.Fields("notice_at"), index.Fields("admin_grants"), uniqueExternalID(),
+	}
 }
 
 // Application is a workspace inside an account.
@@ -48,7 +52,7 @@ type Application struct{ ent.Schema }
 func (Application) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, tenant{}} }
 
 func (Application) Fields() []ent.Field {
-	return []ent.Field{field.Text("name"), field.Text("sort_name"), field.Bool("is_default").Default(false)}
+	return []ent.Field{field.Text("name"), field.Text("sort_name"), field.Bool("is_default").Default(false), externalID()}
 }
 
 func (Application) Indexes() []ent.Index {
@@ -56,6 +60,7 @@ func (Application) Indexes() []ent.Index {
 		index.Fields("account_id", "id"),
 		index.Fields("account_id").Unique().StorageKey("one_default_application").
 			Annotations(entsql.IndexWhere("is_default")),
+		uniqueExternalID("account_id"),
 	}
 }
 

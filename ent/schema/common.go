@@ -10,6 +10,7 @@ import (
 	"entgo.io/ent/dialect/entsql"
 	"entgo.io/ent/schema/edge"
 	"entgo.io/ent/schema/field"
+	"entgo.io/ent/schema/index"
 	"entgo.io/ent/schema/mixin"
 	"github.com/google/uuid"
 )
@@ -53,4 +54,12 @@ func optionalText(name string) ent.Field { return field.Text(name).Optional().Ni
 func ownedBy(name string, target any) ent.Edge {
 	return edge.To(name, target).Field(name + "_id").Unique().Required().Immutable().
 		Annotations(entsql.OnDelete(entsql.Cascade))
+}
+
+// externalID is the vendor's own id for a row.
+func externalID() ent.Field { return optionalText("external_id") }
+
+// uniqueExternalID makes those unique, within some other columns. Rows without one cost nothing.
+func uniqueExternalID(within ...string) ent.Index {
+	return index.Fields(append(within, "external_id")...).Unique().Annotations(entsql.IndexWhere("external_id IS NOT NULL"))
 }

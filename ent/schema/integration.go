@@ -15,8 +15,9 @@ func (AuditEvent) Mixin() []ent.Mixin { return []ent.Mixin{identified{}, recorde
 func (AuditEvent) Indexes() []ent.Index {
 	return []ent.Index{
 		index.Fields("account_id", "id"),
-		index.Fields("account_id", "actor_id", "id"),
-		index.Fields("account_id", "target_id", "id"),
+		// The account comes second, so that erasure finds a person in every log.
+		index.Fields("actor_id", "account_id", "id"),
+		index.Fields("target_id", "account_id", "id"),
 		index.Fields("created_at"),
 	}
 }
@@ -82,6 +83,9 @@ func (IdempotencyRecord) Fields() []ent.Field {
 		field.Bytes("answer").Optional().Comment("Encrypted with a key that only the caller can supply."),
 		field.Bytes("grounds").Optional().Comment("The rules that a repeat must still meet, encrypted like the answer."),
 		field.Time("expires_at"),
+		field.Text("concerns").Optional().Nillable().
+			Comment("The ids of its caller and of the accounts that it was decided in, with the zero id for staff's. Release 1 stored none."),
+		field.Bool("erased").Default(false).Comment("Its answer has gone, since it may have named someone who was erased."),
 	}
 }
 

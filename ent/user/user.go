@@ -28,6 +28,12 @@ const (
 	FieldTrialsOpened = "trials_opened"
 	// FieldInvitedOnly holds the string denoting the invited_only field in the database.
 	FieldInvitedOnly = "invited_only"
+	// FieldExternalID holds the string denoting the external_id field in the database.
+	FieldExternalID = "external_id"
+	// FieldEnding holds the string denoting the ending field in the database.
+	FieldEnding = "ending"
+	// FieldAbsorbed holds the string denoting the absorbed field in the database.
+	FieldAbsorbed = "absorbed"
 	// Table holds the table name of the user in the database.
 	Table = "users"
 )
@@ -43,6 +49,9 @@ var Columns = []string{
 	FieldVerifiedAt,
 	FieldTrialsOpened,
 	FieldInvitedOnly,
+	FieldExternalID,
+	FieldEnding,
+	FieldAbsorbed,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -60,6 +69,10 @@ var (
 	DefaultTrialsOpened int
 	// DefaultInvitedOnly holds the default value on creation for the "invited_only" field.
 	DefaultInvitedOnly bool
+	// DefaultEnding holds the default value on creation for the "ending" field.
+	DefaultEnding bool
+	// DefaultAbsorbed holds the default value on creation for the "absorbed" field.
+	DefaultAbsorbed string
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -110,4 +123,19 @@ func ByTrialsOpened(opts ...sql.OrderTermOption) OrderOption {
 // ByInvitedOnly orders the results by the invited_only field.
 func ByInvitedOnly(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldInvitedOnly, opts...).ToFunc()
+}
+
+// ByExternalID orders the results by the external_id field.
+func ByExternalID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldExternalID, opts...).ToFunc()
+}
+
+// ByEnding orders the results by the ending field.
+func ByEnding(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldEnding, opts...).ToFunc()
+}
+
+// ByAbsorbed orders the results by the absorbed field.
+func ByAbsorbed(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAbsorbed, opts...).ToFunc()
 }

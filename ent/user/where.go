@@ -95,6 +95,21 @@ func InvitedOnly(v bool) predicate.User {
 	return predicate.User(sql.FieldEQ(FieldInvitedOnly, v))
 }
 
+// ExternalID applies equality check predicate on the "external_id" field. It's identical to ExternalIDEQ.
+func ExternalID(v string) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldExternalID, v))
+}
+
+// Ending applies equality check predicate on the "ending" field. It's identical to EndingEQ.
+func Ending(v bool) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldEnding, v))
+}
+
+// Absorbed applies equality check predicate on the "absorbed" field. It's identical to AbsorbedEQ.
+func Absorbed(v string) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldAbsorbed, v))
+}
+
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
 func CreatedAtEQ(v time.Time) predicate.User {
 	return predicate.User(sql.FieldEQ(FieldCreatedAt, v))
@@ -523,6 +538,156 @@ func InvitedOnlyEQ(v bool) predicate.User {
 // InvitedOnlyNEQ applies the NEQ predicate on the "invited_only" field.
 func InvitedOnlyNEQ(v bool) predicate.User {
 	return predicate.User(sql.FieldNEQ(FieldInvitedOnly, v))
+}
+
+// ExternalIDEQ applies the EQ predicate on the "external_id" field.
+func ExternalIDEQ(v string) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldExternalID, v))
+}
+
+// ExternalIDNEQ applies the NEQ predicate on the "external_id" field.
+func ExternalIDNEQ(v string) predicate.User {
+	return predicate.User(sql.FieldNEQ(FieldExternalID, v))
+}
+
+// ExternalIDIn applies the In predicate on the "external_id" field.
+func ExternalIDIn(vs ...string) predicate.User {
+	return predicate.User(sql.FieldIn(FieldExternalID, vs...))
+}
+
+// ExternalIDNotIn applies the NotIn predicate on the "external_id" field.
+func ExternalIDNotIn(vs ...string) predicate.User {
+	return predicate.User(sql.FieldNotIn(FieldExternalID, vs...))
+}
+
+// ExternalIDGT applies the GT predicate on the "external_id" field.
+func ExternalIDGT(v string) predicate.User {
+	return predicate.User(sql.FieldGT(FieldExternalID, v))
+}
+
+// ExternalIDGTE applies the GTE predicate on the "external_id" field.
+func ExternalIDGTE(v string) predicate.User {
+	return predicate.User(sql.FieldGTE(FieldExternalID, v))
+}
+
+// ExternalIDLT applies the LT predicate on the "external_id" field.
+func ExternalIDLT(v string) predicate.User {
+	return predicate.User(sql.FieldLT(FieldExternalID, v))
+}
+
+// ExternalIDLTE applies the LTE predicate on the "external_id" field.
+func ExternalIDLTE(v string) predicate.User {
+	return predicate.User(sql.FieldLTE(FieldExternalID, v))
+}
+
+// ExternalIDContains applies the Contains predicate on the "external_id" field.
+func ExternalIDContains(v string) predicate.User {
+	return predicate.User(sql.FieldContains(FieldExternalID, v))
+}
+
+// ExternalIDHasPrefix applies the HasPrefix predicate on the "external_id" field.
+func ExternalIDHasPrefix(v string) predicate.User {
+	return predicate.User(sql.FieldHasPrefix(FieldExternalID, v))
+}
+
+// ExternalIDHasSuffix applies the HasSuffix predicate on the "external_id" field.
+func ExternalIDHasSuffix(v string) predicate.User {
+	return predicate.User(sql.FieldHasSuffix(FieldExternalID, v))
+}
+
+// ExternalIDIsNil applies the IsNil predicate on the "external_id" field.
+func ExternalIDIsNil() predicate.User {
+	return predicate.User(sql.FieldIsNull(FieldExternalID))
+}
+
+// ExternalIDNotNil applies the NotNil predicate on the "external_id" field.
+func ExternalIDNotNil() predicate.User {
+	return predicate.User(sql.FieldNotNull(FieldExternalID))
+}
+
+// ExternalIDEqualFold applies the EqualFold predicate on the "external_id" field.
+func ExternalIDEqualFold(v string) predicate.User {
+	return predicate.User(sql.FieldEqualFold(FieldExternalID, v))
+}
+
+// ExternalIDContainsFold applies the ContainsFold predicate on the "external_id" field.
+func ExternalIDContainsFold(v string) predicate.User {
+	return predicate.User(sql.FieldContainsFold(FieldExternalID, v))
+}
+
+// EndingEQ applies the EQ predicate on the "ending" field.
+func EndingEQ(v bool) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldEnding, v))
+}
+
+// EndingNEQ applies the NEQ predicate on the "ending" field.
+func EndingNEQ(v bool) predicate.User {
+	return predicate.User(sql.FieldNEQ(FieldEnding, v))
+}
+
+// AbsorbedEQ applies the EQ predicate on the "absorbed" field.
+func AbsorbedEQ(v string) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldAbsorbed, v))
+}
+
+// AbsorbedNEQ applies the NEQ predicate on the "absorbed" field.
+func AbsorbedNEQ(v string) predicate.User {
+	return predicate.User(sql.FieldNEQ(FieldAbsorbed, v))
+}
+
+// AbsorbedIn applies the In predicate on the "absorbed" field.
+func AbsorbedIn(vs ...string) predicate.User {
+	return predicate.User(sql.FieldIn(FieldAbsorbed, vs...))
+}
+
+// AbsorbedNotIn applies the NotIn predicate on the "absorbed" field.
+func AbsorbedNotIn(vs ...string) predicate.User {
+	return predicate.User(sql.FieldNotIn(FieldAbsorbed, vs...))
+}
+
+// AbsorbedGT applies the GT predicate on the "absorbed" field.
+func AbsorbedGT(v string) predicate.User {
+	return predicate.User(sql.FieldGT(FieldAbsorbed, v))
+}
+
+// AbsorbedGTE applies the GTE predicate on the "absorbed" field.
+func AbsorbedGTE(v string) predicate.User {
+	return predicate.User(sql.FieldGTE(FieldAbsorbed, v))
+}
+
+// AbsorbedLT applies the LT predicate on the "absorbed" field.
+func AbsorbedLT(v string) predicate.User {
+	return predicate.User(sql.FieldLT(FieldAbsorbed, v))
+}
+
+// AbsorbedLTE applies the LTE predicate on the "absorbed" field.
+func AbsorbedLTE(v string) predicate.User {
+	return predicate.User(sql.FieldLTE(FieldAbsorbed, v))
+}
+
+// AbsorbedContains applies the Contains predicate on the "absorbed" field.
+func AbsorbedContains(v string) predicate.User {
+	return predicate.User(sql.FieldContains(FieldAbsorbed, v))
+}
+
+// AbsorbedHasPrefix applies the HasPrefix predicate on the "absorbed" field.
+func AbsorbedHasPrefix(v string) predicate.User {
+	return predicate.User(sql.FieldHasPrefix(FieldAbsorbed, v))
+}
+
+// AbsorbedHasSuffix applies the HasSuffix predicate on the "absorbed" field.
+func AbsorbedHasSuffix(v string) predicate.User {
+	return predicate.User(sql.FieldHasSuffix(FieldAbsorbed, v))
+}
+
+// AbsorbedEqualFold applies the EqualFold predicate on the "absorbed" field.
+func AbsorbedEqualFold(v string) predicate.User {
+	return predicate.User(sql.FieldEqualFold(FieldAbsorbed, v))
+}
+
+// AbsorbedContainsFold applies the ContainsFold predicate on the "absorbed" field.
+func AbsorbedContainsFold(v string) predicate.User {
+	return predicate.User(sql.FieldContainsFold(FieldAbsorbed, v))
 }
 
 // And groups predicates with the AND operator between them.

@@ -47,13 +47,14 @@ type ResolverRoot interface {
 	Resource() ResourceResolver
 	Role() RoleResolver
 	Subscription() SubscriptionResolver
+	User() UserResolver
 	Viewer() ViewerResolver
 	Webhook() WebhookResolver
 	WebhookDelivery() WebhookDeliveryResolver
 }
 
 type DirectiveRoot struct {
-	Member           func(ctx context.Context, obj any, next graphql.Resolver, orOperator bool) (res any, err error)
+	Member           func(ctx context.Context, obj any, next graphql.Resolver, orOperator bool, orInvited bool) (res any, err error)
 	Operator         func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
 	Owner            func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
 	Requires         func(ctx context.Context, obj any, next graphql.Resolver, slug string, takesAway bool) (res any, err error)
@@ -77,7 +78,7 @@ type AccountResolver interface {
 	Access(ctx context.Context, obj *model.Account) (*model.Access, error)
 	MyApplications(ctx context.Context, obj *model.Account) ([]*ent.Application, error)
 	DefaultApplication(ctx context.Context, obj *model.Account) (*ent.Application, error)
-	Members(ctx context.Context, obj *model.Account, search *string, status *model.MemberStatus, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string) (*page.Connection[*model.Member], error)
+	Members(ctx context.Context, obj *model.Account, search *string, status *model.MemberStatus, joined *bool, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string) (*page.Connection[*model.Member], error)
 	Member(ctx context.Context, obj *model.Account, userID uuid.UUID) (*model.Member, error)
 	MemberExport(ctx context.Context, obj *model.Account) (*string, error)
 	EmailLookup(ctx context.Context, obj *model.Account, email string) (*model.EmailLookup, error)
@@ -88,6 +89,8 @@ type AccountResolver interface {
 	SubAccounts(ctx context.Context, obj *model.Account, first *int, after *string, last *int, before *string) (*page.Connection[*model.Account], error)
 	Billing(ctx context.Context, obj *model.Account) (*model.Billing, error)
 	StripeCustomerID(ctx context.Context, obj *model.Account) (*string, error)
+	Owner(ctx context.Context, obj *model.Account) (*ent.User, error)
+	Deal(ctx context.Context, obj *model.Account) (*model.Deal, error)
 	Devices(ctx context.Context, obj *model.Account, search *string, first *int, after *string, last *int, before *string) (*page.Connection[*ent.Resource], error)
 	DeviceEndpoints(ctx context.Context, obj *model.Account, search *string, first *int, after *string, last *int, before *string) (*page.Connection[*ent.Resource], error)
 	Tags(ctx context.Context, obj *model.Account, search *string, first *int, after *string, last *int, before *string) (*page.Connection[*ent.Resource], error)
@@ -106,7 +109,7 @@ type ApiKeyResolver interface {
 }
 type ApplicationResolver interface {
 	Access(ctx context.Context, obj *ent.Application) (*model.Access, error)
-	Members(ctx context.Context, obj *ent.Application, search *string, status *model.MemberStatus, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string) (*page.Connection[*model.Member], error)
+	Members(ctx context.Context, obj *ent.Application, search *string, status *model.MemberStatus, joined *bool, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string) (*page.Connection[*model.Member], error)
 	Member(ctx context.Context, obj *ent.Application, userID uuid.UUID) (*model.Member, error)
 	EmailLookup(ctx context.Context, obj *ent.Application, email string) (*model.EmailLookup, error)
 	AssignableRoles(ctx context.Context, obj *ent.Application) ([]*model.Role, error)
@@ -127,6 +130,7 @@ type DecisionResolver interface {
 	Role(ctx context.Context, obj *access.Answer) (*model.Role, error)
 }
 type MemberResolver interface {
+	AccountName(ctx context.Context, obj *model.Member) (string, error)
 	Account(ctx context.Context, obj *model.Member) (*model.Account, error)
 	Role(ctx context.Context, obj *model.Member) (*model.Role, error)
 	ApplicationRole(ctx context.Context, obj *model.Member) (*model.Role, error)
@@ -138,6 +142,7 @@ type MutationResolver interface {
 	SignInRequest(ctx context.Context, input model.SignInRequestInput) (*bool, error)
 	SignInComplete(ctx context.Context, input model.SignInCompleteInput) (*model.Session, error)
 	SignOut(ctx context.Context, input *model.SignOutInput) (*bool, error)
+	SessionRevoke(ctx context.Context, input model.SessionRevokeInput) (*uuid.UUID, error)
 	AccountCreate(ctx context.Context, input model.AccountCreateInput) (*model.Account, error)
 	AccountUpdate(ctx context.Context, input model.AccountUpdateInput) (*model.Account, error)
 	AccountDelete(ctx context.Context, input model.AccountDeleteInput) (*uuid.UUID, error)
@@ -187,6 +192,16 @@ type MutationResolver interface {
 	WebhookRedeliver(ctx context.Context, input model.WebhookRedeliverInput) (*ent.WebhookDelivery, error)
 	WebhookTest(ctx context.Context, input model.WebhookTestInput) (*ent.WebhookDelivery, error)
 	WebhookSecretRotate(ctx context.Context, input model.WebhookSecretRotateInput) (*model.CreatedWebhook, error)
+	ViewerEmailChange(ctx context.Context, input model.ViewerEmailChangeInput) (*bool, error)
+	ViewerEmailConfirm(ctx context.Context, input model.ViewerEmailConfirmInput) (*ent.User, error)
+	ViewerDelete(ctx context.Context, input model.ViewerDeleteInput) (*uuid.UUID, error)
+	UserEmailSet(ctx context.Context, input model.UserEmailSetInput) (*ent.User, error)
+	UserErase(ctx context.Context, input model.UserEraseInput) (*uuid.UUID, error)
+	UserExternalIDSet(ctx context.Context, input model.UserExternalIDSetInput) (*ent.User, error)
+	AccountImport(ctx context.Context, input model.AccountImportInput) (*model.AccountImportReport, error)
+	AccountExternalIDSet(ctx context.Context, input model.AccountExternalIDSetInput) (*model.Account, error)
+	ApplicationExternalIDSet(ctx context.Context, input model.ApplicationExternalIDSetInput) (*ent.Application, error)
+	ViewAs(ctx context.Context, input model.ViewAsInput) (*model.Session, error)
 	PlatformWebhookCreate(ctx context.Context, input model.PlatformWebhookCreateInput) (*model.CreatedPlatformWebhook, error)
 	PlatformWebhookUpdate(ctx context.Context, input model.PlatformWebhookUpdateInput) (*ent.Webhook, error)
 	PlatformWebhookDelete(ctx context.Context, input model.PlatformWebhookDeleteInput) (*uuid.UUID, error)
@@ -216,6 +231,11 @@ type QueryResolver interface {
 	AuditActions(ctx context.Context) ([]string, error)
 	Plans(ctx context.Context) ([]*model.Plan, error)
 	Accounts(ctx context.Context, search *string, status *authz.Status, first *int, after *string, last *int, before *string) (*page.Connection[*model.Account], error)
+	Users(ctx context.Context, search *string, accountID *uuid.UUID, first *int, after *string, last *int, before *string) (*page.Connection[*ent.User], error)
+	User(ctx context.Context, id uuid.UUID) (*ent.User, error)
+	UserByExternalID(ctx context.Context, externalID string) (*ent.User, error)
+	AccountByExternalID(ctx context.Context, externalID string) (*model.Account, error)
+	FailedMail(ctx context.Context, first *int, after *string, last *int, before *string) (*page.Connection[*model.FailedMail], error)
 	Node(ctx context.Context, id uuid.UUID) (model.Node, error)
 	Events(ctx context.Context, actions []string, first *int, after *string, last *int, before *string) (*page.Connection[*ent.AuditEvent], error)
 	PlatformWebhooks(ctx context.Context, first *int, after *string, last *int, before *string) (*page.Connection[*ent.Webhook], error)
@@ -234,9 +254,18 @@ type RoleResolver interface {
 type SubscriptionResolver interface {
 	AccessChanged(ctx context.Context, accountID uuid.UUID, applicationID *uuid.UUID) (<-chan *model.Access, error)
 }
+type UserResolver interface {
+	IsStaff(ctx context.Context, obj *ent.User) (*bool, error)
+	Memberships(ctx context.Context, obj *ent.User) ([]*model.Member, error)
+	Sessions(ctx context.Context, obj *ent.User) ([]*model.UserSession, error)
+	Export(ctx context.Context, obj *ent.User) (*string, error)
+}
 type ViewerResolver interface {
 	User(ctx context.Context, obj *model.Viewer) (*ent.User, error)
 	Memberships(ctx context.Context, obj *model.Viewer) ([]*model.Member, error)
+
+	Sessions(ctx context.Context, obj *model.Viewer) ([]*model.UserSession, error)
+	Export(ctx context.Context, obj *model.Viewer) (*string, error)
 }
 type WebhookResolver interface {
 	Events(ctx context.Context, obj *ent.Webhook) ([]string, error)
@@ -277,6 +306,8 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 		return graphql.NewInputUnmarshalerIndex(
 			graphql.NewInputUnmarshaler("AccountCreateInput", ec.unmarshalInputAccountCreateInput),
 			graphql.NewInputUnmarshaler("AccountDeleteInput", ec.unmarshalInputAccountDeleteInput),
+			graphql.NewInputUnmarshaler("AccountExternalIdSetInput", ec.unmarshalInputAccountExternalIdSetInput),
+			graphql.NewInputUnmarshaler("AccountImportInput", ec.unmarshalInputAccountImportInput),
 			graphql.NewInputUnmarshaler("AccountInput", ec.unmarshalInputAccountInput),
 			graphql.NewInputUnmarshaler("AccountPlanSetInput", ec.unmarshalInputAccountPlanSetInput),
 			graphql.NewInputUnmarshaler("AccountStripeCustomerSetInput", ec.unmarshalInputAccountStripeCustomerSetInput),
@@ -285,6 +316,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("ApiKeyRevokeInput", ec.unmarshalInputApiKeyRevokeInput),
 			graphql.NewInputUnmarshaler("ApplicationCreateInput", ec.unmarshalInputApplicationCreateInput),
 			graphql.NewInputUnmarshaler("ApplicationDeleteInput", ec.unmarshalInputApplicationDeleteInput),
+			graphql.NewInputUnmarshaler("ApplicationExternalIdSetInput", ec.unmarshalInputApplicationExternalIdSetInput),
 			graphql.NewInputUnmarshaler("ApplicationInput", ec.unmarshalInputApplicationInput),
 			graphql.NewInputUnmarshaler("ApplicationMemberAddInput", ec.unmarshalInputApplicationMemberAddInput),
 			graphql.NewInputUnmarshaler("ApplicationMemberRemoveInput", ec.unmarshalInputApplicationMemberRemoveInput),
@@ -295,6 +327,10 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("BillingCheckoutInput", ec.unmarshalInputBillingCheckoutInput),
 			graphql.NewInputUnmarshaler("BillingPortalInput", ec.unmarshalInputBillingPortalInput),
 			graphql.NewInputUnmarshaler("CheckInput", ec.unmarshalInputCheckInput),
+			graphql.NewInputUnmarshaler("ImportedApplication", ec.unmarshalInputImportedApplication),
+			graphql.NewInputUnmarshaler("ImportedApplicationRole", ec.unmarshalInputImportedApplicationRole),
+			graphql.NewInputUnmarshaler("ImportedPerson", ec.unmarshalInputImportedPerson),
+			graphql.NewInputUnmarshaler("ImportedRole", ec.unmarshalInputImportedRole),
 			graphql.NewInputUnmarshaler("LimitsInput", ec.unmarshalInputLimitsInput),
 			graphql.NewInputUnmarshaler("MemberChange", ec.unmarshalInputMemberChange),
 			graphql.NewInputUnmarshaler("MemberImportInput", ec.unmarshalInputMemberImportInput),
@@ -318,6 +354,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("RoleDeleteInput", ec.unmarshalInputRoleDeleteInput),
 			graphql.NewInputUnmarshaler("RoleDuplicateInput", ec.unmarshalInputRoleDuplicateInput),
 			graphql.NewInputUnmarshaler("RoleUpdateInput", ec.unmarshalInputRoleUpdateInput),
+			graphql.NewInputUnmarshaler("SessionRevokeInput", ec.unmarshalInputSessionRevokeInput),
 			graphql.NewInputUnmarshaler("SignInCompleteInput", ec.unmarshalInputSignInCompleteInput),
 			graphql.NewInputUnmarshaler("SignInRequestInput", ec.unmarshalInputSignInRequestInput),
 			graphql.NewInputUnmarshaler("SignOutInput", ec.unmarshalInputSignOutInput),
@@ -326,6 +363,13 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("SubAccountUpdateInput", ec.unmarshalInputSubAccountUpdateInput),
 			graphql.NewInputUnmarshaler("UsageAdjustInput", ec.unmarshalInputUsageAdjustInput),
 			graphql.NewInputUnmarshaler("UsageRecordInput", ec.unmarshalInputUsageRecordInput),
+			graphql.NewInputUnmarshaler("UserEmailSetInput", ec.unmarshalInputUserEmailSetInput),
+			graphql.NewInputUnmarshaler("UserEraseInput", ec.unmarshalInputUserEraseInput),
+			graphql.NewInputUnmarshaler("UserExternalIdSetInput", ec.unmarshalInputUserExternalIdSetInput),
+			graphql.NewInputUnmarshaler("ViewAsInput", ec.unmarshalInputViewAsInput),
+			graphql.NewInputUnmarshaler("ViewerDeleteInput", ec.unmarshalInputViewerDeleteInput),
+			graphql.NewInputUnmarshaler("ViewerEmailChangeInput", ec.unmarshalInputViewerEmailChangeInput),
+			graphql.NewInputUnmarshaler("ViewerEmailConfirmInput", ec.unmarshalInputViewerEmailConfirmInput),
 			graphql.NewInputUnmarshaler("ViewerUpdateInput", ec.unmarshalInputViewerUpdateInput),
 			graphql.NewInputUnmarshaler("WebhookCreateInput", ec.unmarshalInputWebhookCreateInput),
 			graphql.NewInputUnmarshaler("WebhookDeleteInput", ec.unmarshalInputWebhookDeleteInput),
@@ -454,13 +498,15 @@ directive @signedIn(
 "Needs an operator key that is not check-only."
 directive @operator on FIELD_DEFINITION
 
-"Needs a staff key, which can also do all that an operator key can."
+"Needs a staff key, or the session of a person on the staff. Either can also do all that an operator key can."
 directive @staff on FIELD_DEFINITION
 
 "Needs an active membership of the account, whatever state the account is in."
 directive @member(
   "Also admits an operator key."
   orOperator: Boolean! = false
+  "Also admits a member who is suspended and has not joined."
+  orInvited: Boolean! = false
 ) on FIELD_DEFINITION
 
 "Needs the Owner of the account, whatever state the account is in."
@@ -513,6 +559,8 @@ scalar Upload
 enum Credentials {
   "A person's session, or an access token that came from one."
   PERSON
+  "That, or a staff key."
+  PERSON_OR_STAFF
   "Any credential, a check-only operator key included."
   ANY
 }
@@ -616,7 +664,7 @@ type Query {
 
   "Every account, oldest first. Needs an operator key."
   accounts(
-    "Only accounts whose name holds this text."
+    "Only accounts whose name holds this text, or whose ` + "`" + `id` + "`" + ` or ` + "`" + `externalId` + "`" + ` equals it."
     search: String
     "Only accounts in this state."
     status: AccountStatus
@@ -629,6 +677,56 @@ type Query {
     "Only items before this cursor."
     before: String
   ): AccountConnection @operator
+
+  # People, across accounts
+
+  "Every user, oldest first. Needs staff."
+  users(
+    "Only those whose address or names hold every word of this text, or whose ` + "`" + `id` + "`" + ` or ` + "`" + `externalId` + "`" + ` equals it."
+    search: String
+    "Only the members of this account."
+    accountId: ID
+    "Page size, counted from the start."
+    first: Int
+    "Only items after this cursor."
+    after: String
+    "Page size, counted from the end."
+    last: Int
+    "Only items before this cursor."
+    before: String
+  ): UserConnection @staff
+
+  "One user. Needs staff."
+  user(
+    "The user."
+    id: ID!
+  ): User @staff
+
+  "The user with one of your own ids, or null. Needs staff."
+  userByExternalId(
+    "Your id for them."
+    externalId: String!
+  ): User @staff
+
+  # Staff
+
+  "The account with one of your own ids, or null. Needs staff."
+  accountByExternalId(
+    "Your id for it."
+    externalId: String!
+  ): Account @staff
+
+  "The mails of about the last week that have failed and not since been sent, newest first. Needs staff."
+  failedMail(
+    "Page size, counted from the start."
+    first: Int
+    "Only items after this cursor."
+    after: String
+    "Page size, counted from the end."
+    last: Int
+    "Only items before this cursor."
+    before: String
+  ): FailedMailConnection @staff
 
   # Any object, and any list
 
@@ -645,10 +743,10 @@ type Query {
 
   """
   The events of all accounts and users for 30 days, oldest first. Polling with the last ` + "`" + `endCursor` + "`" + ` gives each event once,
-  however late it committed. Needs a staff key.
+  however late it committed. Needs staff.
   """
   events(
-    "Only these actions. Besides ` + "`" + `auditActions` + "`" + `, there are ` + "`" + `account.status_changed` + "`" + `, ` + "`" + `user.created` + "`" + `, ` + "`" + `user.updated` + "`" + ` and ` + "`" + `user.erased` + "`" + `."
+    "Only these actions. Besides ` + "`" + `auditActions` + "`" + `, there are ` + "`" + `account.status_changed` + "`" + ` and the ` + "`" + `user.*` + "`" + ` actions."
     actions: [String!]
     "Page size, counted from the start."
     first: Int
@@ -660,7 +758,7 @@ type Query {
     before: String
   ): EventConnection @staff
 
-  "The platform's webhooks, oldest first. Needs a staff key."
+  "The platform's webhooks, oldest first. Needs staff."
   platformWebhooks(
     "Page size, counted from the start."
     first: Int
@@ -672,7 +770,7 @@ type Query {
     before: String
   ): PlatformWebhookConnection @staff
 
-  "One of the platform's webhooks. Needs a staff key."
+  "One of the platform's webhooks. Needs staff."
   platformWebhook(
     "Its id."
     id: ID!
@@ -700,6 +798,12 @@ type Mutation {
     "Whether to end every session. Only this one when omitted."
     input: SignOutInput
   ): Boolean @signedIn(as: PERSON) @standalone
+
+  "Ends a session with its access tokens, and returns its id. Needs the person whose it is, or staff."
+  sessionRevoke(
+    "The session."
+    input: SessionRevokeInput!
+  ): ID @signedIn(as: PERSON_OR_STAFF) @standalone
 
   # Accounts, applications and the audit log
 
@@ -823,13 +927,13 @@ type Mutation {
   ): ID @requires(slug: "account:update:settings", takesAway: true)
 
   """
-  Ends the caller's own membership and returns the account's id. Needs an active membership; the Owner
-  cannot leave.
+  Ends the caller's own membership, or declines their invitation, and returns the account's id. Needs an active
+  membership, or one that they have not joined; the Owner cannot leave.
   """
   accountLeave(
     "The account to leave."
     input: AccountInput!
-  ): ID @member
+  ): ID @member(orInvited: true)
 
   """
   Makes an active, verified member the Owner of the whole tree; the former Owner becomes Admin. Needs
@@ -991,7 +1095,7 @@ type Mutation {
 
   """
   Attaches an existing Stripe customer, whose subscriptions the account then follows, or detaches one. It cancels
-  nothing at Stripe. Needs a staff key.
+  nothing at Stripe. Needs staff.
   """
   accountStripeCustomerSet(
     "The account and the customer."
@@ -1053,39 +1157,118 @@ type Mutation {
     input: WebhookSecretRotateInput!
   ): CreatedWebhook @requires(slug: "account:update:settings")
 
+  # People, across accounts
+
+  """
+  Mails a link that makes another address the caller's login. The answer is the same whether or not it is taken. Needs
+  a session that began within 15 minutes, and ` + "`" + `Viewer.selfService` + "`" + `.
+  """
+  viewerEmailChange(
+    "The new address."
+    input: ViewerEmailChangeInput!
+  ): Boolean @signedIn(as: PERSON) @standalone
+
+  "Finishes that change, as ` + "`" + `userEmailSet` + "`" + ` would, but keeps the calling session. Needs a session of the person who asked."
+  viewerEmailConfirm(
+    "The proof from the mail."
+    input: ViewerEmailConfirmInput!
+  ): User @signedIn(as: PERSON) @standalone
+
+  "Erases the caller, as ` + "`" + `userErase` + "`" + ` would, and returns their id. Needs a session, and ` + "`" + `Viewer.selfService` + "`" + `."
+  viewerDelete(
+    "Their address, as a confirmation."
+    input: ViewerDeleteInput!
+  ): ID @signedIn(as: PERSON) @standalone
+
+  """
+  Changes a person's login, tells the old address, and ends their sessions, links and providers' identities. Someone
+  who was only invited under the new address is absorbed; any other holder is a ` + "`" + `CONFLICT` + "`" + `. Needs staff.
+  """
+  userEmailSet(
+    "The person, the new address, and why."
+    input: UserEmailSetInput!
+  ): User @staff @standalone
+
+  """
+  Removes a person from every account, ends their keys and webhooks, erases their addresses, names and phones, and
+  returns their id. ` + "`" + `CONFLICT` + "`" + ` while they own an account. Needs staff.
+  """
+  userErase(
+    "The person, and their address as a confirmation."
+    input: UserEraseInput!
+  ): ID @staff @standalone
+
+  "Sets or clears your own id for a person. Needs staff."
+  userExternalIdSet(
+    "The person, and the id."
+    input: UserExternalIdSetInput!
+  ): User @staff @standalone
+
+  # Staff
+
+  """
+  Creates an account with its Owner, members, applications and roles, whatever its plan's limits. If the ` + "`" + `externalId` + "`" + `
+  is known already, it changes nothing. Needs staff.
+  """
+  accountImport(
+    "The account and all in it."
+    input: AccountImportInput!
+  ): AccountImportReport @staff
+
+  "Sets or clears your own id for an account. Needs staff."
+  accountExternalIdSet(
+    "The account, and the id."
+    input: AccountExternalIdSetInput!
+  ): Account @staff
+
+  "Sets or clears your own id for an application. Needs staff."
+  applicationExternalIdSet(
+    "The application, and the id."
+    input: ApplicationExternalIdSetInput!
+  ): Application @staff
+
+  """
+  Starts a session of 30 minutes that reads one account as one of its members, and changes nothing. The account's log
+  shows it. Needs staff.
+  """
+  viewAs(
+    "The member, the account, and why."
+    input: ViewAsInput!
+  ): Session @staff
+
   # The platform's webhooks
 
-  "Starts sending the feed to a URL; there can be 20. Needs a staff key."
+  "Starts sending the feed to a URL; there can be 20. Needs staff."
   platformWebhookCreate(
     "Where to send, and which events."
     input: PlatformWebhookCreateInput!
   ): CreatedPlatformWebhook @staff @standalone
 
-  "Changes a platform webhook. Needs a staff key."
+  "Changes a platform webhook. Needs staff."
   platformWebhookUpdate(
     "The webhook, and what to change in it."
     input: PlatformWebhookUpdateInput!
   ): PlatformWebhook @staff @standalone
 
-  "Deletes a platform webhook and its delivery log. Needs a staff key."
+  "Deletes a platform webhook and its delivery log. Needs staff."
   platformWebhookDelete(
     "The webhook to delete."
     input: PlatformWebhookDeleteInput!
   ): ID @staff @standalone
 
-  "Sends an event to a platform webhook again, as a new delivery. Needs a staff key."
+  "Sends an event to a platform webhook again, as a new delivery. Needs staff."
   platformWebhookRedeliver(
     "The earlier delivery whose event is to be sent again."
     input: PlatformWebhookRedeliverInput!
   ): WebhookDelivery @staff @standalone
 
-  "As ` + "`" + `webhookTest` + "`" + `, for a platform webhook. Needs a staff key."
+  "As ` + "`" + `webhookTest` + "`" + `, for a platform webhook. Needs staff."
   platformWebhookTest(
     "The webhook."
     input: PlatformWebhookTestInput!
   ): WebhookDelivery @staff @standalone
 
-  "As ` + "`" + `webhookSecretRotate` + "`" + `, for a platform webhook. Needs a staff key."
+  "As ` + "`" + `webhookSecretRotate` + "`" + `, for a platform webhook. Needs staff."
   platformWebhookSecretRotate(
     "The webhook, and how long its present secret is to last."
     input: PlatformWebhookSecretRotateInput!
@@ -1201,6 +1384,8 @@ enum Reason {
   NOT_A_MEMBER
   "Refused: suspended in the account."
   SUSPENDED
+  "Denied: staff are viewing as this person, and may only read."
+  VIEW_ONLY
   "Refused: the account is blocked."
   ACCOUNT_BLOCKED
   "Refused: the account is in its grace period."
@@ -1380,6 +1565,44 @@ type Viewer {
   accountId: ID
   "Whether ` + "`" + `accountCreate` + "`" + ` is open to this caller."
   canCreateAccount: Boolean!
+  "Whether the caller has the powers of staff."
+  isStaff: Boolean!
+  "Set when staff are viewing an account as this person. Show it on every page."
+  viewAs: ViewAs
+  "Whether the caller may change their address, export their data and delete themselves."
+  selfService: Boolean!
+  "Whether the session began within 15 minutes, as ` + "`" + `viewerEmailChange` + "`" + ` needs."
+  signedInRecently: Boolean!
+  "The person's 200 newest sessions, newest first. Needs a session."
+  sessions: [UserSession!] @signedIn(as: PERSON)
+  "All that is stored about the person, at most ten times an hour. Needs a session, and ` + "`" + `selfService` + "`" + `."
+  export: JSON @signedIn(as: PERSON)
+}
+
+"A session of staff's that reads one account as one of its members."
+type ViewAs {
+  "The account."
+  accountId: ID!
+  "The address of the person who is viewing, or the name of their key."
+  staffName: String!
+  "When the session ends."
+  expiresAt: Time!
+}
+
+"A place where a person is signed in."
+type UserSession {
+  "The id that ` + "`" + `sessionRevoke` + "`" + ` takes."
+  id: ID!
+  "What it was started from, such as “Firefox on Windows”. Null if that is not known."
+  browser: String
+  "When the person signed in."
+  createdAt: Time!
+  "When it or one of its access tokens was last used, to within five minutes."
+  lastUsedAt: Time!
+  "When it stops working."
+  expiresAt: Time!
+  "Whether the caller is this session, or an access token of it."
+  current: Boolean!
 }
 
 "Who or what acts."
@@ -1390,6 +1613,8 @@ enum ActorKind {
   API_KEY
   "An operator key."
   OPERATOR
+  "A person who acted as staff. Only events have this kind."
+  STAFF
   "Tenantry itself, such as when Stripe reports a payment."
   SYSTEM
 }
@@ -1443,6 +1668,12 @@ input SignOutInput {
   everywhere: Boolean = false
 }
 
+"The session to end."
+input SessionRevokeInput {
+  "Its id."
+  sessionId: ID!
+}
+
 # ---- Accounts, applications and the audit log ------------------------------------------------------------
 
 "An organisation, or a sub-account of one."
@@ -1453,6 +1684,8 @@ type Account implements Node {
   name: String!
   "When it was created."
   createdAt: Time!
+  "The vendor's own id for it, if staff have set one."
+  externalId: String
   "Whether it has a parent, whose plan and state it shares."
   isSubAccount: Boolean!
   "The parent. Null when there is none, and unless the caller could ask for it directly."
@@ -1483,6 +1716,8 @@ type Account implements Node {
     search: String
     "Only members with this status."
     status: MemberStatus
+    "Only those who have joined, or for false only those whose invitation is pending."
+    joined: Boolean
     "The order. By email when omitted."
     orderBy: MemberOrder
     "Page size, counted from the start."
@@ -1560,8 +1795,12 @@ type Account implements Node {
   or an operator key.
   """
   billing: Billing @requires(slug: "account:read:billing")
-  "The id of its customer at Stripe, if it has one. Needs a staff key."
+  "The id of its customer at Stripe, if it has one. Needs staff."
   stripeCustomerId: String @staff
+  "Its Owner. Needs staff."
+  owner: User @staff
+  "What ` + "`" + `accountPlanSet` + "`" + ` last gave it beyond its plan. Needs staff."
+  deal: Deal @staff
   "The devices of all applications, oldest first. Needs ` + "`" + `account:read:devices` + "`" + `, or an operator key."
   devices(
     "Only those whose name holds this text, or whose ` + "`" + `externalId` + "`" + ` equals it."
@@ -1697,6 +1936,8 @@ type Application implements Node {
   isDefault: Boolean!
   "When it was created."
   createdAt: Time!
+  "The vendor's own id for it, if staff have set one."
+  externalId: String
   "The caller's own access to this application. Needs an active membership of the account."
   access: Access @member
   "The members who have a role here. Needs ` + "`" + `app:read:users` + "`" + `, ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `."
@@ -1705,6 +1946,8 @@ type Application implements Node {
     search: String
     "Only members with this status."
     status: MemberStatus
+    "Only those who have joined, or for false only those whose invitation is pending."
+    joined: Boolean
     "The order. By email when omitted."
     orderBy: MemberOrder
     "Page size, counted from the start."
@@ -2019,11 +2262,11 @@ type AuditEventEdge {
 
 # ---- Members ---------------------------------------------------------------------------------------------
 
-"A person, as they see themselves."
+"A person, as they see themselves and as staff see them."
 type User {
   "The user id."
   id: ID!
-  "The login. It never changes."
+  "The login. Only staff change it, or the person where ` + "`" + `Viewer.selfService` + "`" + ` holds."
   email: String!
   "Their own first name. It shows to any account that invites them."
   firstName: String
@@ -2031,6 +2274,20 @@ type User {
   lastName: String
   "Their own phone, in E.164 form. No account sees it."
   phone: String
+  "The vendor's own id for them, if staff have set one."
+  externalId: String
+  "When they were first invited, imported or signed in."
+  createdAt: Time!
+  "When they first signed in. Null if they never have."
+  verifiedAt: Time
+  "Whether they are on the staff. Needs staff."
+  isStaff: Boolean @staff
+  "Their memberships of every account, oldest first. Needs staff."
+  memberships: [Member!] @staff
+  "Their 200 newest sessions, newest first. Needs staff."
+  sessions: [UserSession!] @staff
+  "All that is stored about them, as in ` + "`" + `Viewer.export` + "`" + `. Needs staff."
+  export: JSON @staff
 }
 
 "A person in one account, or in one of its applications."
@@ -2058,8 +2315,12 @@ type Member implements Node {
   verified: Boolean!
   "Whether their latest invitation was refused because the address takes no mail."
   invitationBounced: Boolean!
-  "When they joined the account."
+  "When they were made a member."
   createdAt: Time!
+  "When they first followed this account's invitation, or asked for its ` + "`" + `access` + "`" + `. Null while the invitation is pending."
+  joinedAt: Time
+  "The account's name. Unlike ` + "`" + `account` + "`" + `, it is there for someone who is suspended."
+  accountName: String!
   "The account. Null unless the caller is an active member of it."
   account: Account
   """
@@ -2122,7 +2383,7 @@ enum MemberOrderField {
   FIRST_NAME
   "The last name shown."
   LAST_NAME
-  "When they joined."
+  "When they were made a member."
   CREATED_AT
 }
 
@@ -2143,6 +2404,11 @@ type EmailLookup {
   known: Boolean!
   "Whether it is already a member of the account or application asked."
   member: Boolean!
+  """
+  Whether they were suspended here when they left or were erased, so that bringing them back needs ` + "`" + `account:create:users` + "`" + `.
+  False unless the caller holds ` + "`" + `account:create:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `.
+  """
+  leftSuspended: Boolean!
 }
 
 "A member or an API key that holds a permission."
@@ -2364,6 +2630,241 @@ input MemberChange {
   remove: Boolean
   "True takes them out of ` + "`" + `applicationId` + "`" + `. They stay in the account."
   removeFromApplication: Boolean
+}
+
+# ---- People, across accounts -----------------------------------------------------------------------------
+
+"The address that is to become the caller's login."
+input ViewerEmailChangeInput {
+  "Where to send the link."
+  email: String!
+}
+
+"The proof that the new mailbox is the caller's."
+input ViewerEmailConfirmInput {
+  "The token of the mailed link. It works once, for 15 minutes."
+  token: String!
+}
+
+"The confirmation of erasing oneself."
+input ViewerDeleteInput {
+  "The caller's own address."
+  confirmEmail: String!
+}
+
+"A person's new login."
+input UserEmailSetInput {
+  "The person."
+  userId: ID!
+  "The new address. Nothing is sent to it, so be sure whose it is."
+  email: String!
+  "Why, in at most 200 characters. The event feed keeps it."
+  reason: String!
+}
+
+"The person to erase."
+input UserEraseInput {
+  "The person."
+  userId: ID!
+  "Their address."
+  confirmEmail: String!
+}
+
+"Your own id for a person."
+input UserExternalIdSetInput {
+  "The person."
+  userId: ID!
+  "At most 200 characters, and no other user's. Null clears it."
+  externalId: String
+}
+
+"A page of users."
+type UserConnection {
+  "The users with their cursors."
+  edges: [UserEdge!]!
+  "The users."
+  nodes: [User!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many match, on all pages."
+  totalCount: Int!
+}
+
+"A user with their cursor."
+type UserEdge {
+  "Their place in the list."
+  cursor: String!
+  "The user."
+  node: User!
+}
+
+# ---- Staff: importing, viewing as someone, and mail that failed ------------------------------------------
+
+"What an account has beyond its plan."
+type Deal {
+  "The limits, built-in or the catalog's own, that replace the plan's."
+  quotas: [Quota!]!
+  "The keys of the features on top of the plan's."
+  features: [String!]!
+}
+
+"What an import did."
+type AccountImportReport {
+  "The account."
+  account: Account!
+  "False if it was there already, and nothing changed."
+  created: Boolean!
+  "How many people it has, the Owner included."
+  people: Int!
+  "The limits that it is over. It keeps everything, and can add no more of these."
+  overLimits: [Usage!]!
+}
+
+"A mail that could not be sent."
+type FailedMail {
+  "The number of its job, as in the server's log."
+  job: Int64!
+  "Which mail it is, by its template's name, such as ` + "`" + `invitation` + "`" + `."
+  template: String!
+  "Whom it is for. Null for one that goes to whoever owns ` + "`" + `accountId` + "`" + `."
+  email: String
+  "The account whose Owner it is for, if it is."
+  accountId: ID
+  "Whether it will be tried again."
+  retrying: Boolean!
+  "How often it has been tried."
+  attempts: Int!
+  "Why the last attempt failed."
+  error: String!
+  "When that was."
+  failedAt: Time!
+}
+
+"An account as your own product has it. A line of ` + "`" + `tenantry import` + "`" + ` has the same form."
+input AccountImportInput {
+  "Your id for it: at most 200 characters, and no other account's."
+  externalId: String!
+  "Its name."
+  name: String!
+  "Its Owner, who need never have signed in. Any account role given for them is ignored."
+  owner: ImportedPerson!
+  "At most 100,000 others, each once. The Owner may be among them."
+  members: [ImportedPerson!]
+  """
+  At most 1,000 applications, the default one first. When omitted, it gets one called Default and each that a person's
+  roles name.
+  """
+  applications: [ImportedApplication!]
+  "At most 1,000 custom roles, for ` + "`" + `roleName` + "`" + ` to name."
+  roles: [ImportedRole!]
+  "Its plan. The one that new accounts start on when omitted."
+  planKey: String
+  "When the plan ends, as in ` + "`" + `accountPlanSet` + "`" + `."
+  endsAt: Time
+  "Its customer at Stripe, which is read afterwards. The account then follows its subscriptions, as after ` + "`" + `accountStripeCustomerSet` + "`" + `."
+  stripeCustomerId: String
+  "Mails an invitation to everyone who is not suspended."
+  sendMail: Boolean = false
+}
+
+"A person in an imported account. Someone whose address is known keeps their user."
+input ImportedPerson {
+  "Their login."
+  email: String!
+  "Your id for them: at most 200 characters, and the same in every account."
+  externalId: String
+  "Their first name."
+  firstName: String
+  "Their last name."
+  lastName: String
+  "Their phone as this account has it, with the country code."
+  phone: String
+  "Their account role, by its key in the catalog. They have none without this or ` + "`" + `roleName` + "`" + `."
+  roleKey: String
+  "Their account role, by its name."
+  roleName: String
+  "Whether they arrive suspended."
+  suspended: Boolean = false
+  "Their role in each application."
+  applicationRoles: [ImportedApplicationRole!]
+}
+
+"A person's role in an imported application: the default one, unless another is named."
+input ImportedApplicationRole {
+  "The application, by its name."
+  applicationName: String
+  "The application, by your id for it."
+  applicationExternalId: String
+  "The role, by its key in the catalog. The default role without this or ` + "`" + `roleName` + "`" + `."
+  roleKey: String
+  "The role, by its name."
+  roleName: String
+}
+
+"An application of an imported account."
+input ImportedApplication {
+  "Its name."
+  name: String!
+  "Your id for it: at most 200 characters, and no other application's in the account."
+  externalId: String
+}
+
+"A custom role of an imported account."
+input ImportedRole {
+  "Its name, which no other role of its scope has."
+  name: String!
+  "Where it is given."
+  scope: Scope!
+  "What it is for."
+  description: String
+  "Its slugs, all of that scope."
+  permissions: [String!]!
+}
+
+"Your own id for an account."
+input AccountExternalIdSetInput {
+  "The account."
+  accountId: ID!
+  "At most 200 characters, and no other account's. Null clears it."
+  externalId: String
+}
+
+"Your own id for an application."
+input ApplicationExternalIdSetInput {
+  "The account."
+  accountId: ID!
+  "The application."
+  applicationId: ID!
+  "At most 200 characters, and no other application's in the account. Null clears it."
+  externalId: String
+}
+
+"Whom to view an account as."
+input ViewAsInput {
+  "The member."
+  userId: ID!
+  "The account."
+  accountId: ID!
+  "Why, in at most 200 characters. The account's administrators can read it."
+  reason: String!
+}
+
+"A page of mails that failed."
+type FailedMailConnection {
+  "The mails with their cursors."
+  edges: [FailedMailEdge!]!
+  "The mails."
+  nodes: [FailedMail!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+}
+
+"A mail that failed, with its cursor."
+type FailedMailEdge {
+  "Its place in the list."
+  cursor: String!
+  "The mail."
+  node: FailedMail!
 }
 
 # ---- Member files ----------------------------------------------------------------------------------------
@@ -3332,7 +3833,7 @@ type PlatformWebhook {
   formerSecretEndsAt: Time
   "When it was created."
   createdAt: Time!
-  "Its delivery log, newest first. Needs a staff key."
+  "Its delivery log, newest first. Needs staff."
   deliveries(
     "Page size, counted from the start."
     first: Int
@@ -3498,6 +3999,8 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_name(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Account_createdAt(ctx, field)
+	case "externalId":
+		return ec.fieldContext_Account_externalId(ctx, field)
 	case "isSubAccount":
 		return ec.fieldContext_Account_isSubAccount(ctx, field)
 	case "parent":
@@ -3538,6 +4041,10 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_billing(ctx, field)
 	case "stripeCustomerId":
 		return ec.fieldContext_Account_stripeCustomerId(ctx, field)
+	case "owner":
+		return ec.fieldContext_Account_owner(ctx, field)
+	case "deal":
+		return ec.fieldContext_Account_deal(ctx, field)
 	case "devices":
 		return ec.fieldContext_Account_devices(ctx, field)
 	case "deviceEndpoints":
@@ -3582,6 +4089,20 @@ func (ec *executionContext) childFields_AccountEdge(ctx context.Context, field g
 		return ec.fieldContext_AccountEdge_node(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AccountEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_AccountImportReport(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "account":
+		return ec.fieldContext_AccountImportReport_account(ctx, field)
+	case "created":
+		return ec.fieldContext_AccountImportReport_created(ctx, field)
+	case "people":
+		return ec.fieldContext_AccountImportReport_people(ctx, field)
+	case "overLimits":
+		return ec.fieldContext_AccountImportReport_overLimits(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AccountImportReport", field.Name)
 }
 
 func (ec *executionContext) childFields_AllowedApplication(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3680,6 +4201,8 @@ func (ec *executionContext) childFields_Application(ctx context.Context, field g
 		return ec.fieldContext_Application_isDefault(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Application_createdAt(ctx, field)
+	case "externalId":
+		return ec.fieldContext_Application_externalId(ctx, field)
 	case "access":
 		return ec.fieldContext_Application_access(ctx, field)
 	case "members":
@@ -3912,6 +4435,16 @@ func (ec *executionContext) childFields_Creator(ctx context.Context, field graph
 	return nil, fmt.Errorf("no field named %q was found under type Creator", field.Name)
 }
 
+func (ec *executionContext) childFields_Deal(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "quotas":
+		return ec.fieldContext_Deal_quotas(ctx, field)
+	case "features":
+		return ec.fieldContext_Deal_features(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Deal", field.Name)
+}
+
 func (ec *executionContext) childFields_Decision(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "allowed":
@@ -3934,6 +4467,8 @@ func (ec *executionContext) childFields_EmailLookup(ctx context.Context, field g
 		return ec.fieldContext_EmailLookup_known(ctx, field)
 	case "member":
 		return ec.fieldContext_EmailLookup_member(ctx, field)
+	case "leftSuspended":
+		return ec.fieldContext_EmailLookup_leftSuspended(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type EmailLookup", field.Name)
 }
@@ -3948,6 +4483,50 @@ func (ec *executionContext) childFields_EventConnection(ctx context.Context, fie
 		return ec.fieldContext_EventConnection_pageInfo(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type EventConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_FailedMail(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "job":
+		return ec.fieldContext_FailedMail_job(ctx, field)
+	case "template":
+		return ec.fieldContext_FailedMail_template(ctx, field)
+	case "email":
+		return ec.fieldContext_FailedMail_email(ctx, field)
+	case "accountId":
+		return ec.fieldContext_FailedMail_accountId(ctx, field)
+	case "retrying":
+		return ec.fieldContext_FailedMail_retrying(ctx, field)
+	case "attempts":
+		return ec.fieldContext_FailedMail_attempts(ctx, field)
+	case "error":
+		return ec.fieldContext_FailedMail_error(ctx, field)
+	case "failedAt":
+		return ec.fieldContext_FailedMail_failedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FailedMail", field.Name)
+}
+
+func (ec *executionContext) childFields_FailedMailConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_FailedMailConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_FailedMailConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_FailedMailConnection_pageInfo(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FailedMailConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_FailedMailEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_FailedMailEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_FailedMailEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FailedMailEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Feature(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4078,6 +4657,10 @@ func (ec *executionContext) childFields_Member(ctx context.Context, field graphq
 		return ec.fieldContext_Member_invitationBounced(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Member_createdAt(ctx, field)
+	case "joinedAt":
+		return ec.fieldContext_Member_joinedAt(ctx, field)
+	case "accountName":
+		return ec.fieldContext_Member_accountName(ctx, field)
 	case "account":
 		return ec.fieldContext_Member_account(ctx, field)
 	case "role":
@@ -4436,8 +5019,76 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_lastName(ctx, field)
 	case "phone":
 		return ec.fieldContext_User_phone(ctx, field)
+	case "externalId":
+		return ec.fieldContext_User_externalId(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_User_createdAt(ctx, field)
+	case "verifiedAt":
+		return ec.fieldContext_User_verifiedAt(ctx, field)
+	case "isStaff":
+		return ec.fieldContext_User_isStaff(ctx, field)
+	case "memberships":
+		return ec.fieldContext_User_memberships(ctx, field)
+	case "sessions":
+		return ec.fieldContext_User_sessions(ctx, field)
+	case "export":
+		return ec.fieldContext_User_export(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type User", field.Name)
+}
+
+func (ec *executionContext) childFields_UserConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_UserConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_UserConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_UserConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_UserConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UserConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_UserEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_UserEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_UserEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UserEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_UserSession(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_UserSession_id(ctx, field)
+	case "browser":
+		return ec.fieldContext_UserSession_browser(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_UserSession_createdAt(ctx, field)
+	case "lastUsedAt":
+		return ec.fieldContext_UserSession_lastUsedAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_UserSession_expiresAt(ctx, field)
+	case "current":
+		return ec.fieldContext_UserSession_current(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UserSession", field.Name)
+}
+
+func (ec *executionContext) childFields_ViewAs(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "accountId":
+		return ec.fieldContext_ViewAs_accountId(ctx, field)
+	case "staffName":
+		return ec.fieldContext_ViewAs_staffName(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_ViewAs_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ViewAs", field.Name)
 }
 
 func (ec *executionContext) childFields_Viewer(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4452,6 +5103,18 @@ func (ec *executionContext) childFields_Viewer(ctx context.Context, field graphq
 		return ec.fieldContext_Viewer_accountId(ctx, field)
 	case "canCreateAccount":
 		return ec.fieldContext_Viewer_canCreateAccount(ctx, field)
+	case "isStaff":
+		return ec.fieldContext_Viewer_isStaff(ctx, field)
+	case "viewAs":
+		return ec.fieldContext_Viewer_viewAs(ctx, field)
+	case "selfService":
+		return ec.fieldContext_Viewer_selfService(ctx, field)
+	case "signedInRecently":
+		return ec.fieldContext_Viewer_signedInRecently(ctx, field)
+	case "sessions":
+		return ec.fieldContext_Viewer_sessions(ctx, field)
+	case "export":
+		return ec.fieldContext_Viewer_export(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Viewer", field.Name)
 }
@@ -4689,6 +5352,14 @@ func (ec *executionContext) dir_member_args(ctx context.Context, rawArgs map[str
 		return nil, err
 	}
 	args["orOperator"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "orInvited",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orInvited"] = arg1
 	return args, nil
 }
 
@@ -5111,46 +5782,54 @@ func (ec *executionContext) field_Account_members_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["status"] = arg1
-	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "joined",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["joined"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
 		func(ctx context.Context, v any) (*model.MemberOrder, error) {
 			return ec.unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["orderBy"] = arg2
-	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+	args["orderBy"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["first"] = arg3
-	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	args["first"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg4
-	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+	args["after"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "last",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["last"] = arg5
-	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+	args["last"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["before"] = arg6
+	args["before"] = arg7
 	return args, nil
 }
 
@@ -5689,46 +6368,54 @@ func (ec *executionContext) field_Application_members_args(ctx context.Context, 
 		return nil, err
 	}
 	args["status"] = arg1
-	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "joined",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["joined"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
 		func(ctx context.Context, v any) (*model.MemberOrder, error) {
 			return ec.unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["orderBy"] = arg2
-	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+	args["orderBy"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["first"] = arg3
-	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	args["first"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg4
-	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+	args["after"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "last",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["last"] = arg5
-	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+	args["last"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["before"] = arg6
+	args["before"] = arg7
 	return args, nil
 }
 
@@ -5844,6 +6531,34 @@ func (ec *executionContext) field_Mutation_accountDelete_args(ctx context.Contex
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountDeleteInput, error) {
 			return ec.unmarshalNAccountDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountDeleteInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_accountExternalIdSet_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.AccountExternalIDSetInput, error) {
+			return ec.unmarshalNAccountExternalIdSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountExternalIDSetInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_accountImport_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.AccountImportInput, error) {
+			return ec.unmarshalNAccountImportInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountImportInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5970,6 +6685,20 @@ func (ec *executionContext) field_Mutation_applicationDelete_args(ctx context.Co
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.ApplicationDeleteInput, error) {
 			return ec.unmarshalNApplicationDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationDeleteInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_applicationExternalIdSet_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.ApplicationExternalIDSetInput, error) {
+			return ec.unmarshalNApplicationExternalIdSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationExternalIDSetInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -6426,6 +7155,20 @@ func (ec *executionContext) field_Mutation_roleUpdate_args(ctx context.Context, 
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_sessionRevoke_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.SessionRevokeInput, error) {
+			return ec.unmarshalNSessionRevokeInput2tenantryᚋinternalᚋcoreᚋmodelᚐSessionRevokeInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_signInComplete_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -6530,6 +7273,104 @@ func (ec *executionContext) field_Mutation_usageRecord_args(ctx context.Context,
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.UsageRecordInput, error) {
 			return ec.unmarshalNUsageRecordInput2tenantryᚋinternalᚋcoreᚋmodelᚐUsageRecordInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_userEmailSet_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.UserEmailSetInput, error) {
+			return ec.unmarshalNUserEmailSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐUserEmailSetInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_userErase_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.UserEraseInput, error) {
+			return ec.unmarshalNUserEraseInput2tenantryᚋinternalᚋcoreᚋmodelᚐUserEraseInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_userExternalIdSet_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.UserExternalIDSetInput, error) {
+			return ec.unmarshalNUserExternalIdSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐUserExternalIDSetInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_viewAs_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.ViewAsInput, error) {
+			return ec.unmarshalNViewAsInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewAsInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_viewerDelete_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.ViewerDeleteInput, error) {
+			return ec.unmarshalNViewerDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerDeleteInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_viewerEmailChange_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.ViewerEmailChangeInput, error) {
+			return ec.unmarshalNViewerEmailChangeInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerEmailChangeInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_viewerEmailConfirm_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.ViewerEmailConfirmInput, error) {
+			return ec.unmarshalNViewerEmailConfirmInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerEmailConfirmInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -6685,6 +7526,20 @@ func (ec *executionContext) field_Query___type_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["name"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_accountByExternalId_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "externalId",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["externalId"] = arg0
 	return args, nil
 }
 
@@ -6922,6 +7777,44 @@ func (ec *executionContext) field_Query_events_args(ctx context.Context, rawArgs
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_failedMail_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_node_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -7007,6 +7900,88 @@ func (ec *executionContext) field_Query_platformWebhooks_args(ctx context.Contex
 		return nil, err
 	}
 	args["before"] = arg3
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_userByExternalId_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "externalId",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["externalId"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_user_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (uuid.UUID, error) {
+			return ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_users_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "accountId",
+		func(ctx context.Context, v any) (*uuid.UUID, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["accountId"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg5
 	return args, nil
 }
 
@@ -7360,6 +8335,29 @@ func (ec *executionContext) fieldContext_Account_createdAt(_ context.Context, fi
 	return graphql.NewScalarFieldContext("Account", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Account_externalId(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_externalId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExternalID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_externalId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Account", field, false, false, "String")
+}
+
 func (ec *executionContext) _Account_isSubAccount(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7527,11 +8525,16 @@ func (ec *executionContext) _Account_access(ctx context.Context, field graphql.C
 					var zeroVal *model.Access
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Access
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *model.Access
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, obj, directive0, orOperator)
+				return ec.Directives.Member(ctx, obj, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -7577,11 +8580,16 @@ func (ec *executionContext) _Account_myApplications(ctx context.Context, field g
 					var zeroVal []*ent.Application
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal []*ent.Application
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal []*ent.Application
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, obj, directive0, orOperator)
+				return ec.Directives.Member(ctx, obj, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -7627,11 +8635,16 @@ func (ec *executionContext) _Account_defaultApplication(ctx context.Context, fie
 					var zeroVal *ent.Application
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *ent.Application
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, obj, directive0, orOperator)
+				return ec.Directives.Member(ctx, obj, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -7667,7 +8680,7 @@ func (ec *executionContext) _Account_members(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Account().Members(ctx, obj, fc.Args["search"].(*string), fc.Args["status"].(*model.MemberStatus), fc.Args["orderBy"].(*model.MemberOrder), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+			return ec.Resolvers.Account().Members(ctx, obj, fc.Args["search"].(*string), fc.Args["status"].(*model.MemberStatus), fc.Args["joined"].(*bool), fc.Args["orderBy"].(*model.MemberOrder), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -8316,6 +9329,96 @@ func (ec *executionContext) _Account_stripeCustomerId(ctx context.Context, field
 }
 func (ec *executionContext) fieldContext_Account_stripeCustomerId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Account", field, true, true, "String")
+}
+
+func (ec *executionContext) _Account_owner(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_owner(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Account().Owner(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *ent.User
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_owner(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Account_deal(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_deal(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Account().Deal(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *model.Deal
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Deal) graphql.Marshaler {
+			return ec.marshalODeal2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐDeal(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_deal(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Deal(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _Account_devices(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
@@ -9095,6 +10198,116 @@ func (ec *executionContext) fieldContext_AccountEdge_node(_ context.Context, fie
 	return fc, nil
 }
 
+func (ec *executionContext) _AccountImportReport_account(ctx context.Context, field graphql.CollectedField, obj *model.AccountImportReport) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AccountImportReport_account(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Account, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
+			return ec.marshalNAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_AccountImportReport_account(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "AccountImportReport",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Account(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _AccountImportReport_created(ctx context.Context, field graphql.CollectedField, obj *model.AccountImportReport) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AccountImportReport_created(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Created, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_AccountImportReport_created(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AccountImportReport", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _AccountImportReport_people(ctx context.Context, field graphql.CollectedField, obj *model.AccountImportReport) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AccountImportReport_people(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.People, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_AccountImportReport_people(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AccountImportReport", field, false, false, "Int")
+}
+
+func (ec *executionContext) _AccountImportReport_overLimits(ctx context.Context, field graphql.CollectedField, obj *model.AccountImportReport) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AccountImportReport_overLimits(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OverLimits, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Usage) graphql.Marshaler {
+			return ec.marshalNUsage2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐUsageᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_AccountImportReport_overLimits(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "AccountImportReport",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Usage(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _AllowedApplication_id(ctx context.Context, field graphql.CollectedField, obj *model.AllowedApplication) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9861,6 +11074,29 @@ func (ec *executionContext) fieldContext_Application_createdAt(_ context.Context
 	return graphql.NewScalarFieldContext("Application", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Application_externalId(ctx context.Context, field graphql.CollectedField, obj *ent.Application) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Application_externalId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExternalID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Application_externalId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Application", field, false, false, "String")
+}
+
 func (ec *executionContext) _Application_access(ctx context.Context, field graphql.CollectedField, obj *ent.Application) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9881,11 +11117,16 @@ func (ec *executionContext) _Application_access(ctx context.Context, field graph
 					var zeroVal *model.Access
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Access
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *model.Access
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, obj, directive0, orOperator)
+				return ec.Directives.Member(ctx, obj, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -9921,7 +11162,7 @@ func (ec *executionContext) _Application_members(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Application().Members(ctx, obj, fc.Args["search"].(*string), fc.Args["status"].(*model.MemberStatus), fc.Args["orderBy"].(*model.MemberOrder), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+			return ec.Resolvers.Application().Members(ctx, obj, fc.Args["search"].(*string), fc.Args["status"].(*model.MemberStatus), fc.Args["joined"].(*bool), fc.Args["orderBy"].(*model.MemberOrder), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -12247,6 +13488,61 @@ func (ec *executionContext) fieldContext_Creator_email(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Creator", field, false, false, "String")
 }
 
+func (ec *executionContext) _Deal_quotas(ctx context.Context, field graphql.CollectedField, obj *model.Deal) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Deal_quotas(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Quotas, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Quota) graphql.Marshaler {
+			return ec.marshalNQuota2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐQuotaᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Deal_quotas(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Deal",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Quota(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Deal_features(ctx context.Context, field graphql.CollectedField, obj *model.Deal) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Deal_features(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Features, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Deal_features(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Deal", field, false, false, "String")
+}
+
 func (ec *executionContext) _Decision_allowed(ctx context.Context, field graphql.CollectedField, obj *access.Answer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12417,6 +13713,29 @@ func (ec *executionContext) fieldContext_EmailLookup_member(_ context.Context, f
 	return graphql.NewScalarFieldContext("EmailLookup", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _EmailLookup_leftSuspended(ctx context.Context, field graphql.CollectedField, obj *model.EmailLookup) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_EmailLookup_leftSuspended(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.LeftSuspended, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_EmailLookup_leftSuspended(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("EmailLookup", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _EventConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*ent.AuditEvent]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12508,6 +13827,341 @@ func (ec *executionContext) fieldContext_EventConnection_pageInfo(_ context.Cont
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _FailedMail_job(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMail_job(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Job, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int64) graphql.Marshaler {
+			return ec.marshalNInt642int64(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMail_job(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMail", field, false, false, "Int64")
+}
+
+func (ec *executionContext) _FailedMail_template(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMail_template(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Template, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMail_template(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMail", field, false, false, "String")
+}
+
+func (ec *executionContext) _FailedMail_email(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMail_email(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Email, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMail_email(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMail", field, false, false, "String")
+}
+
+func (ec *executionContext) _FailedMail_accountId(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMail_accountId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AccountID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMail_accountId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMail", field, false, false, "ID")
+}
+
+func (ec *executionContext) _FailedMail_retrying(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMail_retrying(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Retrying, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMail_retrying(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMail", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _FailedMail_attempts(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMail_attempts(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Attempts, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMail_attempts(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMail", field, false, false, "Int")
+}
+
+func (ec *executionContext) _FailedMail_error(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMail_error(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Error, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMail_error(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMail", field, false, false, "String")
+}
+
+func (ec *executionContext) _FailedMail_failedAt(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMail_failedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.FailedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMail_failedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMail", field, false, false, "Time")
+}
+
+func (ec *executionContext) _FailedMailConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.FailedMail]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMailConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*model.FailedMail]) graphql.Marshaler {
+			return ec.marshalNFailedMailEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMailConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "FailedMailConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FailedMailEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _FailedMailConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.FailedMail]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMailConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.FailedMail) graphql.Marshaler {
+			return ec.marshalNFailedMail2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐFailedMailᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMailConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "FailedMailConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FailedMail(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _FailedMailConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.FailedMail]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMailConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMailConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "FailedMailConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _FailedMailEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.FailedMail]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMailEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMailEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FailedMailEdge", field, false, false, "String")
+}
+
+func (ec *executionContext) _FailedMailEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.FailedMail]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FailedMailEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.FailedMail) graphql.Marshaler {
+			return ec.marshalNFailedMail2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐFailedMail(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FailedMailEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "FailedMailEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FailedMail(ctx, field)
 		},
 	}
 	return fc, nil
@@ -13551,6 +15205,52 @@ func (ec *executionContext) fieldContext_Member_createdAt(_ context.Context, fie
 	return graphql.NewScalarFieldContext("Member", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Member_joinedAt(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_joinedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.JoinedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Member_joinedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Member", field, false, false, "Time")
+}
+
+func (ec *executionContext) _Member_accountName(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_accountName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Member().AccountName(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Member_accountName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Member", field, true, true, "String")
+}
+
 func (ec *executionContext) _Member_account(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -14052,6 +15752,68 @@ func (ec *executionContext) fieldContext_Mutation_signOut(ctx context.Context, f
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_signOut_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_sessionRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_sessionRevoke(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().SessionRevoke(ctx, fc.Args["input"].(model.SessionRevokeInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON_OR_STAFF")
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_sessionRevoke(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_sessionRevoke_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -15265,11 +17027,16 @@ func (ec *executionContext) _Mutation_accountLeave(ctx context.Context, field gr
 					var zeroVal *uuid.UUID
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *uuid.UUID
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+				return ec.Directives.Member(ctx, nil, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -15585,11 +17352,16 @@ func (ec *executionContext) _Mutation_membersApply(ctx context.Context, field gr
 					var zeroVal *model.ImportReport
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.ImportReport
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *model.ImportReport
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+				return ec.Directives.Member(ctx, nil, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -15647,11 +17419,16 @@ func (ec *executionContext) _Mutation_memberImport(ctx context.Context, field gr
 					var zeroVal *model.ImportReport
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.ImportReport
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *model.ImportReport
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+				return ec.Directives.Member(ctx, nil, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -17235,6 +19012,591 @@ func (ec *executionContext) fieldContext_Mutation_webhookSecretRotate(ctx contex
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_webhookSecretRotate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_viewerEmailChange(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_viewerEmailChange(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ViewerEmailChange(ctx, fc.Args["input"].(model.ViewerEmailChangeInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
+				if err != nil {
+					var zeroVal *bool
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *bool
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_viewerEmailChange(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type Boolean does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_viewerEmailChange_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_viewerEmailConfirm(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_viewerEmailConfirm(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ViewerEmailConfirm(ctx, fc.Args["input"].(model.ViewerEmailConfirmInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
+				if err != nil {
+					var zeroVal *ent.User
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *ent.User
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_viewerEmailConfirm(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_viewerEmailConfirm_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_viewerDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_viewerDelete(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ViewerDelete(ctx, fc.Args["input"].(model.ViewerDeleteInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_viewerDelete(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_viewerDelete_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_userEmailSet(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_userEmailSet(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().UserEmailSet(ctx, fc.Args["input"].(model.UserEmailSetInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *ent.User
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_userEmailSet(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_userEmailSet_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_userErase(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_userErase(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().UserErase(ctx, fc.Args["input"].(model.UserEraseInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_userErase(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_userErase_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_userExternalIdSet(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_userExternalIdSet(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().UserExternalIDSet(ctx, fc.Args["input"].(model.UserExternalIDSetInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *ent.User
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_userExternalIdSet(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_userExternalIdSet_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_accountImport(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_accountImport(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().AccountImport(ctx, fc.Args["input"].(model.AccountImportInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *model.AccountImportReport
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.AccountImportReport) graphql.Marshaler {
+			return ec.marshalOAccountImportReport2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccountImportReport(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_accountImport(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_AccountImportReport(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_accountImport_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_accountExternalIdSet(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_accountExternalIdSet(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().AccountExternalIDSet(ctx, fc.Args["input"].(model.AccountExternalIDSetInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *model.Account
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_accountExternalIdSet(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Account(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_accountExternalIdSet_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_applicationExternalIdSet(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_applicationExternalIdSet(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ApplicationExternalIDSet(ctx, fc.Args["input"].(model.ApplicationExternalIDSetInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *ent.Application
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
+			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_applicationExternalIdSet(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Application(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_applicationExternalIdSet_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_viewAs(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_viewAs(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ViewAs(ctx, fc.Args["input"].(model.ViewAsInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *model.Session
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Session) graphql.Marshaler {
+			return ec.marshalOSession2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐSession(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_viewAs(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Session(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_viewAs_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -19236,11 +21598,16 @@ func (ec *executionContext) _Query_account(ctx context.Context, field graphql.Co
 					var zeroVal *model.Account
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Account
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *model.Account
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+				return ec.Directives.Member(ctx, nil, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -19298,11 +21665,16 @@ func (ec *executionContext) _Query_application(ctx context.Context, field graphq
 					var zeroVal *ent.Application
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *ent.Application
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *ent.Application
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+				return ec.Directives.Member(ctx, nil, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -19445,6 +21817,291 @@ func (ec *executionContext) fieldContext_Query_accounts(ctx context.Context, fie
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_accounts_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_users(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_users(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Users(ctx, fc.Args["search"].(*string), fc.Args["accountId"].(*uuid.UUID), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *page.Connection[*ent.User]
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.User]) graphql.Marshaler {
+			return ec.marshalOUserConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_users(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_users_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_user(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_user(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().User(ctx, fc.Args["id"].(uuid.UUID))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *ent.User
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_user(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_user_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_userByExternalId(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_userByExternalId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().UserByExternalID(ctx, fc.Args["externalId"].(string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *ent.User
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_userByExternalId(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_userByExternalId_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_accountByExternalId(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_accountByExternalId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().AccountByExternalID(ctx, fc.Args["externalId"].(string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *model.Account
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Account) graphql.Marshaler {
+			return ec.marshalOAccount2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccount(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_accountByExternalId(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Account(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_accountByExternalId_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_failedMail(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_failedMail(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().FailedMail(ctx, fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *page.Connection[*model.FailedMail]
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.FailedMail]) graphql.Marshaler {
+			return ec.marshalOFailedMailConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_failedMail(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FailedMailConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_failedMail_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -20745,11 +23402,16 @@ func (ec *executionContext) _Subscription_accessChanged(ctx context.Context, fie
 					var zeroVal *model.Access
 					return zeroVal, err
 				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Access
+					return zeroVal, err
+				}
 				if ec.Directives.Member == nil {
 					var zeroVal *model.Access
 					return zeroVal, errors.New("directive member is not implemented")
 				}
-				return ec.Directives.Member(ctx, nil, directive0, orOperator)
+				return ec.Directives.Member(ctx, nil, directive0, orOperator, orInvited)
 			}
 
 			next = directive1
@@ -21016,6 +23678,618 @@ func (ec *executionContext) fieldContext_User_phone(_ context.Context, field gra
 	return graphql.NewScalarFieldContext("User", field, false, false, "String")
 }
 
+func (ec *executionContext) _User_externalId(ctx context.Context, field graphql.CollectedField, obj *ent.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_externalId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExternalID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_externalId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("User", field, false, false, "String")
+}
+
+func (ec *executionContext) _User_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_createdAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.CreatedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_User_createdAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("User", field, false, false, "Time")
+}
+
+func (ec *executionContext) _User_verifiedAt(ctx context.Context, field graphql.CollectedField, obj *ent.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_verifiedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.VerifiedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_verifiedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("User", field, false, false, "Time")
+}
+
+func (ec *executionContext) _User_isStaff(ctx context.Context, field graphql.CollectedField, obj *ent.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_isStaff(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().IsStaff(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *bool
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_isStaff(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("User", field, true, true, "Boolean")
+}
+
+func (ec *executionContext) _User_memberships(ctx context.Context, field graphql.CollectedField, obj *ent.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_memberships(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().Memberships(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal []*model.Member
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Member) graphql.Marshaler {
+			return ec.marshalOMember2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_memberships(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Member(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _User_sessions(ctx context.Context, field graphql.CollectedField, obj *ent.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_sessions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().Sessions(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal []*model.UserSession
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.UserSession) graphql.Marshaler {
+			return ec.marshalOUserSession2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐUserSessionᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_sessions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserSession(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _User_export(ctx context.Context, field graphql.CollectedField, obj *ent.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_export(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().Export(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Staff == nil {
+					var zeroVal *string
+					return zeroVal, errors.New("directive staff is not implemented")
+				}
+				return ec.Directives.Staff(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOJSON2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_export(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("User", field, true, true, "JSON")
+}
+
+func (ec *executionContext) _UserConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*ent.User]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.User]) graphql.Marshaler {
+			return ec.marshalNUserEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "UserConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _UserConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*ent.User]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.User) graphql.Marshaler {
+			return ec.marshalNUser2ᚕᚖtenantryᚋentᚐUserᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "UserConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _UserConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*ent.User]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "UserConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _UserConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*ent.User]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount()
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _UserEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.User]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserEdge", field, false, false, "String")
+}
+
+func (ec *executionContext) _UserEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.User]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.User) graphql.Marshaler {
+			return ec.marshalNUser2ᚖtenantryᚋentᚐUser(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "UserEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _UserSession_id(ctx context.Context, field graphql.CollectedField, obj *model.UserSession) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserSession_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserSession_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserSession", field, false, false, "ID")
+}
+
+func (ec *executionContext) _UserSession_browser(ctx context.Context, field graphql.CollectedField, obj *model.UserSession) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserSession_browser(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Browser, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_UserSession_browser(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserSession", field, false, false, "String")
+}
+
+func (ec *executionContext) _UserSession_createdAt(ctx context.Context, field graphql.CollectedField, obj *model.UserSession) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserSession_createdAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.CreatedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserSession_createdAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserSession", field, false, false, "Time")
+}
+
+func (ec *executionContext) _UserSession_lastUsedAt(ctx context.Context, field graphql.CollectedField, obj *model.UserSession) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserSession_lastUsedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.LastUsedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserSession_lastUsedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserSession", field, false, false, "Time")
+}
+
+func (ec *executionContext) _UserSession_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.UserSession) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserSession_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserSession_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserSession", field, false, false, "Time")
+}
+
+func (ec *executionContext) _UserSession_current(ctx context.Context, field graphql.CollectedField, obj *model.UserSession) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UserSession_current(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Current, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UserSession_current(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UserSession", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _ViewAs_accountId(ctx context.Context, field graphql.CollectedField, obj *model.ViewAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewAs_accountId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AccountID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewAs_accountId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewAs", field, false, false, "ID")
+}
+
+func (ec *executionContext) _ViewAs_staffName(ctx context.Context, field graphql.CollectedField, obj *model.ViewAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewAs_staffName(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.StaffName, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewAs_staffName(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewAs", field, false, false, "String")
+}
+
+func (ec *executionContext) _ViewAs_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.ViewAs) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ViewAs_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ViewAs_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ViewAs", field, false, false, "Time")
+}
+
 func (ec *executionContext) _Viewer_kind(ctx context.Context, field graphql.CollectedField, obj *model.Viewer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -21147,6 +24421,198 @@ func (ec *executionContext) _Viewer_canCreateAccount(ctx context.Context, field 
 }
 func (ec *executionContext) fieldContext_Viewer_canCreateAccount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Viewer", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Viewer_isStaff(ctx context.Context, field graphql.CollectedField, obj *model.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_isStaff(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsStaff, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_isStaff(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Viewer", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Viewer_viewAs(ctx context.Context, field graphql.CollectedField, obj *model.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_viewAs(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewAs, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ViewAs) graphql.Marshaler {
+			return ec.marshalOViewAs2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐViewAs(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_viewAs(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Viewer",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ViewAs(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Viewer_selfService(ctx context.Context, field graphql.CollectedField, obj *model.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_selfService(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SelfService, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_selfService(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Viewer", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Viewer_signedInRecently(ctx context.Context, field graphql.CollectedField, obj *model.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_signedInRecently(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SignedInRecently, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_signedInRecently(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Viewer", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Viewer_sessions(ctx context.Context, field graphql.CollectedField, obj *model.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_sessions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Viewer().Sessions(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
+				if err != nil {
+					var zeroVal []*model.UserSession
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal []*model.UserSession
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, obj, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.UserSession) graphql.Marshaler {
+			return ec.marshalOUserSession2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐUserSessionᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_sessions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Viewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserSession(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Viewer_export(ctx context.Context, field graphql.CollectedField, obj *model.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_export(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Viewer().Export(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				as, err := ec.unmarshalNCredentials2tenantryᚋinternalᚋcoreᚋmodelᚐCredentials(ctx, "PERSON")
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *string
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, obj, directive0, as)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOJSON2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_export(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Viewer", field, true, true, "JSON")
 }
 
 func (ec *executionContext) _Webhook_id(ctx context.Context, field graphql.CollectedField, obj *ent.Webhook) (ret graphql.Marshaler) {
@@ -23190,6 +26656,164 @@ func UnmarshalAccountDeleteInput(ctx context.Context, raw any) (model.AccountDel
 	return out, err
 }
 
+func (ec *executionContext) unmarshalInputAccountExternalIdSetInput(ctx context.Context, obj any) (model.AccountExternalIDSetInput, error) {
+	var it model.AccountExternalIDSetInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "externalId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "externalId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("externalId"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExternalID = graphql.OmittableOf(data)
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalAccountExternalIdSetInput unmarshals raw into the AccountExternalIdSetInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalAccountExternalIdSetInput(ctx context.Context, raw any) (model.AccountExternalIDSetInput, error) {
+	var out model.AccountExternalIDSetInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "AccountExternalIdSetInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputAccountImportInput(ctx context.Context, obj any) (model.AccountImportInput, error) {
+	var it model.AccountImportInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	if _, present := asMap["sendMail"]; !present {
+		asMap["sendMail"] = false
+	}
+
+	fieldsInOrder := [...]string{"externalId", "name", "owner", "members", "applications", "roles", "planKey", "endsAt", "stripeCustomerId", "sendMail"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "externalId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("externalId"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExternalID = data
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = data
+		case "owner":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("owner"))
+			data, err := ec.unmarshalNImportedPerson2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedPerson(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Owner = data
+		case "members":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("members"))
+			data, err := ec.unmarshalOImportedPerson2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedPersonᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Members = data
+		case "applications":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applications"))
+			data, err := ec.unmarshalOImportedApplication2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedApplicationᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Applications = data
+		case "roles":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roles"))
+			data, err := ec.unmarshalOImportedRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedRoleᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Roles = data
+		case "planKey":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("planKey"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.PlanKey = data
+		case "endsAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("endsAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.EndsAt = data
+		case "stripeCustomerId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("stripeCustomerId"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.StripeCustomerID = data
+		case "sendMail":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("sendMail"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SendMail = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalAccountImportInput unmarshals raw into the AccountImportInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalAccountImportInput(ctx context.Context, raw any) (model.AccountImportInput, error) {
+	var out model.AccountImportInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "AccountImportInput", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputAccountInput(ctx context.Context, obj any) (model.AccountInput, error) {
 	var it model.AccountInput
 	if obj == nil {
@@ -23653,6 +27277,62 @@ func (ec *executionContext) unmarshalInputApplicationDeleteInput(ctx context.Con
 func UnmarshalApplicationDeleteInput(ctx context.Context, raw any) (model.ApplicationDeleteInput, error) {
 	var out model.ApplicationDeleteInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ApplicationDeleteInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputApplicationExternalIdSetInput(ctx context.Context, obj any) (model.ApplicationExternalIDSetInput, error) {
+	var it model.ApplicationExternalIDSetInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "applicationId", "externalId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "applicationId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApplicationID = data
+		case "externalId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("externalId"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExternalID = graphql.OmittableOf(data)
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalApplicationExternalIdSetInput unmarshals raw into the ApplicationExternalIdSetInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalApplicationExternalIdSetInput(ctx context.Context, raw any) (model.ApplicationExternalIDSetInput, error) {
+	var out model.ApplicationExternalIDSetInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ApplicationExternalIdSetInput", raw, &out)
 	return out, err
 }
 
@@ -24290,6 +27970,283 @@ func (ec *executionContext) unmarshalInputCheckInput(ctx context.Context, obj an
 func UnmarshalCheckInput(ctx context.Context, raw any) (model.CheckInput, error) {
 	var out model.CheckInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CheckInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputImportedApplication(ctx context.Context, obj any) (model.ImportedApplication, error) {
+	var it model.ImportedApplication
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"name", "externalId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = data
+		case "externalId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("externalId"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExternalID = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalImportedApplication unmarshals raw into the ImportedApplication input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalImportedApplication(ctx context.Context, raw any) (model.ImportedApplication, error) {
+	var out model.ImportedApplication
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ImportedApplication", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputImportedApplicationRole(ctx context.Context, obj any) (model.ImportedApplicationRole, error) {
+	var it model.ImportedApplicationRole
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"applicationName", "applicationExternalId", "roleKey", "roleName"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "applicationName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationName"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApplicationName = data
+		case "applicationExternalId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationExternalId"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApplicationExternalID = data
+		case "roleKey":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleKey"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleKey = data
+		case "roleName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleName"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleName = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalImportedApplicationRole unmarshals raw into the ImportedApplicationRole input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalImportedApplicationRole(ctx context.Context, raw any) (model.ImportedApplicationRole, error) {
+	var out model.ImportedApplicationRole
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ImportedApplicationRole", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputImportedPerson(ctx context.Context, obj any) (model.ImportedPerson, error) {
+	var it model.ImportedPerson
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	if _, present := asMap["suspended"]; !present {
+		asMap["suspended"] = false
+	}
+
+	fieldsInOrder := [...]string{"email", "externalId", "firstName", "lastName", "phone", "roleKey", "roleName", "suspended", "applicationRoles"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "email":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("email"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Email = data
+		case "externalId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("externalId"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExternalID = data
+		case "firstName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("firstName"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FirstName = data
+		case "lastName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("lastName"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.LastName = data
+		case "phone":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("phone"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Phone = data
+		case "roleKey":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleKey"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleKey = data
+		case "roleName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleName"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleName = data
+		case "suspended":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("suspended"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Suspended = data
+		case "applicationRoles":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationRoles"))
+			data, err := ec.unmarshalOImportedApplicationRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedApplicationRoleᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApplicationRoles = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalImportedPerson unmarshals raw into the ImportedPerson input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalImportedPerson(ctx context.Context, raw any) (model.ImportedPerson, error) {
+	var out model.ImportedPerson
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ImportedPerson", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputImportedRole(ctx context.Context, obj any) (model.ImportedRole, error) {
+	var it model.ImportedRole
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"name", "scope", "description", "permissions"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = data
+		case "scope":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("scope"))
+			data, err := ec.unmarshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐScope(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Scope = data
+		case "description":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("description"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Description = data
+		case "permissions":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("permissions"))
+			data, err := ec.unmarshalNString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Permissions = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalImportedRole unmarshals raw into the ImportedRole input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalImportedRole(ctx context.Context, raw any) (model.ImportedRole, error) {
+	var out model.ImportedRole
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ImportedRole", raw, &out)
 	return out, err
 }
 
@@ -25890,6 +29847,48 @@ func UnmarshalRoleUpdateInput(ctx context.Context, raw any) (model.RoleUpdateInp
 	return out, err
 }
 
+func (ec *executionContext) unmarshalInputSessionRevokeInput(ctx context.Context, obj any) (model.SessionRevokeInput, error) {
+	var it model.SessionRevokeInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"sessionId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "sessionId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("sessionId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SessionID = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalSessionRevokeInput unmarshals raw into the SessionRevokeInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalSessionRevokeInput(ctx context.Context, raw any) (model.SessionRevokeInput, error) {
+	var out model.SessionRevokeInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "SessionRevokeInput", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputSignInCompleteInput(ctx context.Context, obj any) (model.SignInCompleteInput, error) {
 	var it model.SignInCompleteInput
 	if obj == nil {
@@ -26350,6 +30349,342 @@ func (ec *executionContext) unmarshalInputUsageRecordInput(ctx context.Context, 
 func UnmarshalUsageRecordInput(ctx context.Context, raw any) (model.UsageRecordInput, error) {
 	var out model.UsageRecordInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "UsageRecordInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputUserEmailSetInput(ctx context.Context, obj any) (model.UserEmailSetInput, error) {
+	var it model.UserEmailSetInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"userId", "email", "reason"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "userId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserID = data
+		case "email":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("email"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Email = data
+		case "reason":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Reason = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalUserEmailSetInput unmarshals raw into the UserEmailSetInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalUserEmailSetInput(ctx context.Context, raw any) (model.UserEmailSetInput, error) {
+	var out model.UserEmailSetInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "UserEmailSetInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputUserEraseInput(ctx context.Context, obj any) (model.UserEraseInput, error) {
+	var it model.UserEraseInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"userId", "confirmEmail"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "userId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserID = data
+		case "confirmEmail":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("confirmEmail"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ConfirmEmail = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalUserEraseInput unmarshals raw into the UserEraseInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalUserEraseInput(ctx context.Context, raw any) (model.UserEraseInput, error) {
+	var out model.UserEraseInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "UserEraseInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputUserExternalIdSetInput(ctx context.Context, obj any) (model.UserExternalIDSetInput, error) {
+	var it model.UserExternalIDSetInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"userId", "externalId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "userId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserID = data
+		case "externalId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("externalId"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExternalID = graphql.OmittableOf(data)
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalUserExternalIdSetInput unmarshals raw into the UserExternalIdSetInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalUserExternalIdSetInput(ctx context.Context, raw any) (model.UserExternalIDSetInput, error) {
+	var out model.UserExternalIDSetInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "UserExternalIdSetInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputViewAsInput(ctx context.Context, obj any) (model.ViewAsInput, error) {
+	var it model.ViewAsInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"userId", "accountId", "reason"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "userId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserID = data
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "reason":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Reason = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalViewAsInput unmarshals raw into the ViewAsInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalViewAsInput(ctx context.Context, raw any) (model.ViewAsInput, error) {
+	var out model.ViewAsInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ViewAsInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputViewerDeleteInput(ctx context.Context, obj any) (model.ViewerDeleteInput, error) {
+	var it model.ViewerDeleteInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"confirmEmail"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "confirmEmail":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("confirmEmail"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ConfirmEmail = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalViewerDeleteInput unmarshals raw into the ViewerDeleteInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalViewerDeleteInput(ctx context.Context, raw any) (model.ViewerDeleteInput, error) {
+	var out model.ViewerDeleteInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ViewerDeleteInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputViewerEmailChangeInput(ctx context.Context, obj any) (model.ViewerEmailChangeInput, error) {
+	var it model.ViewerEmailChangeInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"email"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "email":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("email"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Email = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalViewerEmailChangeInput unmarshals raw into the ViewerEmailChangeInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalViewerEmailChangeInput(ctx context.Context, raw any) (model.ViewerEmailChangeInput, error) {
+	var out model.ViewerEmailChangeInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ViewerEmailChangeInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputViewerEmailConfirmInput(ctx context.Context, obj any) (model.ViewerEmailConfirmInput, error) {
+	var it model.ViewerEmailConfirmInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"token"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "token":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("token"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Token = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalViewerEmailConfirmInput unmarshals raw into the ViewerEmailConfirmInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalViewerEmailConfirmInput(ctx context.Context, raw any) (model.ViewerEmailConfirmInput, error) {
+	var out model.ViewerEmailConfirmInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "ViewerEmailConfirmInput", raw, &out)
 	return out, err
 }
 
@@ -26906,6 +31241,11 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "externalId":
+			out.Values[i] = ec._Account_externalId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "isSubAccount":
 			out.Values[i] = ec._Account_isSubAccount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -27021,6 +31361,18 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Account_stripeCustomerId(ctx, field, obj)
+				})
+		case "owner":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_owner(ctx, field, obj)
+				})
+		case "deal":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_deal(ctx, field, obj)
 				})
 		case "devices":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -27159,6 +31511,54 @@ func (ec *executionContext) _AccountEdge(ctx context.Context, sel ast.SelectionS
 			}
 		case "node":
 			out.Values[i] = ec._AccountEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var accountImportReportImplementors = []string{"AccountImportReport"}
+
+func (ec *executionContext) _AccountImportReport(ctx context.Context, sel ast.SelectionSet, obj *model.AccountImportReport) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, accountImportReportImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("AccountImportReport")
+		case "account":
+			out.Values[i] = ec._AccountImportReport_account(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "created":
+			out.Values[i] = ec._AccountImportReport_created(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "people":
+			out.Values[i] = ec._AccountImportReport_people(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "overLimits":
+			out.Values[i] = ec._AccountImportReport_overLimits(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -27504,6 +31904,11 @@ func (ec *executionContext) _Application(ctx context.Context, sel ast.SelectionS
 		case "createdAt":
 			out.Values[i] = ec._Application_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "externalId":
+			out.Values[i] = ec._Application_externalId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "access":
@@ -28276,6 +32681,44 @@ func (ec *executionContext) _Creator(ctx context.Context, sel ast.SelectionSet, 
 	return out
 }
 
+var dealImplementors = []string{"Deal"}
+
+func (ec *executionContext) _Deal(ctx context.Context, sel ast.SelectionSet, obj *model.Deal) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, dealImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Deal")
+		case "quotas":
+			out.Values[i] = ec._Deal_quotas(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "features":
+			out.Values[i] = ec._Deal_features(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var decisionImplementors = []string{"Decision"}
 
 func (ec *executionContext) _Decision(ctx context.Context, sel ast.SelectionSet, obj *access.Answer) graphql.Marshaler {
@@ -28351,6 +32794,11 @@ func (ec *executionContext) _EmailLookup(ctx context.Context, sel ast.SelectionS
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "leftSuspended":
+			out.Values[i] = ec._EmailLookup_leftSuspended(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -28391,6 +32839,155 @@ func (ec *executionContext) _EventConnection(ctx context.Context, sel ast.Select
 			}
 		case "pageInfo":
 			out.Values[i] = ec._EventConnection_pageInfo(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var failedMailImplementors = []string{"FailedMail"}
+
+func (ec *executionContext) _FailedMail(ctx context.Context, sel ast.SelectionSet, obj *model.FailedMail) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, failedMailImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("FailedMail")
+		case "job":
+			out.Values[i] = ec._FailedMail_job(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "template":
+			out.Values[i] = ec._FailedMail_template(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "email":
+			out.Values[i] = ec._FailedMail_email(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "accountId":
+			out.Values[i] = ec._FailedMail_accountId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "retrying":
+			out.Values[i] = ec._FailedMail_retrying(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "attempts":
+			out.Values[i] = ec._FailedMail_attempts(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "error":
+			out.Values[i] = ec._FailedMail_error(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "failedAt":
+			out.Values[i] = ec._FailedMail_failedAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var failedMailConnectionImplementors = []string{"FailedMailConnection"}
+
+func (ec *executionContext) _FailedMailConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.FailedMail]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, failedMailConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("FailedMailConnection")
+		case "edges":
+			out.Values[i] = ec._FailedMailConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "nodes":
+			out.Values[i] = ec._FailedMailConnection_nodes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "pageInfo":
+			out.Values[i] = ec._FailedMailConnection_pageInfo(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var failedMailEdgeImplementors = []string{"FailedMailEdge"}
+
+func (ec *executionContext) _FailedMailEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.FailedMail]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, failedMailEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("FailedMailEdge")
+		case "cursor":
+			out.Values[i] = ec._FailedMailEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._FailedMailEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -28828,6 +33425,17 @@ func (ec *executionContext) _Member(ctx context.Context, sel ast.SelectionSet, o
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "joinedAt":
+			out.Values[i] = ec._Member_joinedAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "accountName":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Member_accountName(ctx, field, obj)
+				})
 		case "account":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -29003,6 +33611,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "signOut":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_signOut(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "sessionRevoke":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_sessionRevoke(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -29346,6 +33961,76 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "webhookSecretRotate":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_webhookSecretRotate(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "viewerEmailChange":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_viewerEmailChange(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "viewerEmailConfirm":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_viewerEmailConfirm(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "viewerDelete":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_viewerDelete(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "userEmailSet":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_userEmailSet(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "userErase":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_userErase(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "userExternalIdSet":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_userExternalIdSet(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "accountImport":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_accountImport(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "accountExternalIdSet":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_accountExternalIdSet(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "applicationExternalIdSet":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_applicationExternalIdSet(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "viewAs":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_viewAs(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -30040,6 +34725,36 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_accounts(ctx, field)
 				})
+		case "users":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_users(ctx, field)
+				})
+		case "user":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_user(ctx, field)
+				})
+		case "userByExternalId":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_userByExternalId(ctx, field)
+				})
+		case "accountByExternalId":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_accountByExternalId(ctx, field)
+				})
+		case "failedMail":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_failedMail(ctx, field)
+				})
 		case "node":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
@@ -30629,26 +35344,252 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 		case "id":
 			out.Values[i] = ec._User_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "email":
 			out.Values[i] = ec._User_email(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "firstName":
 			out.Values[i] = ec._User_firstName(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "lastName":
 			out.Values[i] = ec._User_lastName(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "phone":
 			out.Values[i] = ec._User_phone(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "externalId":
+			out.Values[i] = ec._User_externalId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "createdAt":
+			out.Values[i] = ec._User_createdAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "verifiedAt":
+			out.Values[i] = ec._User_verifiedAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "isStaff":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_isStaff(ctx, field, obj)
+				})
+		case "memberships":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_memberships(ctx, field, obj)
+				})
+		case "sessions":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_sessions(ctx, field, obj)
+				})
+		case "export":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_export(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var userConnectionImplementors = []string{"UserConnection"}
+
+func (ec *executionContext) _UserConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*ent.User]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, userConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("UserConnection")
+		case "edges":
+			out.Values[i] = ec._UserConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "nodes":
+			out.Values[i] = ec._UserConnection_nodes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "pageInfo":
+			out.Values[i] = ec._UserConnection_pageInfo(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "totalCount":
+			out.Values[i] = ec._UserConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var userEdgeImplementors = []string{"UserEdge"}
+
+func (ec *executionContext) _UserEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*ent.User]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, userEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("UserEdge")
+		case "cursor":
+			out.Values[i] = ec._UserEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._UserEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var userSessionImplementors = []string{"UserSession"}
+
+func (ec *executionContext) _UserSession(ctx context.Context, sel ast.SelectionSet, obj *model.UserSession) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, userSessionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("UserSession")
+		case "id":
+			out.Values[i] = ec._UserSession_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "browser":
+			out.Values[i] = ec._UserSession_browser(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "createdAt":
+			out.Values[i] = ec._UserSession_createdAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "lastUsedAt":
+			out.Values[i] = ec._UserSession_lastUsedAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._UserSession_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "current":
+			out.Values[i] = ec._UserSession_current(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var viewAsImplementors = []string{"ViewAs"}
+
+func (ec *executionContext) _ViewAs(ctx context.Context, sel ast.SelectionSet, obj *model.ViewAs) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, viewAsImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ViewAs")
+		case "accountId":
+			out.Values[i] = ec._ViewAs_accountId(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "staffName":
+			out.Values[i] = ec._ViewAs_staffName(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._ViewAs_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		default:
@@ -30706,6 +35647,38 @@ func (ec *executionContext) _Viewer(ctx context.Context, sel ast.SelectionSet, o
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "isStaff":
+			out.Values[i] = ec._Viewer_isStaff(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "viewAs":
+			out.Values[i] = ec._Viewer_viewAs(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "selfService":
+			out.Values[i] = ec._Viewer_selfService(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "signedInRecently":
+			out.Values[i] = ec._Viewer_signedInRecently(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "sessions":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_sessions(ctx, field, obj)
+				})
+		case "export":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_export(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -31505,6 +36478,16 @@ func (ec *executionContext) marshalNAccountEdge2ᚖtenantryᚋinternalᚋbaseᚋ
 	return ec._AccountEdge(ctx, sel, v)
 }
 
+func (ec *executionContext) unmarshalNAccountExternalIdSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountExternalIDSetInput(ctx context.Context, v any) (model.AccountExternalIDSetInput, error) {
+	res, err := ec.unmarshalInputAccountExternalIdSetInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNAccountImportInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountImportInput(ctx context.Context, v any) (model.AccountImportInput, error) {
+	res, err := ec.unmarshalInputAccountImportInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalNAccountInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountInput(ctx context.Context, v any) (model.AccountInput, error) {
 	res, err := ec.unmarshalInputAccountInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -31711,6 +36694,11 @@ func (ec *executionContext) marshalNApplicationEdge2ᚖtenantryᚋinternalᚋbas
 		return graphql.Null
 	}
 	return ec._ApplicationEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNApplicationExternalIdSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationExternalIDSetInput(ctx context.Context, v any) (model.ApplicationExternalIDSetInput, error) {
+	res, err := ec.unmarshalInputApplicationExternalIdSetInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) unmarshalNApplicationInput2tenantryᚋinternalᚋcoreᚋmodelᚐApplicationInput(ctx context.Context, v any) (model.ApplicationInput, error) {
@@ -31948,6 +36936,54 @@ func (ec *executionContext) marshalNDeliveryStatus2tenantryᚋinternalᚋcoreᚋ
 	return v
 }
 
+func (ec *executionContext) marshalNFailedMail2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐFailedMailᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.FailedMail) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNFailedMail2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐFailedMail(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNFailedMail2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐFailedMail(ctx context.Context, sel ast.SelectionSet, v *model.FailedMail) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "FailedMail!")
+		return graphql.Null
+	}
+	return ec._FailedMail(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNFailedMailEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.FailedMail]) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNFailedMailEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNFailedMailEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.FailedMail]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "FailedMailEdge!")
+		return graphql.Null
+	}
+	return ec._FailedMailEdge(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNFeature2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐFeatureᚄ(ctx context.Context, sel ast.SelectionSet, v []*authz.Feature) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -32080,6 +37116,26 @@ func (ec *executionContext) marshalNImportRow2ᚖtenantryᚋinternalᚋcoreᚋmo
 		return graphql.Null
 	}
 	return ec._ImportRow(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNImportedApplication2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedApplication(ctx context.Context, v any) (*model.ImportedApplication, error) {
+	res, err := ec.unmarshalInputImportedApplication(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNImportedApplicationRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedApplicationRole(ctx context.Context, v any) (*model.ImportedApplicationRole, error) {
+	res, err := ec.unmarshalInputImportedApplicationRole(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNImportedPerson2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedPerson(ctx context.Context, v any) (*model.ImportedPerson, error) {
+	res, err := ec.unmarshalInputImportedPerson(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNImportedRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedRole(ctx context.Context, v any) (*model.ImportedRole, error) {
+	res, err := ec.unmarshalInputImportedRole(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) unmarshalNInt2int(ctx context.Context, v any) (int, error) {
@@ -32884,6 +37940,11 @@ func (ec *executionContext) marshalNScope2tenantryᚋinternalᚋcoreᚋauthzᚐS
 	return res
 }
 
+func (ec *executionContext) unmarshalNSessionRevokeInput2tenantryᚋinternalᚋcoreᚋmodelᚐSessionRevokeInput(ctx context.Context, v any) (model.SessionRevokeInput, error) {
+	res, err := ec.unmarshalInputSessionRevokeInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalNSignInCompleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐSignInCompleteInput(ctx context.Context, v any) (model.SignInCompleteInput, error) {
 	res, err := ec.unmarshalInputSignInCompleteInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -33022,12 +38083,95 @@ func (ec *executionContext) unmarshalNUsageRecordInput2tenantryᚋinternalᚋcor
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) marshalNUser2ᚕᚖtenantryᚋentᚐUserᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.User) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNUser2ᚖtenantryᚋentᚐUser(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
 func (ec *executionContext) marshalNUser2ᚖtenantryᚋentᚐUser(ctx context.Context, sel ast.SelectionSet, v *ent.User) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "User!")
 		return graphql.Null
 	}
 	return ec._User(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNUserEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.User]) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNUserEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNUserEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.User]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "UserEdge!")
+		return graphql.Null
+	}
+	return ec._UserEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNUserEmailSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐUserEmailSetInput(ctx context.Context, v any) (model.UserEmailSetInput, error) {
+	res, err := ec.unmarshalInputUserEmailSetInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNUserEraseInput2tenantryᚋinternalᚋcoreᚋmodelᚐUserEraseInput(ctx context.Context, v any) (model.UserEraseInput, error) {
+	res, err := ec.unmarshalInputUserEraseInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNUserExternalIdSetInput2tenantryᚋinternalᚋcoreᚋmodelᚐUserExternalIDSetInput(ctx context.Context, v any) (model.UserExternalIDSetInput, error) {
+	res, err := ec.unmarshalInputUserExternalIdSetInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNUserSession2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐUserSession(ctx context.Context, sel ast.SelectionSet, v *model.UserSession) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "UserSession!")
+		return graphql.Null
+	}
+	return ec._UserSession(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNViewAsInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewAsInput(ctx context.Context, v any) (model.ViewAsInput, error) {
+	res, err := ec.unmarshalInputViewAsInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNViewerDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerDeleteInput(ctx context.Context, v any) (model.ViewerDeleteInput, error) {
+	res, err := ec.unmarshalInputViewerDeleteInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNViewerEmailChangeInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerEmailChangeInput(ctx context.Context, v any) (model.ViewerEmailChangeInput, error) {
+	res, err := ec.unmarshalInputViewerEmailChangeInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNViewerEmailConfirmInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerEmailConfirmInput(ctx context.Context, v any) (model.ViewerEmailConfirmInput, error) {
+	res, err := ec.unmarshalInputViewerEmailConfirmInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) unmarshalNViewerUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐViewerUpdateInput(ctx context.Context, v any) (model.ViewerUpdateInput, error) {
@@ -33332,6 +38476,13 @@ func (ec *executionContext) marshalOAccountConnection2ᚖtenantryᚋinternalᚋb
 	return ec._AccountConnection(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalOAccountImportReport2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐAccountImportReport(ctx context.Context, sel ast.SelectionSet, v *model.AccountImportReport) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._AccountImportReport(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalOAccountStatus2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐStatus(ctx context.Context, v any) (*authz.Status, error) {
 	if v == nil {
 		return nil, nil
@@ -33516,6 +38667,13 @@ func (ec *executionContext) marshalOCreator2ᚖtenantryᚋinternalᚋcoreᚋmode
 	return ec._Creator(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalODeal2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐDeal(ctx context.Context, sel ast.SelectionSet, v *model.Deal) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Deal(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalODecision2ᚕᚖtenantryᚋinternalᚋcoreᚋaccessᚐAnswer(ctx context.Context, sel ast.SelectionSet, v []*access.Answer) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -33548,6 +38706,13 @@ func (ec *executionContext) marshalOEventConnection2ᚖtenantryᚋinternalᚋbas
 		return graphql.Null
 	}
 	return ec._EventConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOFailedMailConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.FailedMail]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._FailedMailConnection(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOHolderConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Holder]) graphql.Marshaler {
@@ -33597,6 +38762,74 @@ func (ec *executionContext) marshalOImportReport2ᚖtenantryᚋinternalᚋcore�
 		return graphql.Null
 	}
 	return ec._ImportReport(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalOImportedApplication2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedApplicationᚄ(ctx context.Context, v any) ([]*model.ImportedApplication, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*model.ImportedApplication, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNImportedApplication2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedApplication(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) unmarshalOImportedApplicationRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedApplicationRoleᚄ(ctx context.Context, v any) ([]*model.ImportedApplicationRole, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*model.ImportedApplicationRole, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNImportedApplicationRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedApplicationRole(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) unmarshalOImportedPerson2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedPersonᚄ(ctx context.Context, v any) ([]*model.ImportedPerson, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*model.ImportedPerson, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNImportedPerson2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedPerson(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) unmarshalOImportedRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedRoleᚄ(ctx context.Context, v any) ([]*model.ImportedRole, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*model.ImportedRole, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNImportedRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐImportedRole(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
 }
 
 func (ec *executionContext) unmarshalOInt2ᚖint(ctx context.Context, v any) (*int, error) {
@@ -33659,6 +38892,25 @@ func (ec *executionContext) unmarshalOLimitsInput2ᚖtenantryᚋinternalᚋcore�
 	}
 	res, err := ec.unmarshalInputLimitsInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOMember2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Member) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalOMember2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMember(ctx context.Context, sel ast.SelectionSet, v *model.Member) graphql.Marshaler {
@@ -33932,6 +39184,39 @@ func (ec *executionContext) marshalOUser2ᚖtenantryᚋentᚐUser(ctx context.Co
 		return graphql.Null
 	}
 	return ec._User(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOUserConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.User]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._UserConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOUserSession2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐUserSessionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.UserSession) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNUserSession2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐUserSession(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalOViewAs2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐViewAs(ctx context.Context, sel ast.SelectionSet, v *model.ViewAs) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._ViewAs(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOViewer2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐViewer(ctx context.Context, sel ast.SelectionSet, v *model.Viewer) graphql.Marshaler {

@@ -5,8 +5,26 @@ import (
 	"fmt"
 	"time"
 
+	"tenantry/internal/core/catalog"
 	"tenantry/internal/service/rollout"
 )
+
+func (s *Server) loadCatalog(context.Context) (err error) {
+	if s.product, err = catalog.Load(s.cfg.Plans.Catalog, s.cfg.Plans.StripePrices); err != nil {
+		return err
+	}
+	if s.cfg.Demo && s.cfg.Plans.DefaultPlan == "" && s.product.FirstTrial() == nil {
+		s.cfg.Plans.DefaultPlan = s.product.Plans[0].Key
+	}
+	return nil
+}
+
+// joinCatalog is beginCatalog for a command.
+func (s *Server) joinCatalog(ctx context.Context) error {
+	grants, err := rollout.Join(ctx, s.DB, s.product)
+	s.services.Accounts.AdminGrants = grants.Seeded
+	return err
+}
 
 func (s *Server) beginCatalog(ctx context.Context) (err error) {
 	s.product.Brand.Mount(s.mux)

@@ -11,6 +11,7 @@ import (
 	"tenantry/internal/core/access"
 	"tenantry/internal/service/accounts"
 	"tenantry/internal/service/billing"
+	"tenantry/internal/service/people"
 	"tenantry/internal/service/signin"
 )
 
@@ -26,6 +27,7 @@ type Config struct {
 	Mail         mail.Config       `embed:""`
 	SignIn       signin.Config     `embed:""`
 	Accounts     accounts.Config   `embed:""`
+	People       people.Config     `embed:""`
 	Access       access.Config     `embed:""`
 	Transport    transport.Config  `embed:""`
 	Plans        billing.Config    `embed:""`

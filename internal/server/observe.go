@@ -20,7 +20,7 @@ func (s *Server) observe(next http.Handler) http.Handler {
 	refused := s.telemetry.Refused
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		started := time.Now()
-		info := &request.Info{ID: requestID(r), Client: s.proxies.client(r), Refused: refused}
+		info := &request.Info{ID: requestID(r), Client: s.proxies.client(r), UserAgent: r.UserAgent(), Refused: refused}
 		w.Header().Set(requestIDHeader, info.ID)
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 

@@ -72,7 +72,7 @@ func New(ctx context.Context, cfg Config, log *slog.Logger, now func() time.Time
 	s := &Server{cfg: cfg, log: log, now: now, mux: http.NewServeMux(), queue: jobs.NewQueue()}
 	s.stopping, s.stop = context.WithCancel(context.Background())
 	for _, step := range []func(context.Context) error{
-		s.listen, s.openStore, s.wireCore, s.wireServices, s.beginCatalog, s.wireOperations, s.wireSignIn, s.wireOpenID, s.wireBilling,
+		s.listen, s.openStore, s.loadCatalog, s.wireMail, s.wirePaths, s.wireServices, s.beginCatalog, s.wireOperations, s.wireSignIn, s.wireOpenID, s.wireBilling,
 		s.wireIntegrations, s.wireGraphQL, s.wireConsole, s.wireHealth, s.openQueue, s.grantToAdmins, s.startNotices, s.startFeed, s.wirePlayground,
 	} {
 		if err := step(ctx); err != nil {
@@ -146,6 +146,7 @@ func (s *Server) listen(ctx context.Context) error {
 
 func (s *Server) openStore(ctx context.Context) (err error) {
 	if s.cfg.Demo {
+		s.cfg.People.SelfService = true
 		if s.cfg.Store.DatabaseURL != "" {
 			return errors.New("--demo uses a throwaway database, so it cannot go with --database-url")
 		}
@@ -167,22 +168,19 @@ func (s *Server) openStore(ctx context.Context) (err error) {
 	return nil
 }
 
-func (s *Server) wireCore(context.Context) (err error) {
-	if s.product, err = catalog.Load(s.cfg.Plans.Catalog, s.cfg.Plans.StripePrices); err != nil {
-		return err
-	}
-	if s.cfg.Demo && s.cfg.Plans.DefaultPlan == "" && s.product.FirstTrial() == nil {
-		s.cfg.Plans.DefaultPlan = s.product.Plans[0].Key
-	}
+func (s *Server) wireMail(context.Context) (err error) {
 	s.MailDir = filepath.Join(s.cfg.Store.DataDir, "mail")
 	if s.cfg.Mail.SMTPURL == "" {
 		if err := store.PrepareFolder(s.MailDir); err != nil {
 			return fmt.Errorf("the mail folder, which is used without --smtp-url: %w", err)
 		}
 	}
-	if s.mail, err = mail.NewSender(s.cfg.Mail, s.product.Brand, s.Site, s.MailDir); err != nil {
-		return err
-	}
+	s.mail, err = mail.NewSender(s.cfg.Mail, s.product.Brand, s.Site, s.MailDir)
+	return err
+}
+
+// wirePaths makes the read path and the write path, with their limits.
+func (s *Server) wirePaths(context.Context) error {
 	s.access = access.NewService(s.cfg.Access, s.DB, s.product.Permissions, s.now, s.log)
 	s.onClose(s.access.Close)
 	s.writes = write.NewPath(s.DB, s.now)

@@ -6,13 +6,16 @@ import (
 	"tenantry/internal/service/accounts"
 	"tenantry/internal/service/billing"
 	"tenantry/internal/service/feed"
+	"tenantry/internal/service/imports"
 	"tenantry/internal/service/keys"
 	"tenantry/internal/service/memberfiles"
 	"tenantry/internal/service/members"
 	"tenantry/internal/service/ownermail"
+	"tenantry/internal/service/people"
 	"tenantry/internal/service/resources"
 	"tenantry/internal/service/roles"
 	"tenantry/internal/service/signin"
+	"tenantry/internal/service/staff"
 	"tenantry/internal/service/webhooks"
 )
 
@@ -44,7 +47,18 @@ func (s *Server) wireServices(context.Context) (err error) {
 		Config: s.cfg.Accounts, DB: s.DB, Access: s.access, Writes: s.writes,
 		Plans: all.Plans, SignIn: all.SignIn, Roles: all.Roles, Members: all.Members, Keys: all.Keys,
 	}
+	all.Imports = &imports.Service{
+		DB: s.DB, Access: s.access, Writes: s.writes, Plans: all.Plans, Accounts: all.Accounts, Roles: all.Roles, Members: all.Members,
+	}
+	all.Staff = &staff.Service{DB: s.DB, Writes: s.writes, Queue: s.queue}
+	all.People = &people.Service{
+		Config: s.cfg.People, Support: s.cfg.Plans.SupportContact, DB: s.DB, Access: s.access, Writes: s.writes, Queue: s.queue, Mail: s.mail,
+		Limits: s.limits, SignIn: all.SignIn, Members: all.Members, Keys: all.Keys, Webhooks: all.Webhooks, Feed: all.Feed,
+	}
+	all.SignIn.Arrived = all.Members.NoteArrival
+	all.SignIn.RegisterJobs()
 	all.Members.RegisterJobs()
+	all.People.RegisterJobs()
 	members.VeilUsers(s.DB)
 	ownermail.Register(s.queue, s.DB, s.access, s.mail)
 	return nil

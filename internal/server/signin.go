@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"tenantry/internal/console"
+	"tenantry/internal/service/people"
 	"tenantry/internal/service/signin"
 )
 
@@ -14,7 +15,6 @@ func (s *Server) wireSignIn(context.Context) error {
 		return err
 	}
 	s.services.Methods.Google = google != nil
-	s.services.SignIn.RegisterJobs()
 	s.browser = &signin.Browser{
 		Service: s.services.SignIn, Google: google, Home: s.home(), Log: s.log,
 		Brand: s.product.Brand, Stylesheets: console.ShareLook(s.mux, s.Site.Prefix),
@@ -25,6 +25,9 @@ func (s *Server) wireSignIn(context.Context) error {
 	s.mux.Handle(signin.EntrancePath+"/code", form)
 	s.mux.HandleFunc("GET /auth/link", s.browser.ShowLink)
 	s.mux.Handle("POST /auth/link", s.crossSite.Handler(http.HandlerFunc(s.browser.UseLink)))
+	confirm := s.crossSite.Handler(s.services.People.ConfirmPage(s.browser))
+	s.mux.Handle("GET "+people.ConfirmPath, confirm)
+	s.mux.Handle("POST "+people.ConfirmPath, confirm)
 	s.mux.HandleFunc("GET "+signin.GooglePath, s.browser.StartGoogle)
 	s.mux.HandleFunc("GET "+signin.GoogleCallbackPath, s.browser.FinishGoogle)
 	s.mux.HandleFunc("GET "+signin.GoogleConnectPath, s.browser.ConnectGoogle)

@@ -60,7 +60,7 @@ func mayList(ctx context.Context, accountID uuid.UUID, keys bool) (caller access
 	if err != nil {
 		return caller, err
 	}
-	if principal.Kind == access.Operator {
+	if principal.Kind == access.Operator || principal.Staff {
 		_, caller, err = access.Authorize(ctx, access.Rule{AccountID: accountID, Who: access.StaffOnly})
 		return caller, err
 	}

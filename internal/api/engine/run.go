@@ -7,6 +7,8 @@ import (
 	"runtime/debug"
 	"sync/atomic"
 
+	"tenantry/internal/core/access"
+
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -64,11 +66,24 @@ func (r *run) resolveField(ctx context.Context, next graphql.Resolver) (any, err
 	if err := cmp.Or(r.refusal, r.op.budget.stopped()); err != nil {
 		return nil, err
 	}
+	if r.op.Kind() == ast.Mutation {
+		if err := refuseViewersStep(ctx); err != nil {
+			return nil, err
+		}
+	}
 	result, err := next(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return result, r.op.budget.chargeResult(ctx, r.op, result)
+}
+
+// refuseViewersStep leaves staff who view as someone one mutation, which ends that.
+func refuseViewersStep(ctx context.Context) error {
+	if field := graphql.GetFieldContext(ctx); field.Object != "Mutation" || field.Field.Name == "signOut" {
+		return nil
+	}
+	return access.CallerFrom(ctx).RefuseViewer(ctx)
 }
 
 func resolveRootField(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {

@@ -1,7 +1,7 @@
 // Package idempotency keeps the first answer given under an Idempotency-Key.
 //
 // An answer may hold a secret, so it is encrypted with a key derived from the caller's token and the
-// Idempotency-Key. The database holds neither, and so can neither read a record nor tell whose it is.
+// Idempotency-Key. The database holds neither, and so cannot read a record.
 package idempotency
 
 import (
@@ -14,6 +14,8 @@ import (
 	"errors"
 	"strings"
 	"time"
+
+	"github.com/google/uuid"
 
 	"tenantry/ent"
 	record "tenantry/ent/idempotencyrecord"
@@ -89,6 +91,9 @@ func (t *Ticket) FirstAnswer(ctx context.Context) (*Answer, error) {
 			return nil, ent.MaskNotFound(err)
 		case !hmac.Equal(row.RequestHash, t.requestHash):
 			return nil, fault.New(fault.Conflict, "This %s was already used for a different request.", Header).On(Header)
+		case row.Erased:
+			return nil, fault.New(fault.Conflict, "The first request with this %s has run, and its answer went when a person was erased. "+
+				"Read what is there, then send anything more under a new key.", Header).On(Header)
 		case len(row.Answer) > 0:
 			return t.open(row)
 		case now.Sub(row.CreatedAt) > t.store.LongestRun:
@@ -132,8 +137,8 @@ func (t *Ticket) Claim(ctx context.Context) error {
 }
 
 // Keep stores the answer under the claimed key, in the context's transaction.
-func (t *Ticket) Keep(ctx context.Context, answer Answer) error {
-	return t.store.DB.IdempotencyRecord.Update().Where(record.KeyHash(t.keyHash)).
+func (t *Ticket) Keep(ctx context.Context, answer Answer, concerns uuid.UUIDs) error {
+	return t.store.DB.IdempotencyRecord.Update().Where(record.KeyHash(t.keyHash)).SetConcerns(strings.Join(concerns.Strings(), " ")).
 		SetAnswer(t.sealer.Seal(nil, nil, answer.Body, t.requestHash)).
 		SetGrounds(t.sealer.Seal(nil, nil, answer.Grounds, t.keyHash)).Exec(ctx)
 }

@@ -78,7 +78,7 @@ func (h *Handler) once(ctx context.Context, b *batch, key string) (answer []byte
 	}
 	for {
 		// Keys belong to a credential. A visitor has none, and a revoked one gets no replay.
-		_, err := access.CallerFrom(h.Access.WithCaller(ctx, b.token)).Principal(ctx)
+		caller, err := access.CallerFrom(h.Access.WithCaller(ctx, b.token)).Principal(ctx)
 		if fault.Is(err, fault.Unauthenticated) {
 			return b.encode(h.run(ctx, b)), false, nil
 		}
@@ -93,7 +93,7 @@ func (h *Handler) once(ctx context.Context, b *batch, key string) (answer []byte
 			answer, replayed := h.replay(ctx, b, first)
 			return answer, replayed, nil
 		}
-		noting, grounds := access.WithGrounds(ctx)
+		noting, grounds := access.WithGrounds(ctx, caller)
 		if answer, err := run(noting, b, receipt{ticket, b, grounds}); !errors.Is(err, idempotency.ErrTaken) {
 			return answer, false, err
 		}
@@ -139,7 +139,7 @@ func (r receipt) keep(ctx context.Context, body []byte) error {
 	if err != nil {
 		return err
 	}
-	return r.Ticket.Keep(ctx, idempotency.Answer{Body: body, Grounds: grounds})
+	return r.Ticket.Keep(ctx, idempotency.Answer{Body: body, Grounds: grounds}, r.grounds.Concerns())
 }
 
 // runIndivisible commits the record with the change, so a crash leaves both or neither.

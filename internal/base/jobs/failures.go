@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"log/slog"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"time"
 
+	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/rivertype"
 
 	"tenantry/internal/base/fault"
@@ -88,4 +90,15 @@ func (f *failureLog) admit(kind, cause string) (leftOut int, due bool) {
 	}
 	seen.causes[cause], leftOut, seen.leftOut = true, seen.leftOut, 0
 	return leftOut, true
+}
+
+// Failed lists some of a queue's jobs that have failed and not since succeeded, with ids between two bounds.
+func (q *Queue) Failed(ctx context.Context, queue string, above, below int64, order river.SortOrder, most int) ([]*rivertype.JobRow, error) {
+	unfinished := slices.DeleteFunc(rivertype.JobStates(), func(s rivertype.JobState) bool { return s == rivertype.JobStateCompleted })
+	found, err := q.client.JobList(ctx, river.NewJobListParams().Queues(queue).States(unfinished...).OrderBy(river.JobListOrderByID, order).First(most).
+		Where("errors IS NOT NULL AND kind <> 'next_turn' AND id > @above AND id < @below", river.NamedArgs{"above": above, "below": below}))
+	if err != nil {
+		return nil, err
+	}
+	return found.Jobs, nil
 }

@@ -75,8 +75,9 @@ func (q *Queue) Open(db *store.DB, log *slog.Logger) (err error) {
 			BounceQueue:        {MaxWorkers: 16},
 			river.QueueDefault: {MaxWorkers: 2},
 		},
-		JobTimeout:           Timeout,
-		RescueStuckJobsAfter: Timeout + 5*time.Second,
+		CancelledJobRetentionPeriod: 7 * 24 * time.Hour, // as for those that ran out of attempts
+		JobTimeout:                  Timeout,
+		RescueStuckJobsAfter:        Timeout + 5*time.Second,
 	})
 	return err
 }

@@ -22,13 +22,15 @@ type Template string
 
 // The templates.
 const (
-	SignIn      Template = "sign-in"
-	Invitation  Template = "invitation"
-	TrialEnding Template = "trial-ending"
-	GraceBegun  Template = "grace-begun"
-	Blocked     Template = "blocked"
-	WebhookOff  Template = "webhook-off"
-	Test        Template = "test"
+	SignIn         Template = "sign-in"
+	Invitation     Template = "invitation"
+	TrialEnding    Template = "trial-ending"
+	GraceBegun     Template = "grace-begun"
+	Blocked        Template = "blocked"
+	WebhookOff     Template = "webhook-off"
+	AddressConfirm Template = "address-confirm"
+	AddressChanged Template = "address-changed"
+	Test           Template = "test"
 )
 
 // Facts are the values that a template may put in.
@@ -38,13 +40,15 @@ type Facts map[string]string
 var (
 	commonFacts = []string{"Product", "Prefix", "Email", "Link"}
 	factsOf     = map[Template][]string{
-		SignIn:      {"Code"},
-		Invitation:  {"Code", "Account", "Inviter", "Owner", "Role"},
-		TrialEnding: {"Account", "Deadline"},
-		GraceBegun:  {"Account", "Deadline"},
-		Blocked:     {"Account", "Support", "MayPay"},
-		WebhookOff:  {"Account", "Host", "Reason"},
-		Test:        {},
+		SignIn:         {"Code"},
+		Invitation:     {"Code", "Account", "Inviter", "Owner", "Role"},
+		TrialEnding:    {"Account", "Deadline"},
+		GraceBegun:     {"Account", "Deadline"},
+		Blocked:        {"Account", "Support", "MayPay"},
+		WebhookOff:     {"Account", "Host", "Reason"},
+		AddressConfirm: {},
+		AddressChanged: {"Support"},
+		Test:           {},
 	}
 )
 

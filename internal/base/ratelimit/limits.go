@@ -24,6 +24,13 @@ var (
 	HandOversByPerson = Local{"hand-over", "sign-ins to apps", 300, quarterHour}
 )
 
+// A person's own things.
+var (
+	AddressChangesByPerson  = Shared{"readdress-by", "changes of address", 10, time.Hour}
+	AddressChangesByMailbox = Shared{"readdress-to", "mails to this address", 10, quarterHour}
+	ExportsByPerson         = Local{"export-by", "exports", 10, time.Hour}
+)
+
 // Email look-ups. A person's keys count as the person, here and below.
 var (
 	LookUpsByPerson = Local{"look-up-by", "email look-ups", 300, quarterHour}

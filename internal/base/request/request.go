@@ -12,6 +12,8 @@ type Info struct {
 	ID string
 	// Client is the caller's address, as far as trusted proxies vouch for it.
 	Client netip.Addr
+	// UserAgent is that header, as it came.
+	UserAgent string
 	// Refused, if set, is told the code of each error that the caller is given.
 	Refused func(ctx context.Context, code string)
 }

@@ -33,6 +33,13 @@ func LostRace(err error) bool {
 	return pq.As(err, uniqueViolation, deadlock) != nil
 }
 
+// LostRow reports whether a write failed because another transaction deleted a row that it refers to. On SQLite, with
+// its one writer, none can.
+func LostRow(err error) bool {
+	const foreignKeyViolation = "23503"
+	return pq.As(err, foreignKeyViolation) != nil
+}
+
 func transient(err error) bool {
 	if _, ok := errors.AsType[connectError](err); ok {
 		return true

@@ -30,7 +30,8 @@ func (db *DB) Sweep(ctx context.Context, now time.Time, auditLife time.Duration,
 	now = storedTime(now)
 	sweeps := []sweep{
 		{"challenges", "expires_at <= $1", now},
-		{"credentials", "kind = 'session' AND expires_at <= $1", now}, // an expired API key stays listed
+		{"address_changes", "expires_at <= $1", now},
+		{"credentials", "kind IN ('session', 'view_as') AND expires_at <= $1", now}, // an expired API key stays listed
 		{"authorization_codes", "expires_at <= $1", now},
 		{"signing_keys", "retires_at <= $1", now.Add(-retiredKeyLife)},
 		{"idempotency_records", "expires_at <= $1", now},

@@ -15,7 +15,7 @@ import (
 
 // sharedEntities belong to no account. Every other entity is filtered, so a new one is closed until listed here.
 var sharedEntities = []string{
-	ent.TypeUser, ent.TypeIdentity, ent.TypeCredential, ent.TypeChallenge,
+	ent.TypeUser, ent.TypeIdentity, ent.TypeCredential, ent.TypeChallenge, ent.TypeAddressChange,
 	ent.TypeOpenIDClient, ent.TypeAuthorizationCode, ent.TypeSigningKey, ent.TypePlatformEvent, ent.TypeEventBatch, ent.TypeFeed,
 	ent.TypePlan, ent.TypeCatalogState, ent.TypeRateWindow, ent.TypeIdempotencyRecord, ent.TypeJobLine, ent.TypeWaitingJob,
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/internal/base/fault"
+	"tenantry/internal/core/authz"
 )
 
 // Caller is one operation's view of who is calling and of the accounts it looks at. It proves each account once
@@ -40,7 +41,12 @@ func (svc *Service) WithCaller(ctx context.Context, token string) context.Contex
 
 // AsSystem returns a context in which Tenantry itself acts, with an operator's reach. The name goes in audit events.
 func (svc *Service) AsSystem(ctx context.Context, name string) context.Context {
-	return context.WithValue(ctx, callerKey{}, &Caller{svc: svc, principal: &Principal{Kind: System, Name: name}, proved: true})
+	return svc.OnBehalfOf(ctx, Actor{Kind: System, Name: name})
+}
+
+// OnBehalfOf is AsSystem for finishing what someone was authorised to begin. Audit events name them.
+func (svc *Service) OnBehalfOf(ctx context.Context, actor Actor) context.Context {
+	return context.WithValue(ctx, callerKey{}, &Caller{svc: svc, principal: &Principal{Kind: System, onBehalfOf: &actor}, proved: true})
 }
 
 // Renewed returns a context with a new Caller for the same credential, which has proved nothing yet.
@@ -125,9 +131,14 @@ func (c *Caller) read(ctx context.Context, accounts []uuid.UUID) error {
 		return err
 	}
 	if credential != uuid.Nil && !p.Credentials[credential] {
-		c.svc.principals.Invalidate(sha256.Sum256([]byte(c.token)))
-		c.principal, c.token = nil, ""
+		if c.reidentify(ctx) {
+			return c.read(ctx, accounts)
+		}
 		return errUnauthenticated()
+	}
+	if isStaff := p.Credentials[c.principal.ID]; c.principal.IsOwnSession() && isStaff != c.principal.Staff {
+		c.principal = new(*c.principal) // the cached one is shared
+		c.principal.Staff = isStaff
 	}
 	c.proved = true
 	c.dropEndedHolders(p)
@@ -150,6 +161,37 @@ func (c *Caller) read(ctx context.Context, accounts []uuid.UUID) error {
 		return c.read(ctx, nil)
 	}
 	return nil
+}
+
+// reidentify drops a credential whose row has gone, and reports whether its token has another: the session that
+// changes a person's address is stored anew, so that no replica keeps the old one.
+func (c *Caller) reidentify(ctx context.Context) bool {
+	ended, hash := c.principal, sha256.Sum256([]byte(c.token))
+	c.svc.principals.Invalidate(hash)
+	if ended.IsOwnSession() {
+		if next, _, _ := c.svc.lookUp(ctx, hash); next != nil && next.CredentialID != ended.CredentialID {
+			c.principal = next
+			return true
+		}
+	}
+	c.principal, c.token = nil, ""
+	return false
+}
+
+// RefuseViewer returns FORBIDDEN to staff who are viewing as someone, and nil to everyone else, visitors included.
+func (c *Caller) RefuseViewer(ctx context.Context) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if err := c.identify(ctx); err != nil && !fault.Is(err, fault.Unauthenticated) {
+		return err
+	}
+	if c.principal == nil || c.principal.Viewing == nil {
+		return nil
+	}
+	if _, err := c.prove(ctx, nil); err != nil {
+		return err
+	}
+	return authz.ErrViewOnly()
 }
 
 func errUnauthenticated() error {

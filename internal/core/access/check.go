@@ -30,6 +30,8 @@ type inquiry struct {
 	caller     Standing
 	permission *authz.Permission
 	subjectID  uuid.UUID
+	// holder is set when the question is about a credential, the caller's own or another, and so under what binds that.
+	holder *Principal
 	// outsider is set for someone who asks about themselves and is no active member. They learn nothing of applications.
 	outsider *authz.Subject
 }
@@ -42,9 +44,10 @@ func inquire(ctx context.Context, q Question) (in inquiry, err error) {
 		return in, err
 	}
 	asker := in.caller
-	isOperator := asker.Principal.Kind == Operator
+	isOperator, asksAboutAnyone := asker.Principal.Kind == Operator, asker.Principal.asksAboutAnyone()
+	aboutAnother := q.SubjectID != nil && (isOperator || *q.SubjectID != asker.Principal.ID)
 	switch {
-	case q.Token != nil && !isOperator:
+	case q.Token != nil && !asksAboutAnyone:
 		return in, fault.New(fault.Forbidden, "Asking about a token needs an operator key.")
 	case q.Token != nil && q.SubjectID != nil:
 		return in, fault.Invalid("token", "Give userId or token, not both.")
@@ -52,21 +55,21 @@ func inquire(ctx context.Context, q Question) (in inquiry, err error) {
 		if asker.Principal, err = CallerFrom(ctx).holderOf(ctx, *q.Token, q.AccountID); err != nil {
 			return in, err
 		}
-		if asker.Account != nil {
+		if asker.Subject = (authz.Subject{}); asker.Account != nil {
 			asker = asker.In(asker.Application)
 		}
 	case isOperator && q.SubjectID == nil:
 		return in, fault.Invalid("userId", "An operator key asks about someone else: give userId or token.")
-	case isOperator && asker.Account == nil:
+	case aboutAnother && asksAboutAnyone && asker.Account == nil:
 		return in, fault.Missing("account")
-	case isOperator:
+	case aboutAnother && asksAboutAnyone:
 		in.subjectID = *q.SubjectID
 		return in, nil
-	case q.SubjectID != nil && *q.SubjectID != asker.Principal.ID:
+	case aboutAnother:
 		in.subjectID = *q.SubjectID
 		return in, asker.Require(authz.ReadUsers)
 	}
-	if in.subjectID = asker.Principal.ID; !asker.IsActive() {
+	if in.subjectID, in.holder = asker.Principal.ID, asker.Principal; !asker.IsActive() {
 		in.outsider = new(asker.Subject)
 	}
 	return in, nil
@@ -74,6 +77,9 @@ func inquire(ctx context.Context, q Question) (in inquiry, err error) {
 
 func (in inquiry) decideIn(application *ent.Application) authz.Decision {
 	svc := in.caller.svc
+	if in.holder != nil {
+		return svc.Catalog.Decide(in.holder.subjectIn(in.caller.Account, application.ID, svc.Now()), in.permission)
+	}
 	return svc.Catalog.Decide(in.caller.Account.Subject(in.subjectID, application.ID, svc.Now()), in.permission)
 }
 

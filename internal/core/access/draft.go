@@ -12,6 +12,7 @@ import (
 
 	"tenantry/ent/account"
 	"tenantry/internal/base/store"
+	"tenantry/internal/core/authz"
 )
 
 // Draft is an account as an open transaction has changed it. It belongs to one Caller until it has committed.
@@ -83,6 +84,9 @@ func (c *Caller) Sync(ctx context.Context, d *Draft, touched Touched) error {
 func (c *Caller) Tell(d *Draft, userID uuid.UUID, grants *Grants) (before *Grants) {
 	before, _ = d.After.members.get(userID)
 	d.After.members.set(userID, grants, grants != nil)
+	if grants != nil && (authz.Subject{AccountRole: d.After.Role(grants.RoleID)}).IsOwner() {
+		d.After.OwnerID = userID
+	}
 	if !d.told[userID] {
 		d.told[userID] = true
 		d.Touched.Add(Touched{Members: []uuid.UUID{userID}})

@@ -15,8 +15,8 @@ type grantPool struct {
 }
 
 type accountGrant struct {
-	roleID    uuid.UUID
-	suspended bool
+	roleID             uuid.UUID
+	suspended, pending bool
 }
 
 type grantStep struct {
@@ -29,10 +29,10 @@ func newGrantPool() grantPool {
 }
 
 // start returns grants with no application role.
-func (p grantPool) start(roleID uuid.UUID, suspended bool) *Grants {
-	key := accountGrant{roleID, suspended}
+func (p grantPool) start(roleID uuid.UUID, suspended, pending bool) *Grants {
+	key := accountGrant{roleID, suspended, pending}
 	if p.starts[key] == nil {
-		p.starts[key] = &Grants{RoleID: roleID, Suspended: suspended}
+		p.starts[key] = &Grants{RoleID: roleID, Suspended: suspended, Pending: pending}
 	}
 	return p.starts[key]
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"slices"
 	"sync"
 
 	"github.com/google/uuid"
@@ -17,8 +18,9 @@ import (
 // Grounds are the rules on which a request was answered. A stored answer is repeated only to a caller who still
 // meets them.
 type Grounds struct {
-	mu    sync.Mutex
-	rules map[string]ground
+	mu     sync.Mutex
+	rules  map[string]ground
+	caller uuid.UUID
 }
 
 // ground is a rule, and perhaps a role that the caller passed on to a key under it.
@@ -30,8 +32,8 @@ type ground struct {
 type groundsKey struct{}
 
 // WithGrounds returns a context whose callers note each rule that they meet.
-func WithGrounds(ctx context.Context) (context.Context, *Grounds) {
-	g := &Grounds{rules: map[string]ground{}}
+func WithGrounds(ctx context.Context, caller *Principal) (context.Context, *Grounds) {
+	g := &Grounds{rules: map[string]ground{}, caller: caller.ID}
 	return context.WithValue(ctx, groundsKey{}, g), g
 }
 
@@ -88,6 +90,19 @@ func (g *Grounds) Encode(ctx context.Context) ([]byte, error) {
 	return json.Marshal(met)
 }
 
+// Concerns lists the ids of the accounts in which the request was decided, with the zero id if it needed staff, and
+// that of its caller. An erasure finds stored answers by them.
+func (g *Grounds) Concerns() (ids uuid.UUIDs) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for _, rule := range g.rules {
+		if !slices.Contains(ids, rule.AccountID) {
+			ids = append(ids, rule.AccountID)
+		}
+	}
+	return append(ids, g.caller)
+}
+
 // CheckGrounds returns the refusal of a caller who no longer meets encoded grounds.
 func CheckGrounds(ctx context.Context, encoded []byte) error {
 	var rules []ground
@@ -105,13 +120,16 @@ func CheckGrounds(ctx context.Context, encoded []byte) error {
 // stillMeets asks about the caller alone: it does not matter that the plan has lapsed or the application has gone.
 func stillMeets(ctx context.Context, rule ground) error {
 	s, err := StandingIn(ctx, rule.AccountID)
-	if err != nil {
+	if err == nil {
+		err = rule.Who.admits(s.Principal)
+	}
+	if err != nil || rule.AccountID == uuid.Nil {
 		return err
 	}
 	if rule.ApplicationID != nil && s.Account != nil {
 		s = s.In(&ent.Application{ID: *rule.ApplicationID})
 	}
-	if err := s.meets(rule.TakingAway()); err != nil {
+	if s, err = s.meeting(rule.TakingAway()); err != nil {
 		return err
 	}
 	catalog := s.svc.Catalog

@@ -1,7 +1,6 @@
 package access
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"maps"
@@ -22,12 +21,15 @@ func (c *Caller) Expect(ctx context.Context, tokens ...string) error {
 }
 
 func (c *Caller) expect(ctx context.Context, tokens []string) error {
-	if err := c.identify(ctx); err != nil || c.principal.Kind != Operator {
+	err := c.identify(ctx)
+	if err == nil && c.principal.IsOwnSession() {
+		_, err = c.prove(ctx, nil) // only that tells whether they are staff
+	}
+	if err != nil || !c.principal.asksAboutAnyone() {
 		return err
 	}
 	found := make(map[string]*Principal, len(tokens))
 	uncached := map[tokenHash]string{}
-	var hashes [][]byte
 	for _, token := range tokens {
 		if _, known := c.holders[token]; known {
 			continue
@@ -35,10 +37,14 @@ func (c *Caller) expect(ctx context.Context, tokens []string) error {
 		hash := sha256.Sum256([]byte(token))
 		holder, _ := c.svc.principals.GetIfPresent(hash)
 		if found[token] = holder; holder == nil {
-			uncached[hash], hashes = token, append(hashes, bytes.Clone(hash[:]))
+			uncached[hash] = token
 		}
 	}
-	if len(hashes) > 0 {
+	if len(uncached) > 0 {
+		var hashes [][]byte
+		for hash := range uncached {
+			hashes = append(hashes, hash[:])
+		}
 		rows, err := c.svc.db.Credential.Query().Where(credential.HashIn(hashes...)).All(store.WithoutTx(ctx))
 		if err != nil {
 			return err
@@ -56,9 +62,12 @@ func (c *Caller) expect(ctx context.Context, tokens []string) error {
 
 // credentials lists what a read has to find alive.
 func (c *Caller) credentials() []uuid.UUID {
-	ids := make([]uuid.UUID, 0, 1+len(c.holders))
+	ids := make([]uuid.UUID, 0, 2+len(c.holders))
 	if c.principal.CredentialID != uuid.Nil {
 		ids = append(ids, c.principal.CredentialID)
+	}
+	if c.principal.IsOwnSession() {
+		ids = append(ids, c.principal.ID) // the row that makes a person staff has their id
 	}
 	for _, holder := range c.holders {
 		if holder != nil {
@@ -72,7 +81,9 @@ func (c *Caller) dropEndedHolders(p *proof) {
 	for token, holder := range c.holders {
 		if holder != nil && !p.Credentials[holder.CredentialID] {
 			c.svc.principals.Invalidate(sha256.Sum256([]byte(token)))
-			c.holders[token] = nil
+			if c.holders[token] = nil; holder.IsOwnSession() {
+				delete(c.holders, token) // it may have been stored anew: see reidentify
+			}
 		}
 	}
 }
@@ -81,13 +92,15 @@ func (c *Caller) dropEndedHolders(p *proof) {
 func (c *Caller) holderOf(ctx context.Context, token string, accountID uuid.UUID) (*Principal, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if _, expected := c.holders[token]; !expected {
-		if err := c.expect(ctx, []string{token}); err != nil {
+	for range 2 {
+		if _, expected := c.holders[token]; !expected {
+			if err := c.expect(ctx, []string{token}); err != nil {
+				return nil, err
+			}
+		}
+		if _, err := c.prove(ctx, []uuid.UUID{accountID}); err != nil {
 			return nil, err
 		}
-	}
-	if _, err := c.prove(ctx, []uuid.UUID{accountID}); err != nil {
-		return nil, err
 	}
 	holder, now := c.holders[token], c.svc.Now()
 	if holder == nil || holder.Kind == Operator || holder.expiredAt(now) {
@@ -96,3 +109,5 @@ func (c *Caller) holderOf(ctx context.Context, token string, accountID uuid.UUID
 	c.svc.noteUse(holder, now)
 	return holder, nil
 }
+
+func (p *Principal) asksAboutAnyone() bool { return p.Kind == Operator || p.Staff }

@@ -198,16 +198,20 @@ func (svc *Service) loadMembers(ctx context.Context, s *Snapshot, ids []uuid.UUI
 		RoleID    uuid.NullUUID `json:"role_id"`
 		IsOwner   bool          `json:"is_owner"`
 		Suspended bool          `json:"suspended"`
+		Pending   bool          `json:"pending"`
 	}
 	err := svc.db.Membership.Query().Where(among(membership.FieldUserID, ids)).
 		Select(membership.FieldUserID, membership.FieldRoleID, membership.FieldIsOwner, membership.FieldSuspended).
+		Aggregate(func(s *entsql.Selector) string {
+			return entsql.As("("+s.C(membership.FieldJoinedAt)+" IS NULL)", "pending")
+		}).
 		Scan(ctx, &rows)
 	if err != nil {
 		return nil, err
 	}
 	members, shared := make(map[uuid.UUID]*Grants, len(rows)), newGrantPool()
 	for _, row := range rows {
-		members[row.UserID] = shared.start(row.RoleID.UUID, row.Suspended)
+		members[row.UserID] = shared.start(row.RoleID.UUID, row.Suspended, row.Pending)
 		if row.IsOwner {
 			s.OwnerID = row.UserID
 		}

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -10,9 +11,9 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/ent/apikey"
 	"tenantry/ent/credential"
 	"tenantry/internal/base/store"
+	"tenantry/internal/core/authz"
 )
 
 // Kind is what sort of caller acts, spelled as in the API.
@@ -24,6 +25,8 @@ const (
 	APIKey   Kind = "API_KEY"
 	Operator Kind = "OPERATOR"
 	System   Kind = "SYSTEM"
+	// StaffPerson is only ever an Actor's kind.
+	StaffPerson Kind = "STAFF"
 )
 
 // Principal is whom a credential stands for.
@@ -40,11 +43,61 @@ type Principal struct {
 	AccountID *uuid.UUID
 	// CheckOnly marks an operator key that may ask checks and nothing else.
 	CheckOnly bool
-	// Staff marks an operator key with the further powers of staff.
-	Staff     bool
+	// Staff marks a staff key, and the own session of a person on the staff. Each proof decides the latter anew.
+	Staff bool
+	// SignedInAt is set for a person's own session.
+	SignedInAt *time.Time
+	// Viewing is set for staff who view as the person, and names the one account that they see. Name is then theirs.
+	Viewing   *uuid.UUID
 	ExpiresAt *time.Time
 
-	useNotedAt atomic.Int64
+	// onBehalfOf is whom Tenantry itself is acting for.
+	onBehalfOf *Actor
+	useNotedAt *atomic.Int64
+}
+
+// Actor is whom an event names as having acted.
+type Actor struct {
+	Kind Kind
+	ID   uuid.UUID
+	Name string
+}
+
+// Actor returns the principal acting as themselves.
+func (p *Principal) Actor() Actor {
+	if p.onBehalfOf != nil {
+		return *p.onBehalfOf
+	}
+	return Actor{p.Kind, p.ID, p.Name}
+}
+
+// StaffActor returns the principal acting with the powers of staff.
+func (p *Principal) StaffActor() Actor {
+	if p.Kind == Person {
+		return Actor{StaffPerson, p.ID, p.Name}
+	}
+	return p.Actor()
+}
+
+// IsOwnSession reports whether it is a session that the person signed in to, rather than an access token or staff's view.
+func (p *Principal) IsOwnSession() bool { return p.SignedInAt != nil }
+
+// SessionID returns the id of a person's session, or of the one that their access token came from.
+func (p *Principal) SessionID() uuid.UUID { return *cmp.Or(p.FromSession, &p.CredentialID) }
+
+// Reaches reports whether the credential may see an account at all.
+func (p *Principal) Reaches(accountID uuid.UUID) bool {
+	return p.Viewing == nil || *p.Viewing == accountID
+}
+
+// subjectIn describes the person or API key for authz, under whatever binds their credential.
+func (p *Principal) subjectIn(account *Snapshot, applicationID uuid.UUID, now time.Time) authz.Subject {
+	if !p.Reaches(account.ID()) {
+		return authz.Subject{}
+	}
+	subject := account.Subject(p.ID, applicationID, now)
+	subject.ViewOnly = subject.Member && p.Viewing != nil
+	return subject
 }
 
 type tokenHash = [sha256.Size]byte
@@ -61,7 +114,8 @@ func HashSecret(secret string) []byte {
 	return hash[:]
 }
 
-// lookUp finds a token's principal, or nil. One from the cache may have been revoked, so it is not yet proved.
+// lookUp finds a token's principal, or nil. One from the cache may have been revoked, and a session may be staff's, so
+// those are not yet proved.
 func (svc *Service) lookUp(ctx context.Context, hash tokenHash) (p *Principal, proved bool, err error) {
 	if p, ok := svc.principals.GetIfPresent(hash); ok {
 		return p, false, nil
@@ -70,21 +124,27 @@ func (svc *Service) lookUp(ctx context.Context, hash tokenHash) (p *Principal, p
 	if err != nil {
 		return nil, true, ent.MaskNotFound(err)
 	}
-	return svc.remember(row), true, nil
+	p = svc.remember(row)
+	return p, !p.IsOwnSession(), nil
 }
 
 // remember caches a stored credential's principal.
 func (svc *Service) remember(row *ent.Credential) *Principal {
-	p := &Principal{ID: row.ID, CredentialID: row.ID, Name: row.Name, AccountID: row.KeyAccountID, ExpiresAt: row.ExpiresAt}
+	p := &Principal{ID: row.ID, CredentialID: row.ID, Name: row.Name, ExpiresAt: row.ExpiresAt, useNotedAt: new(atomic.Int64)}
 	switch row.Kind {
 	case credential.KindSession:
-		p.Kind, p.ID = Person, *row.UserID
+		p.Kind, p.ID, p.SignedInAt = Person, *row.UserID, new(row.CreatedAt)
+		p.useNotedAt.Store(cmp.Or(row.LastUsedAt, &row.CreatedAt).Unix())
 	case credential.KindAccess:
 		p.Kind, p.ID, p.FromSession = Person, *row.UserID, row.SessionID
+		p.useNotedAt.Store(row.CreatedAt.Unix())
+	case credential.KindViewAs:
+		p.Kind, p.ID, p.Viewing = Person, *row.UserID, row.KeyAccountID
 	case credential.KindAPIKey:
-		p.Kind = APIKey
+		p.Kind, p.AccountID = APIKey, row.KeyAccountID
 	case credential.KindOperator, credential.KindOperatorCheck, credential.KindOperatorStaff:
 		p.Kind, p.CheckOnly, p.Staff = Operator, row.Kind == credential.KindOperatorCheck, row.Kind == credential.KindOperatorStaff
+	case credential.KindStaff: // it has no token
 	}
 	svc.principals.Set(tokenHash(row.Hash), p)
 	return p
@@ -92,22 +152,4 @@ func (svc *Service) remember(row *ent.Credential) *Principal {
 
 func (p *Principal) expiredAt(now time.Time) bool {
 	return p.ExpiresAt != nil && !now.Before(*p.ExpiresAt)
-}
-
-// noteUse records an API key's last use, at most once a minute and without holding up the request.
-func (svc *Service) noteUse(p *Principal, now time.Time) {
-	last := p.useNotedAt.Load()
-	if p.Kind != APIKey || p.expiredAt(now) || now.Unix()-last < 60 || !p.useNotedAt.CompareAndSwap(last, now.Unix()) {
-		return
-	}
-	svc.background.Go(func() {
-		ctx, cancel := context.WithTimeout(store.InAccounts(context.Background(), *p.AccountID), 10*time.Second)
-		defer cancel()
-		err := svc.db.InTx(ctx, func(ctx context.Context) error {
-			return svc.db.APIKey.Update().Where(store.Unlocked(apikey.ID(p.ID))).SetLastUsedAt(now).Exec(ctx)
-		})
-		if err != nil {
-			svc.log.Warn("could not record an API key's last use", "key", p.ID, "error", err)
-		}
-	})
 }

@@ -47,7 +47,7 @@ func (s Standing) HoldsRole(id uuid.UUID) bool {
 
 // Applications lists the applications in which the caller has a role, or all of them with the master key.
 func (s Standing) Applications() []*ent.Application {
-	if s.Unrestricted().Allows(authz.ManageApplications) {
+	if s.svc.Catalog.EntersEveryApplication(s.Subject) {
 		return s.Account.Applications()
 	}
 	mine := []*ent.Application{}
@@ -60,5 +60,5 @@ func (s Standing) Applications() []*ent.Application {
 // SeesApplication reports whether the API lists an application to the caller anywhere.
 func (s Standing) SeesApplication(application *ent.Application) bool {
 	return !s.Principal.CheckOnly && s.IsActive() &&
-		(s.Allows(authz.ReadApplications) || s.Unrestricted().Allows(authz.ManageApplications) || s.In(application).Subject.ApplicationRole != nil)
+		(s.Allows(authz.ReadApplications) || s.svc.Catalog.EntersEveryApplication(s.Subject) || s.In(application).Subject.ApplicationRole != nil)
 }

@@ -22,6 +22,8 @@ const (
 	OwnerOnly
 	OperatorOnly
 	StaffOnly
+	// EvenSuspended admits any member. The service decides what a suspended one may do.
+	EvenSuspended
 )
 
 // Rule is what a field or a change needs from its caller.
@@ -78,13 +80,27 @@ func (s Standing) Require(slugs ...string) error {
 // In returns the caller's standing in another application of the account.
 func (s Standing) In(application *ent.Application) Standing {
 	s.Application = application
-	now := s.svc.Now()
-	if s.Principal.Kind == Operator || s.Principal.Kind == System {
-		s.Subject = authz.Subject{Operator: true, Restriction: s.Account.Term.Status(now).Restriction(), Features: s.Account.Features}
-	} else {
-		s.Subject = s.Account.Subject(s.Principal.ID, application.ID, now)
+	if p := s.Principal; s.Subject.Operator || p.Kind == Operator || p.Kind == System || (p.Staff && !s.Account.HasActive(p.ID)) {
+		return s.AsStaff()
+	}
+	s.Subject = s.Principal.subjectIn(s.Account, application.ID, s.svc.Now())
+	return s
+}
+
+// AsStaff returns the standing with an operator's reach in place of any membership. It decides nothing.
+func (s Standing) AsStaff() Standing {
+	if s.Subject = (authz.Subject{Operator: true}); s.Account != nil {
+		s.Subject.Restriction, s.Subject.Features = s.Account.Term.Status(s.svc.Now()).Restriction(), s.Account.Features
 	}
 	return s
+}
+
+// Actor returns whom the events of the caller's change name.
+func (s Standing) Actor() Actor {
+	if s.Subject.Operator {
+		return s.Principal.StaffActor()
+	}
+	return s.Principal.Actor()
 }
 
 // Unrestricted returns the standing as if the account were in good standing and had every feature.
@@ -163,15 +179,8 @@ func Authorize(ctx context.Context, rule Rule) (context.Context, Standing, error
 	if s.Principal.CheckOnly {
 		return nil, Standing{}, ErrCheckOnly()
 	}
-	if rule.Who == OperatorOnly {
-		if err := RequireOperator(s.Principal); err != nil {
-			return nil, Standing{}, err
-		}
-	}
-	if rule.Who == StaffOnly {
-		if err := RequireStaff(s.Principal); err != nil {
-			return nil, Standing{}, err
-		}
+	if err := rule.Who.admits(s.Principal); err != nil {
+		return nil, Standing{}, err
 	}
 	if rule.ApplicationID != nil && s.IsActive() {
 		application, err := s.Account.Application(rule.ApplicationID)
@@ -180,11 +189,33 @@ func Authorize(ctx context.Context, rule Rule) (context.Context, Standing, error
 		}
 		s = s.In(application)
 	}
-	if err := s.meets(rule); err != nil {
+	if s, err = s.meeting(rule); err != nil {
 		return nil, Standing{}, err
 	}
 	s.grounds.note(ground{Rule: rule})
 	return store.InAccounts(ctx, rule.AccountID), s, nil
+}
+
+// admits refuses a credential of the wrong kind, whatever the account.
+func (w Who) admits(p *Principal) error {
+	switch w {
+	case OperatorOnly:
+		return RequireOperator(p)
+	case StaffOnly:
+		return RequireStaff(p)
+	default:
+		return nil
+	}
+}
+
+// meeting returns the standing in which the caller meets a rule. Staff who are members too act as members where that
+// is enough.
+func (s Standing) meeting(rule Rule) (Standing, error) {
+	err := s.meets(rule)
+	if err != nil && s.Principal.Staff && s.Account != nil && s.AsStaff().meets(rule) == nil {
+		return s.AsStaff(), nil
+	}
+	return s, err
 }
 
 func (s Standing) meets(rule Rule) error {
@@ -196,8 +227,17 @@ func (s Standing) meets(rule Rule) error {
 		return s.svc.Catalog.Require(s.Subject, rule.AnyOf...)
 	case OwnerOnly:
 		return authz.RequireOwner(s.Subject)
-	case MemberOrOperator, OperatorOnly, StaffOnly:
+	case OperatorOnly, StaffOnly:
+		if !s.Subject.Operator {
+			return fault.Missing("account")
+		}
+		return nil
+	case MemberOrOperator:
 		if s.Subject.Operator {
+			return nil
+		}
+	case EvenSuspended:
+		if s.Subject.Member {
 			return nil
 		}
 	case AnyMember:
@@ -222,50 +262,4 @@ func Visible(ctx context.Context, accounts []uuid.UUID, test func(Standing) bool
 		}
 	}
 	return store.InAccounts(ctx, visible...), visible, nil
-}
-
-// RequireOperator returns nil for a full operator key, and for Tenantry itself.
-func RequireOperator(p *Principal) error {
-	switch {
-	case p.CheckOnly:
-		return ErrCheckOnly()
-	case p.Kind != Operator && p.Kind != System:
-		return fault.New(fault.Forbidden, "This needs an operator key.")
-	default:
-		return nil
-	}
-}
-
-// RequireStaff returns nil for a staff key, and for Tenantry itself.
-func RequireStaff(p *Principal) error {
-	if !p.Staff && p.Kind != System {
-		return fault.New(fault.Forbidden, "This needs a staff key.")
-	}
-	return nil
-}
-
-// AuthorizeStaff is Authorize for what belongs to the platform itself, and to no account.
-func AuthorizeStaff(ctx context.Context) (context.Context, *Principal, error) {
-	p, err := CallerFrom(ctx).Principal(ctx)
-	if err == nil {
-		err = RequireStaff(p)
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	return store.OnPlatform(ctx), p, nil
-}
-
-// SignedInPerson returns the caller if it is a person, and refuses keys.
-func SignedInPerson(ctx context.Context) (*Principal, error) {
-	p, err := CallerFrom(ctx).Principal(ctx)
-	if err == nil && p.Kind != Person {
-		return nil, fault.New(fault.Forbidden, "This needs a person's session; a key cannot do it.")
-	}
-	return p, err
-}
-
-// ErrCheckOnly refuses a check-only operator key.
-func ErrCheckOnly() error {
-	return fault.New(fault.Forbidden, "This operator key can ask checks and nothing else.")
 }

@@ -44,8 +44,10 @@ type Snapshot struct {
 
 // Grants is what a member or a key was given in an account.
 type Grants struct {
-	RoleID       uuid.UUID // uuid.Nil: no account role
-	Suspended    bool
+	RoleID    uuid.UUID // uuid.Nil: no account role
+	Suspended bool
+	// Pending marks a person who has not joined. It changes no decision.
+	Pending      bool
 	applications []*assignment
 }
 

@@ -13,6 +13,7 @@ type Reason string
 const (
 	NotAMember        Reason = "NOT_A_MEMBER"
 	Suspended         Reason = "SUSPENDED"
+	ViewOnly          Reason = "VIEW_ONLY"
 	AccountBlocked    Reason = "ACCOUNT_BLOCKED"
 	AccountReadOnly   Reason = "ACCOUNT_READ_ONLY"
 	NotInPlan         Reason = "NOT_IN_PLAN"
@@ -29,9 +30,11 @@ const (
 // Subject is everything known about one caller in one account and one of its applications.
 // The zero value is a stranger.
 type Subject struct {
-	Member          bool
-	Operator        bool
-	Suspended       bool
+	Member    bool
+	Operator  bool
+	Suspended bool
+	// ViewOnly marks staff who are viewing as this member.
+	ViewOnly        bool
 	Restriction     Restriction
 	Features        Features
 	AccountRole     *Role
@@ -68,6 +71,8 @@ func (c *Catalog) Decide(s Subject, p *Permission) Decision {
 		return deny(NotAMember)
 	case s.Suspended:
 		return deny(Suspended)
+	case s.ViewOnly && !p.reads:
+		return deny(ViewOnly)
 	case s.Operator && !p.operator:
 		return deny(NotGranted)
 	case s.Restriction == Blocked && !p.inBlock:
@@ -152,7 +157,7 @@ func (c *Catalog) RequireInService(s Subject) error {
 func RequireMember(s Subject) error {
 	switch {
 	case s.Operator:
-		return fault.New(fault.Forbidden, "An operator key is not a member of any account and cannot do this.")
+		return fault.New(fault.Forbidden, "Operator keys and staff are not members of the account, and cannot do this.")
 	case !s.Member:
 		return refusal(NotAMember, nil)
 	case s.Suspended:
@@ -164,10 +169,27 @@ func RequireMember(s Subject) error {
 
 // RequireOwner returns nil for the Owner, whatever state the account is in.
 func RequireOwner(s Subject) error {
-	if err := RequireMember(s); err != nil || s.IsOwner() {
+	switch err := RequireMember(s); {
+	case err != nil:
 		return err
+	case s.ViewOnly:
+		return ErrViewOnly()
+	case !s.IsOwner():
+		return fault.New(fault.Forbidden, "Only the account's Owner can do this.")
+	default:
+		return nil
 	}
-	return fault.New(fault.Forbidden, "Only the account's Owner can do this.")
+}
+
+// ErrViewOnly refuses staff who are viewing as someone.
+func ErrViewOnly() error {
+	return fault.New(fault.Forbidden, "You are viewing as someone else, so you can look and do nothing more.")
+}
+
+// EntersEveryApplication reports whether the subject has been given the master key, or is the Owner.
+func (c *Catalog) EntersEveryApplication(s Subject) bool {
+	s.ViewOnly = false
+	return c.Allows(s.Unrestricted(), ManageApplications)
 }
 
 func (c *Catalog) refusal(reason Reason, slugs []string) error {
@@ -185,6 +207,8 @@ func refusal(reason Reason, slugs []string) error {
 		e := fault.New(fault.Forbidden, "You are suspended in this account.")
 		e.Required = slugs
 		return e
+	case ViewOnly:
+		return ErrViewOnly()
 	case AccountBlocked:
 		return fault.New(fault.AccountBlocked, "This account is blocked. Contact support to reactivate it.")
 	case AccountReadOnly:
@@ -202,6 +226,8 @@ func (d Decision) Explanation() string {
 		return "Only members of the account hold permissions in it."
 	case Suspended:
 		return "A suspended member holds no permissions in the account."
+	case ViewOnly:
+		return "Staff who view as a member can only read."
 	case AccountBlocked:
 		return fmt.Sprintf("The account is blocked, which withholds %s from everyone.", slug)
 	case AccountReadOnly:

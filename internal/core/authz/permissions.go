@@ -39,6 +39,7 @@ type Permission struct {
 	Hidden      bool
 
 	bit      uint16
+	reads    bool // still held by staff who view as its holder
 	inGrace  bool // still held during the grace period
 	inBlock  bool // still held in a blocked account
 	operator bool // held by an operator key in every account
@@ -158,7 +159,8 @@ func (c *Catalog) add(entry Entry, registered []string) error {
 	}
 	p.Description, p.Hidden, p.words = entry.Description, entry.Hidden, &c.Words
 	p.bit = uint16(len(c.permissions))
-	p.inGrace = p.Action == "read" || p.Slug == UpdateBilling || entry.KeptInGrace
+	p.reads = p.Action == "read"
+	p.inGrace = p.reads || p.Slug == UpdateBilling || entry.KeptInGrace
 	p.inBlock = p.Slug == ReadBilling
 	p.operator = p.Slug == ReadBilling || p.Slug == ReadApplications || slices.Contains(registered, p.Resource)
 

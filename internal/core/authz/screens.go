@@ -100,7 +100,7 @@ func (c *Catalog) PageActions(s Subject, at Place) []PageAction {
 	}
 	m.offer("INVITE_MEMBER", c.Allows(s, CreateUsers))
 	m.offer("IMPORT_MEMBERS", c.Allows(s, CreateUsers, UpdateUsers))
-	m.offer("EXPORT_MEMBERS", c.Allows(s, ReadUsers))
+	m.offer("EXPORT_MEMBERS", !s.ViewOnly && c.Allows(s, ReadUsers))
 	m.offer("CREATE_ROLE", c.Allows(s, CreateRoles))
 	m.offer("CREATE_APPLICATION", c.Allows(s, CreateApplications))
 	m.offer("EDIT_APPLICATION", c.Allows(s, UpdateApplications))
@@ -110,7 +110,7 @@ func (c *Catalog) PageActions(s Subject, at Place) []PageAction {
 	m.offer("DELETE_SUB_ACCOUNT", !at.IsSubAccount && c.Allows(s, DeleteSubAccounts))
 	m.offer("EDIT_ACCOUNT", c.Allows(s, UpdateSettings))
 	m.offer("DELETE_ACCOUNT", RequireOwner(s) == nil)
-	m.offer("LEAVE_ACCOUNT", at.IsPerson && RequireMember(s) == nil && !s.IsOwner())
+	m.offer("LEAVE_ACCOUNT", at.IsPerson && !s.ViewOnly && RequireMember(s) == nil && !s.IsOwner())
 	m.offer("CREATE_API_KEY", !at.ByAccessToken && c.Allows(s, UpdateSettings))
 	m.offer("REVOKE_API_KEY", c.Allows(s.Unrestricted(), UpdateSettings))
 	m.offer("MANAGE_WEBHOOKS", c.Allows(s, UpdateSettings))
@@ -121,7 +121,7 @@ func (c *Catalog) PageActions(s Subject, at Place) []PageAction {
 type MemberRow struct {
 	Subject
 	IsCaller      bool
-	Reached       bool // they have signed in, and their invitation has not bounced
+	Reached       bool // they have joined, and their invitation has not bounced
 	InApplication bool // the row is in an application's member list
 }
 

@@ -48,6 +48,51 @@ type AccountDeleteInput struct {
 	ConfirmName string `json:"confirmName"`
 }
 
+// Your own id for an account.
+type AccountExternalIDSetInput struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// At most 200 characters, and no other account's. Null clears it.
+	ExternalID graphql.Omittable[*string] `json:"externalId,omitempty"`
+}
+
+// An account as your own product has it. A line of `tenantry import` has the same form.
+type AccountImportInput struct {
+	// Your id for it: at most 200 characters, and no other account's.
+	ExternalID string `json:"externalId"`
+	// Its name.
+	Name string `json:"name"`
+	// Its Owner, who need never have signed in. Any account role given for them is ignored.
+	Owner *ImportedPerson `json:"owner"`
+	// At most 100,000 others, each once. The Owner may be among them.
+	Members []*ImportedPerson `json:"members,omitempty"`
+	// At most 1,000 applications, the default one first. When omitted, it gets one called Default and each that a person's
+	// roles name.
+	Applications []*ImportedApplication `json:"applications,omitempty"`
+	// At most 1,000 custom roles, for `roleName` to name.
+	Roles []*ImportedRole `json:"roles,omitempty"`
+	// Its plan. The one that new accounts start on when omitted.
+	PlanKey *string `json:"planKey,omitempty"`
+	// When the plan ends, as in `accountPlanSet`.
+	EndsAt *time.Time `json:"endsAt,omitempty"`
+	// Its customer at Stripe, which is read afterwards. The account then follows its subscriptions, as after `accountStripeCustomerSet`.
+	StripeCustomerID *string `json:"stripeCustomerId,omitempty"`
+	// Mails an invitation to everyone who is not suspended.
+	SendMail *bool `json:"sendMail,omitempty"`
+}
+
+// What an import did.
+type AccountImportReport struct {
+	// The account.
+	Account *Account `json:"account"`
+	// False if it was there already, and nothing changed.
+	Created bool `json:"created"`
+	// How many people it has, the Owner included.
+	People int `json:"people"`
+	// The limits that it is over. It keeps everything, and can add no more of these.
+	OverLimits []*Usage `json:"overLimits"`
+}
+
 // Names an account.
 type AccountInput struct {
 	// The account.
@@ -138,6 +183,16 @@ type ApplicationDeleteInput struct {
 	ApplicationID uuid.UUID `json:"applicationId"`
 	// Also deletes its resources. Without this, an application that holds any is not deleted.
 	DeleteResources *bool `json:"deleteResources,omitempty"`
+}
+
+// Your own id for an application.
+type ApplicationExternalIDSetInput struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// The application.
+	ApplicationID uuid.UUID `json:"applicationId"`
+	// At most 200 characters, and no other application's in the account. Null clears it.
+	ExternalID graphql.Omittable[*string] `json:"externalId,omitempty"`
 }
 
 // Names an application.
@@ -358,6 +413,14 @@ type Creator struct {
 	Email string `json:"email"`
 }
 
+// What an account has beyond its plan.
+type Deal struct {
+	// The limits, built-in or the catalog's own, that replace the plan's.
+	Quotas []*Quota `json:"quotas"`
+	// The keys of the features on top of the plan's.
+	Features []string `json:"features"`
+}
+
 // What an invitation form needs to know about an address.
 type EmailLookup struct {
 	// Whether the address has signed up or been invited anywhere. If not, an invitation needs a first or
@@ -365,6 +428,9 @@ type EmailLookup struct {
 	Known bool `json:"known"`
 	// Whether it is already a member of the account or application asked.
 	Member bool `json:"member"`
+	// Whether they were suspended here when they left or were erased, so that bringing them back needs `account:create:users`.
+	// False unless the caller holds `account:create:users` or `account:update:users`.
+	LeftSuspended bool `json:"leftSuspended"`
 }
 
 // The outcome of `memberImport` or `membersApply`. Faulty rows or changes give an error instead, which lists each in
@@ -393,6 +459,60 @@ type ImportRow struct {
 	Email string `json:"email"`
 	// Its effect.
 	Outcome ImportOutcome `json:"outcome"`
+}
+
+// An application of an imported account.
+type ImportedApplication struct {
+	// Its name.
+	Name string `json:"name"`
+	// Your id for it: at most 200 characters, and no other application's in the account.
+	ExternalID *string `json:"externalId,omitempty"`
+}
+
+// A person's role in an imported application: the default one, unless another is named.
+type ImportedApplicationRole struct {
+	// The application, by its name.
+	ApplicationName *string `json:"applicationName,omitempty"`
+	// The application, by your id for it.
+	ApplicationExternalID *string `json:"applicationExternalId,omitempty"`
+	// The role, by its key in the catalog. The default role without this or `roleName`.
+	RoleKey *string `json:"roleKey,omitempty"`
+	// The role, by its name.
+	RoleName *string `json:"roleName,omitempty"`
+}
+
+// A person in an imported account. Someone whose address is known keeps their user.
+type ImportedPerson struct {
+	// Their login.
+	Email string `json:"email"`
+	// Your id for them: at most 200 characters, and the same in every account.
+	ExternalID *string `json:"externalId,omitempty"`
+	// Their first name.
+	FirstName *string `json:"firstName,omitempty"`
+	// Their last name.
+	LastName *string `json:"lastName,omitempty"`
+	// Their phone as this account has it, with the country code.
+	Phone *string `json:"phone,omitempty"`
+	// Their account role, by its key in the catalog. They have none without this or `roleName`.
+	RoleKey *string `json:"roleKey,omitempty"`
+	// Their account role, by its name.
+	RoleName *string `json:"roleName,omitempty"`
+	// Whether they arrive suspended.
+	Suspended *bool `json:"suspended,omitempty"`
+	// Their role in each application.
+	ApplicationRoles []*ImportedApplicationRole `json:"applicationRoles,omitempty"`
+}
+
+// A custom role of an imported account.
+type ImportedRole struct {
+	// Its name, which no other role of its scope has.
+	Name string `json:"name"`
+	// Where it is given.
+	Scope authz.Scope `json:"scope"`
+	// What it is for.
+	Description *string `json:"description,omitempty"`
+	// Its slugs, all of that scope.
+	Permissions []string `json:"permissions"`
 }
 
 // What a plan allows across an account tree. Null is unlimited.
@@ -811,6 +931,12 @@ type Session struct {
 	User *ent.User `json:"user"`
 }
 
+// The session to end.
+type SessionRevokeInput struct {
+	// Its id.
+	SessionID uuid.UUID `json:"sessionId"`
+}
+
 // The proof from the mail.
 type SignInCompleteInput struct {
 	// The token of the mailed link. Give this, or `email` and `code`.
@@ -914,6 +1040,68 @@ type UsageRecordInput struct {
 	EventID string `json:"eventId"`
 }
 
+// A person's new login.
+type UserEmailSetInput struct {
+	// The person.
+	UserID uuid.UUID `json:"userId"`
+	// The new address. Nothing is sent to it, so be sure whose it is.
+	Email string `json:"email"`
+	// Why, in at most 200 characters. The event feed keeps it.
+	Reason string `json:"reason"`
+}
+
+// The person to erase.
+type UserEraseInput struct {
+	// The person.
+	UserID uuid.UUID `json:"userId"`
+	// Their address.
+	ConfirmEmail string `json:"confirmEmail"`
+}
+
+// Your own id for a person.
+type UserExternalIDSetInput struct {
+	// The person.
+	UserID uuid.UUID `json:"userId"`
+	// At most 200 characters, and no other user's. Null clears it.
+	ExternalID graphql.Omittable[*string] `json:"externalId,omitempty"`
+}
+
+// A place where a person is signed in.
+type UserSession struct {
+	// The id that `sessionRevoke` takes.
+	ID uuid.UUID `json:"id"`
+	// What it was started from, such as “Firefox on Windows”. Null if that is not known.
+	Browser *string `json:"browser,omitempty"`
+	// When the person signed in.
+	CreatedAt time.Time `json:"createdAt"`
+	// When it or one of its access tokens was last used, to within five minutes.
+	LastUsedAt time.Time `json:"lastUsedAt"`
+	// When it stops working.
+	ExpiresAt time.Time `json:"expiresAt"`
+	// Whether the caller is this session, or an access token of it.
+	Current bool `json:"current"`
+}
+
+// A session of staff's that reads one account as one of its members.
+type ViewAs struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// The address of the person who is viewing, or the name of their key.
+	StaffName string `json:"staffName"`
+	// When the session ends.
+	ExpiresAt time.Time `json:"expiresAt"`
+}
+
+// Whom to view an account as.
+type ViewAsInput struct {
+	// The member.
+	UserID uuid.UUID `json:"userId"`
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// Why, in at most 200 characters. The account's administrators can read it.
+	Reason string `json:"reason"`
+}
+
 // The caller.
 type Viewer struct {
 	// What sort of credential is calling.
@@ -926,6 +1114,36 @@ type Viewer struct {
 	AccountID *uuid.UUID `json:"accountId,omitempty"`
 	// Whether `accountCreate` is open to this caller.
 	CanCreateAccount bool `json:"canCreateAccount"`
+	// Whether the caller has the powers of staff.
+	IsStaff bool `json:"isStaff"`
+	// Set when staff are viewing an account as this person. Show it on every page.
+	ViewAs *ViewAs `json:"viewAs,omitempty"`
+	// Whether the caller may change their address, export their data and delete themselves.
+	SelfService bool `json:"selfService"`
+	// Whether the session began within 15 minutes, as `viewerEmailChange` needs.
+	SignedInRecently bool `json:"signedInRecently"`
+	// The person's 200 newest sessions, newest first. Needs a session.
+	Sessions []*UserSession `json:"sessions,omitempty"`
+	// All that is stored about the person, at most ten times an hour. Needs a session, and `selfService`.
+	Export *string `json:"export,omitempty"`
+}
+
+// The confirmation of erasing oneself.
+type ViewerDeleteInput struct {
+	// The caller's own address.
+	ConfirmEmail string `json:"confirmEmail"`
+}
+
+// The address that is to become the caller's login.
+type ViewerEmailChangeInput struct {
+	// Where to send the link.
+	Email string `json:"email"`
+}
+
+// The proof that the new mailbox is the caller's.
+type ViewerEmailConfirmInput struct {
+	// The token of the mailed link. It works once, for 15 minutes.
+	Token string `json:"token"`
 }
 
 // The names and phone to change.
@@ -1016,6 +1234,8 @@ const (
 	ActorKindAPIKey ActorKind = "API_KEY"
 	// An operator key.
 	ActorKindOperator ActorKind = "OPERATOR"
+	// A person who acted as staff. Only events have this kind.
+	ActorKindStaff ActorKind = "STAFF"
 	// Tenantry itself, such as when Stripe reports a payment.
 	ActorKindSystem ActorKind = "SYSTEM"
 )
@@ -1024,12 +1244,13 @@ var AllActorKind = []ActorKind{
 	ActorKindUser,
 	ActorKindAPIKey,
 	ActorKindOperator,
+	ActorKindStaff,
 	ActorKindSystem,
 }
 
 func (e ActorKind) IsValid() bool {
 	switch e {
-	case ActorKindUser, ActorKindAPIKey, ActorKindOperator, ActorKindSystem:
+	case ActorKindUser, ActorKindAPIKey, ActorKindOperator, ActorKindStaff, ActorKindSystem:
 		return true
 	}
 	return false
@@ -1153,18 +1374,21 @@ type Credentials string
 const (
 	// A person's session, or an access token that came from one.
 	CredentialsPerson Credentials = "PERSON"
+	// That, or a staff key.
+	CredentialsPersonOrStaff Credentials = "PERSON_OR_STAFF"
 	// Any credential, a check-only operator key included.
 	CredentialsAny Credentials = "ANY"
 )
 
 var AllCredentials = []Credentials{
 	CredentialsPerson,
+	CredentialsPersonOrStaff,
 	CredentialsAny,
 }
 
 func (e Credentials) IsValid() bool {
 	switch e {
-	case CredentialsPerson, CredentialsAny:
+	case CredentialsPerson, CredentialsPersonOrStaff, CredentialsAny:
 		return true
 	}
 	return false
@@ -1298,7 +1522,7 @@ const (
 	MemberOrderFieldFirstName MemberOrderField = "FIRST_NAME"
 	// The last name shown.
 	MemberOrderFieldLastName MemberOrderField = "LAST_NAME"
-	// When they joined.
+	// When they were made a member.
 	MemberOrderFieldCreatedAt MemberOrderField = "CREATED_AT"
 )
 

@@ -3,6 +3,7 @@ package model
 import (
 	"github.com/99designs/gqlgen/graphql"
 
+	"tenantry/internal/base/fault"
 	"tenantry/internal/base/valid"
 )
 
@@ -47,4 +48,12 @@ func UnlessZero[T comparable](value T) *T {
 		return nil
 	}
 	return &value
+}
+
+// ExternalID reads the `externalId` of a mutation that sets one. It may be null, but not left out.
+func ExternalID(given graphql.Omittable[*string]) (*string, error) {
+	if !given.IsSet() {
+		return nil, fault.Invalid("externalId", "Give the id, or null to clear the present one.")
+	}
+	return valid.OptionalName("externalId", given.Value())
 }

@@ -17,17 +17,18 @@ type Node interface{}
 
 // Account is an account with its state at one instant.
 type Account struct {
-	ID        uuid.UUID
-	Name      string
-	CreatedAt time.Time
-	ParentID  *uuid.UUID
-	Status    authz.Status
-	DaysLeft  *int
+	ID         uuid.UUID
+	Name       string
+	CreatedAt  time.Time
+	ParentID   *uuid.UUID
+	Status     authz.Status
+	DaysLeft   *int
+	ExternalID *string
 }
 
 // NewAccount describes an account under its root's term.
 func NewAccount(row *ent.Account, term authz.Term, now time.Time) *Account {
-	return &Account{row.ID, row.Name, row.CreatedAt, row.ParentID, term.Status(now), term.DaysLeft(now)}
+	return &Account{row.ID, row.Name, row.CreatedAt, row.ParentID, term.Status(now), term.DaysLeft(now), row.ExternalID}
 }
 
 // IsSubAccount reports whether the account has a parent.
@@ -46,11 +47,14 @@ type Member struct {
 	Status                      MemberStatus
 	Verified, InvitationBounced bool
 	CreatedAt                   time.Time
+	JoinedAt                    *time.Time
 
 	// ApplicationID is the application that the member was listed or changed in, if any.
 	ApplicationID *uuid.UUID
 	// RoleSent lets the caller see the account role that they gave.
 	RoleSent bool
+	// ToStaff marks one that staff have found, who see all its roles.
+	ToStaff bool
 	// Unlisted marks a mutation's result that the caller could not have queried.
 	Unlisted bool
 	// Cohort is the members that were loaded together, whose related rows are then loaded together too.
@@ -96,6 +100,10 @@ type (
 	AllowedApplicationEdge       = page.Edge[*AllowedApplication]
 	MemberConnection             = page.Connection[*Member]
 	MemberEdge                   = page.Edge[*Member]
+	UserConnection               = page.Connection[*ent.User]
+	UserEdge                     = page.Edge[*ent.User]
+	FailedMailConnection         = page.Connection[*FailedMail]
+	FailedMailEdge               = page.Edge[*FailedMail]
 	RoleConnection               = page.Connection[*Role]
 	RoleEdge                     = page.Edge[*Role]
 	ResourceConnection           = page.Connection[*ent.Resource]
@@ -122,4 +130,15 @@ type Holder struct {
 	APIKey *ent.APIKey
 	Reason authz.Reason
 	Role   *Role
+}
+
+// FailedMail is a mail whose job has failed.
+type FailedMail struct {
+	Job             int64
+	Template, Error string
+	Email           *string
+	AccountID       *uuid.UUID
+	Retrying        bool
+	Attempts        int
+	FailedAt        time.Time
 }

@@ -138,7 +138,7 @@ func (c *Change) finish(ctx context.Context) error {
 			return err
 		}
 	}
-	return c.accept(ctx)
+	return c.accept(ctx, c.Actor())
 }
 
 func (c *Change) allTouched() (touched access.Touched) {
@@ -174,7 +174,7 @@ func (c *Change) takeGrantsBack() {
 	}
 }
 
-func (c *Change) accept(ctx context.Context) error {
+func (c *Change) accept(ctx context.Context, actor access.Actor) error {
 	ctx = store.InAccounts(ctx, c.AccountID)
 	for _, hold := range c.held {
 		if err := hold(ctx); err != nil {
@@ -182,12 +182,12 @@ func (c *Change) accept(ctx context.Context) error {
 		}
 	}
 	for _, entry := range c.entries {
-		if err := c.unit.log.add(ctx, newEvent(ctx, c.Principal, c.AccountID, c.Now, entry)); err != nil {
+		if err := c.unit.log.add(ctx, newEvent(ctx, actor, c.AccountID, c.Now, entry)); err != nil {
 			return err
 		}
 	}
 	for _, other := range c.others {
-		if err := other.accept(ctx); err != nil {
+		if err := other.accept(ctx, actor); err != nil {
 			return err
 		}
 	}

@@ -51,9 +51,13 @@ func (p *Path) addToFeed(ctx context.Context, events []*ent.AuditEvent) error {
 
 // RecordOwn adds to the feed what a person has done to their own user, in the context's transaction.
 func (p *Path) RecordOwn(ctx context.Context, person *ent.User, entry audit.Entry) error {
+	return p.RecordOnUser(ctx, access.Actor{Kind: access.Person, ID: person.ID, Name: person.Email}, entry)
+}
+
+// RecordOnUser is RecordOwn for anyone's doing.
+func (p *Path) RecordOnUser(ctx context.Context, actor access.Actor, entry audit.Entry) error {
 	if entry.Unchanged() {
 		return nil
 	}
-	actor := &access.Principal{Kind: access.Person, ID: person.ID, Name: person.Email}
 	return p.addToFeed(ctx, []*ent.AuditEvent{newEvent(ctx, actor, uuid.Nil, p.now(), entry)})
 }

@@ -36,7 +36,7 @@ type auditLog struct {
 	events []*ent.AuditEvent
 }
 
-func newEvent(ctx context.Context, actor *access.Principal, accountID uuid.UUID, now time.Time, entry audit.Entry) *ent.AuditEvent {
+func newEvent(ctx context.Context, actor access.Actor, accountID uuid.UUID, now time.Time, entry audit.Entry) *ent.AuditEvent {
 	event := &ent.AuditEvent{
 		ID: NewID(), CreatedAt: now, AccountID: accountID, ActorKind: string(actor.Kind), ActorName: actor.Name,
 		Action: string(entry.Action), TargetType: entry.Action.TargetType(), TargetID: entry.TargetID, Before: entry.Before, After: entry.After,

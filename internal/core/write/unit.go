@@ -55,6 +55,9 @@ func unitOf(ctx context.Context) *Unit {
 	return u
 }
 
+// IsOpen reports whether the context is inside a unit.
+func IsOpen(ctx context.Context) bool { return unitOf(ctx) != nil }
+
 // A unit that has been overtaken hopefulRuns times reserves its addresses before its steps, and so gets through.
 // maxRuns allows for other addresses having become new meanwhile.
 const hopefulRuns, maxRuns = 2, 5
@@ -91,6 +94,9 @@ func (u *Unit) run(ctx context.Context, fn func(context.Context, *Unit) error) (
 func (u *Unit) Commit(ctx context.Context) error {
 	if u.failure != nil {
 		return u.failure
+	}
+	if err := u.caller.RefuseViewer(ctx); err != nil {
+		return err
 	}
 	// Other trees may wait for what settling takes, so all that can go before it does.
 	if err := u.log.Flush(store.Unheld(ctx)); err != nil {

@@ -15,8 +15,12 @@ import (
 	"tenantry/internal/core/audit"
 )
 
-// errOvertaken means that someone else created one of a unit's new users first. Running it again finds that user.
-var errOvertaken = errors.New("write: an address was taken by another transaction")
+// errOvertaken means that someone else took a unique value first, such as the address of one of a unit's new users, or
+// deleted a user whom it had found. Running it again finds things as they now are.
+var errOvertaken = errors.New("write: another transaction came first")
+
+// Overtaken returns the error that has a unit run again. A step of a batch reports it as UNAVAILABLE.
+func Overtaken() error { return fault.Down("The database", errOvertaken) }
 
 // Users holds a unit's writes to users, who belong to no tree. A lock on one, or on a new address, would hold up other
 // trees for as long as the unit's later steps run, so the unit settles them only as it commits.
@@ -77,7 +81,7 @@ func (us *Users) Flush(ctx context.Context) error {
 
 func unsettled(person *ent.User) *ent.User {
 	row := *person
-	row.Email = person.ID.String()
+	row.Email, row.ExternalID = person.ID.String(), nil
 	return &row
 }
 
@@ -109,7 +113,7 @@ func (us *Users) settle(ctx context.Context, p *Path) error {
 		}
 	}
 	if err = cmp.Or(err, rows.Flush(ctx)); store.LostRace(err) {
-		return fault.Down("The database", errOvertaken)
+		return Overtaken()
 	}
 	if us.stored = len(us.created); err != nil || us.edited == nil {
 		return err
@@ -139,7 +143,7 @@ func showUnsettledUsers(db *store.DB) {
 
 func (us *Users) show(read *ent.User) {
 	if created := us.byID[read.ID]; created != nil {
-		read.Email = created.Email
+		read.Email, read.ExternalID = created.Email, created.ExternalID
 	}
 	if own := us.edited; own != nil && own.ID == read.ID {
 		read.FirstName, read.LastName, read.Phone = own.FirstName, own.LastName, own.Phone

@@ -108,7 +108,7 @@ func (p *Path) OnPlatform(ctx context.Context, fn func(context.Context, *Change)
 		if err := fn(ctx, c); err != nil {
 			return err
 		}
-		return c.accept(ctx)
+		return c.accept(ctx, staff.StaffActor())
 	})
 }
 

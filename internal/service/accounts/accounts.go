@@ -17,8 +17,8 @@ import (
 )
 
 // MayCreateAccount reports whether a caller may create a root account.
-func (s *Service) MayCreateAccount(caller access.Kind) bool {
-	return caller == access.Person && s.Config.AccountCreation != "staff"
+func (s *Service) MayCreateAccount(caller *access.Principal) bool {
+	return caller.Kind == access.Person && caller.Viewing == nil && (caller.Staff || s.Config.AccountCreation != "staff")
 }
 
 // CreateAccount creates a root account with the signed-in person as its Owner.
@@ -27,7 +27,7 @@ func (s *Service) CreateAccount(ctx context.Context, in model.AccountCreateInput
 	if err != nil {
 		return id, err
 	}
-	if !s.MayCreateAccount(person.Kind) {
+	if !s.MayCreateAccount(person) {
 		return id, fault.New(fault.Forbidden, "Accounts are set up for you here. Contact support for a new one, or ask a colleague to invite you.")
 	}
 	err = s.Writes.NewTree(ctx, func(ctx context.Context, c *write.Change) error {
@@ -50,26 +50,46 @@ func (s *Service) CreateAccount(ctx context.Context, in model.AccountCreateInput
 }
 
 // found writes a new account with its roles, default application and Owner, and returns its Admin role's id.
-func (s *Service) found(ctx context.Context, c *write.Change, row *ent.AccountCreate, rawName string, ownerID uuid.UUID) (uuid.UUID, error) {
-	name, err := valid.Name("name", rawName)
+func (s *Service) found(ctx context.Context, c *write.Change, row *ent.AccountCreate, name string, ownerID uuid.UUID) (uuid.UUID, error) {
+	ownerRoleID, adminRoleID, err := s.Establish(ctx, c, row, name, []*ent.Application{{Name: DefaultApplication}})
 	if err != nil {
 		return uuid.Nil, err
+	}
+	return adminRoleID, s.Members.AddOwner(ctx, c, ownerID, ownerRoleID)
+}
+
+// DefaultApplication is the name of the one that a new account has.
+const DefaultApplication = "Default"
+
+// Establish writes a new account with its roles and some applications, of which it takes the names and external ids.
+// The first is the default. The change must go on to give it an Owner.
+func (s *Service) Establish(ctx context.Context, c *write.Change, row *ent.AccountCreate, rawName string, applications []*ent.Application,
+) (ownerRoleID, adminRoleID uuid.UUID, err error) {
+	name, err := valid.Name("name", rawName)
+	if err != nil {
+		return uuid.Nil, uuid.Nil, err
 	}
 	err = row.SetID(c.AccountID).SetCreatedAt(c.Now).SetName(name).SetSortName(valid.SortKey(name)).
 		SetAccessVersion(access.NextVersion(0)).SetAdminGrants(s.AdminGrants).Exec(ctx)
 	if err != nil {
-		return uuid.Nil, err
-	}
-	ownerRoleID, adminRoleID, err := s.Roles.Seed(ctx, c)
-	if err != nil {
-		return uuid.Nil, err
-	}
-	if err := s.newApplication(c, "Default").SetIsDefault(true).Exec(ctx); err != nil {
-		return uuid.Nil, err
+		return uuid.Nil, uuid.Nil, err
 	}
 	c.Touched.Everything = true
-	c.Record(audit.Created(audit.AccountCreated, c.AccountID, named{name}))
-	return adminRoleID, s.Members.AddOwner(ctx, c, ownerID, ownerRoleID)
+	externalID, _ := row.Mutation().ExternalID()
+	c.Record(audit.Created(audit.AccountCreated, c.AccountID, accountState{name, model.UnlessZero(externalID)}))
+
+	rows := make([]*ent.ApplicationCreate, len(applications))
+	for i, given := range applications {
+		id := write.NewID()
+		rows[i] = s.newApplication(c, given.Name).SetID(id).SetNillableExternalID(given.ExternalID).SetIsDefault(i == 0)
+		if i > 0 {
+			c.Record(audit.Created(audit.ApplicationCreated, id, applicationStateOf(given)))
+		}
+	}
+	if err := s.DB.Application.CreateBulk(rows...).Exec(ctx); err != nil {
+		return uuid.Nil, uuid.Nil, err
+	}
+	return s.Roles.Seed(ctx, c)
 }
 
 // UpdateAccount renames an account.

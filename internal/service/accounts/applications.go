@@ -20,12 +20,13 @@ import (
 )
 
 type applicationState struct {
-	Name      string `json:"name"`
-	IsDefault bool   `json:"isDefault"`
+	Name       string  `json:"name"`
+	IsDefault  bool    `json:"isDefault"`
+	ExternalID *string `json:"externalId,omitempty"`
 }
 
 func applicationStateOf(row *ent.Application) applicationState {
-	return applicationState{row.Name, row.IsDefault}
+	return applicationState{row.Name, row.IsDefault, row.ExternalID}
 }
 
 func (s *Service) newApplication(c *write.Change, name string) *ent.ApplicationCreate {

@@ -3,6 +3,7 @@ package billing
 import (
 	"cmp"
 	"context"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -34,7 +35,9 @@ func (s *Service) Accounts(ctx context.Context, search *string, status *authz.St
 	now := s.Access.Now()
 	query := s.DB.Account.Query()
 	if key != "" {
-		query.Where(account.SortNameContains(key))
+		given := strings.TrimSpace(*search)
+		id, _ := uuid.Parse(given) // no account has the zero id
+		query.Where(account.Or(account.SortNameContains(key), account.ExternalID(given), account.ID(id)))
 	}
 	if status != nil {
 		matches := inStatus(*status, now, s.Access.Term(&ent.Account{}).Grace)

@@ -26,7 +26,7 @@ func staffRule(accountID uuid.UUID) access.Rule {
 	return access.Rule{AccountID: accountID, Who: access.StaffOnly}
 }
 
-// Customer returns the id of an account's customer at Stripe, or nil. It needs a staff key.
+// Customer returns the id of an account's customer at Stripe, or nil. It needs staff.
 func (s *Service) Customer(ctx context.Context, accountID uuid.UUID) (*string, error) {
 	ctx, _, err := access.Authorize(ctx, staffRule(accountID))
 	if err != nil {
@@ -39,7 +39,7 @@ func (s *Service) Customer(ctx context.Context, accountID uuid.UUID) (*string, e
 	return state.CustomerID, nil
 }
 
-// SetCustomer attaches an existing customer to a root account, or detaches its own. It needs a staff key.
+// SetCustomer attaches an existing customer to a root account, or detaches its own. It needs staff.
 func (s *Service) SetCustomer(ctx context.Context, in model.AccountStripeCustomerSetInput) error {
 	const field = "stripeCustomerId"
 	rule := staffRule(in.AccountID)
@@ -55,7 +55,7 @@ func (s *Service) SetCustomer(ctx context.Context, in model.AccountStripeCustome
 		return fault.Invalid(field, "Give the customer's id, or null to detach the present one.")
 	case customer == nil:
 	case !customerPattern.MatchString(*customer):
-		return fault.Invalid(field, "A customer's id is like cus_NffrFeUfNV2Hib: at most 255 letters, digits, dashes and underscores.")
+		return errNotACustomerID()
 	case s.Stripe == nil:
 		return errNotConfigured("--stripe-secret-key")
 	}
@@ -74,9 +74,17 @@ func (s *Service) SetCustomer(ctx context.Context, in model.AccountStripeCustome
 		})
 	})
 	if ent.IsConstraintError(err) {
-		return fault.New(fault.Conflict, "Another account has this customer. Detach it there first.").On(field)
+		return errCustomerTaken()
 	}
 	return err
+}
+
+func errNotACustomerID() error {
+	return fault.Invalid("stripeCustomerId", "A customer's id is like cus_NffrFeUfNV2Hib: at most 255 letters, digits, dashes and underscores.")
+}
+
+func errCustomerTaken() error {
+	return fault.New(fault.Conflict, "Another account has this customer. Detach it there first.").On("stripeCustomerId")
 }
 
 // inspect reads the subscriptions of a customer that is about to be attached.

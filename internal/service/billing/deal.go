@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/uuid"
+
 	"tenantry/ent"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
@@ -132,4 +134,21 @@ func (p *Plans) encodeOverrides(in model.AccountPlanSetInput) (string, error) {
 	}
 	data, err := json.Marshal(overrides)
 	return string(data), err
+}
+
+// Deal returns what an account's tree has beyond its plan. It needs staff.
+func (p *Plans) Deal(ctx context.Context, accountID uuid.UUID) (*model.Deal, error) {
+	_, staff, err := access.Authorize(ctx, staffRule(accountID))
+	if err != nil {
+		return nil, err
+	}
+	root := staff.Account.Root
+	overrides, err := p.limitsOf(&ent.Plan{ID: root.PlanKey, Limits: "{}"}, root.LimitOverrides)
+	deal := &model.Deal{Features: strings.Fields(root.AddedFeatures)}
+	for _, measure := range p.product.Measures {
+		if most, replaced := overrides[measure.Key]; replaced {
+			deal.Quotas = append(deal.Quotas, &model.Quota{Key: string(measure.Key), Name: measure.Name(), Max: most, Monthly: measure.Monthly})
+		}
+	}
+	return deal, err
 }

@@ -172,5 +172,8 @@ func outranksDeal(s stripe.Subscription, state *ent.BillingState, root *ent.Acco
 	if state.DealAt == nil || s.ChosenAfter(state.AccountID, state.Deals) || s.Created.After(*state.DealAt) || (state.YieldsToPayment && s.Paid()) {
 		return true
 	}
+	if state.YieldsToPayment && state.SyncedAt == nil && s.Begun() { // the first read of an imported customer, as in rebind
+		return true
+	}
 	return s.Paid() && root.LapsesAt != nil && root.LapsesAt.After(*state.DealAt) && !now.Before(root.LapsesAt.Add(-handover))
 }

@@ -15,8 +15,10 @@ import (
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/model"
+	"tenantry/internal/core/write"
 	"tenantry/internal/service/accounts"
 	"tenantry/internal/service/billing"
+	"tenantry/internal/service/imports"
 	"tenantry/internal/service/keys"
 	"tenantry/internal/service/members"
 	"tenantry/internal/service/resources"
@@ -82,6 +84,8 @@ type Services struct {
 	Resources *resources.Service
 	Keys      *keys.Service
 	Plans     *billing.Plans
+	Writes    *write.Path
+	Imports   *imports.Service
 }
 
 // seeder stops at its first error, so that the script below reads as a list of steps.
@@ -119,6 +123,8 @@ func Seed(ctx context.Context, services Services, product catalog.Product) (*Sam
 	applicationAdmin := s.persona("appadmin", "Priya", "Raman", fmt.Sprintf(product.Brand.Words.Format("no account role; %s in one application"), lead))
 	viewer := s.persona("viewer", "Victor", "Moreau", fmt.Sprintf(product.Brand.Words.Format("no account role; %s in one application"), junior))
 
+	s.staffPersona()
+
 	main := s.account("Acme Robotics")
 	s.equip(main)
 	supportRole := s.role(main, authz.AccountScope, s.freeName("Support"), "Looks up "+looksUp+".", supportSlugs...)
@@ -149,5 +155,6 @@ func Seed(ctx context.Context, services Services, product catalog.Product) (*Sam
 		authz.GracePeriod: s.ending("Cobalt Freight", s.plan, now.Add(-time.Hour)),
 		authz.Expired:     s.ending("Dune Energy", s.plan, now.AddDate(-1, 0, 0)),
 	}
+	s.imported()
 	return s.sample, s.err
 }

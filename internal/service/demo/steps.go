@@ -181,7 +181,16 @@ func (s *seeder) roleNamed(account uuid.UUID, scope authz.Scope, name string) (i
 	return id
 }
 
+// join accepts a persona's invitation.
+func (s *seeder) join(account uuid.UUID, p *Persona) {
+	s.as(p.Token, func(ctx context.Context) error {
+		s.Members.NoteArrival(ctx, account)
+		return nil
+	})
+}
+
 func (s *seeder) invite(account uuid.UUID, p *Persona, roleID *uuid.UUID) {
+	defer s.join(account, p)
 	s.asOwner(func(ctx context.Context) error {
 		_, err := s.Members.InviteMember(ctx, model.MemberInviteInput{AccountID: account, Email: p.Email, RoleID: roleID})
 		return err
@@ -200,6 +209,7 @@ func (s *seeder) application(account uuid.UUID, name string) (id uuid.UUID) {
 }
 
 func (s *seeder) addTo(account, application uuid.UUID, p *Persona, role string) {
+	defer s.join(account, p)
 	roleID := s.roleNamed(account, authz.ApplicationScope, role)
 	s.asOwner(func(ctx context.Context) error {
 		_, err := s.Members.AddApplicationMember(ctx, model.ApplicationMemberAddInput{

@@ -17,7 +17,7 @@ import (
 	"tenantry/internal/core/model"
 )
 
-// Events returns a page of the feed, oldest first, with only these actions if any are given. It needs a staff key.
+// Events returns a page of the feed, oldest first, with only these actions if any are given. It needs staff.
 // An empty page has the feed's present end as its end cursor.
 func (s *Service) Events(ctx context.Context, actions []string, args page.Args) (*model.EventConnection, error) {
 	if _, _, err := access.AuthorizeStaff(ctx); err != nil {

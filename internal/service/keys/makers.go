@@ -72,7 +72,7 @@ func (s *Service) RevokeAllOf(ctx context.Context, c *write.Change, userID uuid.
 	return nil
 }
 
-// EverMadeBy reports whether a person made any key, revoked or not, in the account that ctx reaches.
-func (s *Service) EverMadeBy(ctx context.Context, userID uuid.UUID) (bool, error) {
-	return s.DB.APIKey.Query().Where(apikey.CreatorsHasPrefix(userID.String())).Exist(ctx)
+// EverMadeBy lists the keys that a person made, revoked or not, in the accounts that ctx reaches.
+func (s *Service) EverMadeBy(ctx context.Context, userID uuid.UUID) ([]*ent.APIKey, error) {
+	return s.DB.APIKey.Query().Where(apikey.CreatorsHasPrefix(userID.String())).Order(apikey.ByID()).All(ctx)
 }

@@ -18,6 +18,9 @@ import (
 
 // ExportMembers returns every member as CSV, by email, with a row for each of their application roles.
 func (s *Service) ExportMembers(ctx context.Context, account *access.Snapshot) (string, error) {
+	if err := access.CallerFrom(ctx).RefuseViewer(ctx); err != nil {
+		return "", err
+	}
 	var all []*ent.Membership
 	for after := uuid.Nil; ; after = all[len(all)-1].ID {
 		chunk, err := s.DB.Membership.Query().Where(membership.IDGT(after)).Order(membership.ByID()).Limit(store.ChunkSize).WithUser().All(ctx)

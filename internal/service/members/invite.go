@@ -65,6 +65,12 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID
 		}
 		person = &ent.User{ID: write.NewID(), CreatedAt: c.Now, Email: valid.ReadableEmail(who.email), InvitedOnly: true}
 	}
+	if person.Ending {
+		return nil, errEnding(who.email)
+	}
+	if err := s.liftMarks(ctx, c, person); err != nil {
+		return nil, err
+	}
 	if err := s.Plans.AdmitPerson(ctx, c, person.ID); err != nil {
 		return nil, err
 	}
@@ -75,6 +81,10 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID
 	}
 	c.Record(audit.Created(audit.MemberInvited, person.ID, memberStateOf(c.Account, row)))
 	return row, s.queueInvitation(ctx, c, row)
+}
+
+func errEnding(email string) error {
+	return fault.New(fault.Unavailable, "%s cannot be added just now. Try again in a minute.", email)
 }
 
 // countAttempt counts an invitation once, whatever becomes of it.

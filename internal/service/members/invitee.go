@@ -13,6 +13,7 @@ import (
 	"tenantry/internal/base/store"
 	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
 	"tenantry/internal/service/signin"
@@ -143,5 +144,9 @@ func (s *Service) LookUpEmail(ctx context.Context, caller access.Standing, appli
 	if member && applicationID != nil {
 		member = account.RoleIn(account.GrantsOf(who.user.ID), *applicationID) != nil
 	}
-	return &model.EmailLookup{Known: who.user != nil, Member: member}, nil
+	lookup := &model.EmailLookup{Known: who.user != nil, Member: member}
+	if account.Account.MarkKey != "" && caller.Allows(authz.CreateUsers, authz.UpdateUsers) {
+		lookup.LeftSuspended, err = s.DB.SuspensionMark.Query().Where(marksOf(account, cmp.Or(who.user, &ent.User{Email: to.Email}))).Exist(ctx)
+	}
+	return lookup, err
 }

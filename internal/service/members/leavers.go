@@ -89,7 +89,8 @@ func (s *Service) wasMember(ctx context.Context, userID uuid.UUID) (bool, error)
 	if found || err != nil {
 		return found, err
 	}
-	return s.Keys.EverMadeBy(ctx, userID)
+	made, err := s.Keys.EverMadeBy(ctx, userID)
+	return len(made) > 0, err
 }
 
 func (s *Service) endCredentialsOf(ctx context.Context, c *write.Change, userID uuid.UUID) error {
@@ -99,17 +100,46 @@ func (s *Service) endCredentialsOf(ctx context.Context, c *write.Change, userID 
 	return s.Webhooks.TurnOffAllOf(ctx, c, userID)
 }
 
-// Leave ends the signed-in person's own membership.
+// Leave ends the signed-in person's own membership. Someone who is suspended can only decline an invitation.
 func (s *Service) Leave(ctx context.Context, accountID uuid.UUID) error {
-	return s.Writes.Do(ctx, access.Rule{AccountID: accountID, Who: access.AnyMember}, func(ctx context.Context, c *write.Change) error {
+	return s.Writes.Do(ctx, access.Rule{AccountID: accountID, Who: access.EvenSuspended}, func(ctx context.Context, c *write.Change) error {
 		if _, err := access.SignedInPerson(ctx); err != nil {
 			return err
 		}
-		if c.Subject.IsOwner() {
-			return fault.New(fault.Protected, "The Owner cannot leave. The operator can transfer ownership.")
+		if err := authz.RequireMember(c.Subject); err != nil && !c.Account.GrantsOf(c.Principal.ID).Pending {
+			return err
 		}
-		return s.remove(ctx, c, c.Principal.ID, audit.MemberLeft)
+		if c.Subject.IsOwner() {
+			return fault.New(fault.Protected, "The Owner cannot leave. Contact support to have ownership transferred first.")
+		}
+		return s.depart(ctx, c, c.Principal.ID, audit.MemberLeft)
 	})
+}
+
+// Dismiss takes someone who is being erased out of a change's account, and ends their keys and webhooks there.
+func (s *Service) Dismiss(ctx context.Context, c *write.Change, userID uuid.UUID) error {
+	action := audit.MemberRemoved
+	if c.Actor().Kind == access.Person {
+		action = audit.MemberLeft
+	}
+	if _, isMember := c.Account.Member(userID); isMember {
+		if err := s.depart(ctx, c, userID, action); err != nil {
+			return err
+		}
+	}
+	return s.endCredentialsOf(ctx, c, userID)
+}
+
+// depart is remove where the account had no say, so that a suspension leaves its mark.
+func (s *Service) depart(ctx context.Context, c *write.Change, userID uuid.UUID, action audit.Action) error {
+	row, err := s.memberOf(ctx, c, userID)
+	if err == nil && row.Suspended {
+		err = s.mark(ctx, c, row.Edges.User)
+	}
+	if err != nil {
+		return err
+	}
+	return s.remove(ctx, c, userID, action)
 }
 
 func (s *Service) remove(ctx context.Context, c *write.Change, userID uuid.UUID, action audit.Action) error {

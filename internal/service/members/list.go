@@ -3,6 +3,7 @@ package members
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	entsql "entgo.io/ent/dialect/sql"
@@ -31,7 +32,7 @@ func Describe(row *ent.Membership) *model.Member {
 	return &model.Member{
 		ID: row.ID, UserID: row.UserID, AccountID: row.AccountID, Email: person.Email,
 		FirstName: cmp.Or(row.FirstName, person.FirstName), LastName: cmp.Or(row.LastName, person.LastName), Phone: row.Phone,
-		Status: status, Verified: person.VerifiedAt != nil, InvitationBounced: row.InvitationBounced, CreatedAt: row.CreatedAt,
+		Status: status, Verified: person.VerifiedAt != nil, InvitationBounced: row.InvitationBounced, CreatedAt: row.CreatedAt, JoinedAt: row.JoinedAt,
 		Cohort: &model.Cohort{UserIDs: []uuid.UUID{row.UserID}},
 	}
 }
@@ -51,6 +52,7 @@ type Filter struct {
 	ApplicationID *uuid.UUID
 	Search        *string
 	Status        *model.MemberStatus
+	Joined        *bool
 	Order         *model.MemberOrder
 }
 
@@ -93,6 +95,11 @@ func (f Filter) conditions() ([]predicate.Membership, error) {
 	}
 	if f.Status != nil {
 		conditions = append(conditions, membership.Suspended(*f.Status == model.MemberStatusSuspended))
+	}
+	if f.Joined != nil && *f.Joined {
+		conditions = append(conditions, membership.JoinedAtNotNil())
+	} else if f.Joined != nil {
+		conditions = append(conditions, membership.JoinedAtIsNil())
 	}
 	if f.ApplicationID != nil {
 		conditions = append(conditions, func(s *entsql.Selector) {
@@ -153,7 +160,24 @@ func (s *Service) OwnMemberships(ctx context.Context) ([]*model.Member, error) {
 	if err != nil {
 		return nil, err
 	}
-	members, err := s.MembersByID(store.AcrossAccounts(ctx, "a person sees their own memberships"), person.ID)
+	members, err := s.membershipsOf(ctx, person.ID)
+	return slices.DeleteFunc(members, func(m *model.Member) bool { return !person.Reaches(m.AccountID) }), err
+}
+
+// MembershipsForStaff lists anyone's memberships, with all their roles. It needs staff.
+func (s *Service) MembershipsForStaff(ctx context.Context, userID uuid.UUID) ([]*model.Member, error) {
+	if _, _, err := access.AuthorizeStaff(ctx); err != nil {
+		return nil, err
+	}
+	members, err := s.membershipsOf(ctx, userID)
+	for _, member := range members {
+		member.ToStaff = true
+	}
+	return members, err
+}
+
+func (s *Service) membershipsOf(ctx context.Context, userID uuid.UUID) ([]*model.Member, error) {
+	members, err := s.MembersByID(store.AcrossAccounts(ctx, "a person's memberships are theirs and staff's to see"), userID)
 	if err != nil {
 		return nil, err
 	}

@@ -19,7 +19,7 @@ func (s *Service) Node(ctx context.Context, id uuid.UUID) (model.Node, error) {
 		return nil, err
 	}
 	caller, err := access.StandingIn(ctx, row.AccountID)
-	if err == nil && caller.Principal.ID != row.UserID {
+	if err == nil && (caller.Principal.ID != row.UserID || !caller.Principal.Reaches(row.AccountID)) {
 		err = caller.Require(authz.ReadUsers)
 	}
 	return Describe(row), err

@@ -7,6 +7,7 @@ import (
 
 	"tenantry/ent"
 	"tenantry/ent/membership"
+	"tenantry/ent/user"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
@@ -21,10 +22,27 @@ type ownerState struct {
 }
 
 // install writes a membership at once and with no invitation, for a change whose draft is then read from the tables.
-func install(ctx context.Context, c *write.Change, person *ent.User, roleID uuid.UUID, isOwner bool) error {
+func (s *Service) install(ctx context.Context, c *write.Change, person *ent.User, roleID uuid.UUID, isOwner bool) error {
 	row := newMembership(c, person, Profile{}, &roleID)
-	row.IsOwner = isOwner
+	if row.IsOwner = isOwner; person.VerifiedAt != nil {
+		row.JoinedAt = &c.Now
+	}
+	if isOwner {
+		s.keepFromErasure(ctx, person)
+	}
 	return store.InsertAll(ctx, row)
+}
+
+// keepFromErasure fails the unit if the erasure of someone whom it makes an Owner has begun by its commit. An erasure
+// that begins later finds that they own an account.
+func (s *Service) keepFromErasure(ctx context.Context, owner *ent.User) {
+	write.AtCommit(ctx, "owner "+owner.ID.String(), func(ctx context.Context) error {
+		locked, err := s.DB.User.Update().Where(user.ID(owner.ID), user.Ending(false)).SetEnding(false).Save(ctx)
+		if err == nil && locked == 0 {
+			return fault.New(fault.Conflict, "Someone who is being erased cannot become an Owner.")
+		}
+		return err
+	})
 }
 
 // AddOwner makes a person the Owner of the account that a change is creating.
@@ -33,7 +51,7 @@ func (s *Service) AddOwner(ctx context.Context, c *write.Change, userID, ownerRo
 	if err != nil {
 		return err
 	}
-	return install(ctx, c, owner, ownerRoleID, true)
+	return s.install(ctx, c, owner, ownerRoleID, true)
 }
 
 // AddFounder makes the person who is creating a sub-account its Admin.
@@ -43,7 +61,7 @@ func (s *Service) AddFounder(ctx context.Context, c *write.Change, adminRoleID u
 		return err
 	}
 	c.Record(audit.Created(audit.MemberInvited, founder.ID, memberState{Email: founder.Email, Role: &audit.RoleRef{ID: adminRoleID, Name: "Admin"}}))
-	return install(ctx, c, founder, adminRoleID, false)
+	return s.install(ctx, c, founder, adminRoleID, false)
 }
 
 // TransferOwnership makes an active, verified member of a root account the Owner of its whole tree. The former
@@ -63,6 +81,7 @@ func (s *Service) TransferOwnership(ctx context.Context, in model.MemberInput) e
 		case heir.Edges.User.VerifiedAt == nil:
 			return fault.New(fault.Conflict, "A member who has never signed in cannot become the Owner.").On("userId")
 		}
+		s.keepFromErasure(ctx, heir.Edges.User)
 		return c.ForTree(ctx, func(ctx context.Context, c *write.Change) error { return s.crown(ctx, c, heir.Edges.User) })
 	})
 }
@@ -81,7 +100,7 @@ func (s *Service) crown(ctx context.Context, c *write.Change, heir *ent.User) er
 		return err
 	}
 	if _, isMember := c.Account.Member(heir.ID); !isMember {
-		return install(ctx, c, heir, roleID(authz.OwnerRole), true)
+		return s.install(ctx, c, heir, roleID(authz.OwnerRole), true)
 	}
 	return s.DB.Membership.Update().Where(membership.UserID(heir.ID)).
 		SetIsOwner(true).SetSuspended(false).SetRoleID(roleID(authz.OwnerRole)).Exec(ctx)

@@ -34,6 +34,8 @@ type roster struct {
 	seats   map[seatKey]*ent.ApplicationMembership
 	// unseated lists, by account, the memberships whose seats have not been read.
 	unseated map[uuid.UUID][]uuid.UUID
+	// marked holds, by account, the hashes of its suspension marks.
+	marked map[uuid.UUID]map[string]bool
 
 	memberRows  store.Rows[ent.Membership]
 	seatRows    store.Rows[ent.ApplicationMembership]
@@ -60,13 +62,15 @@ func (*roster) Tables() []string { return []string{membership.Table, application
 
 func (r *roster) Forget() {
 	r.known, r.members, r.seats = map[string]*ent.User{}, map[memberKey]*ent.Membership{}, map[seatKey]*ent.ApplicationMembership{}
-	r.unseated = map[uuid.UUID][]uuid.UUID{}
+	r.unseated, r.marked = map[uuid.UUID][]uuid.UUID{}, map[uuid.UUID]map[string]bool{}
 	r.memberRows, r.seatRows, r.invitations = store.Rows[ent.Membership]{}, store.Rows[ent.ApplicationMembership]{}, nil
 }
 
 func (r *roster) Flush(ctx context.Context) error {
 	for _, flush := range []func(context.Context) error{r.users.Flush, r.memberRows.Flush, r.seatRows.Flush} {
-		if err := flush(ctx); err != nil {
+		if err := flush(ctx); store.LostRow(err) {
+			return write.Overtaken() // one of its people has been erased or absorbed
+		} else if err != nil {
 			return err
 		}
 	}
@@ -89,7 +93,7 @@ func (r *roster) add(c *write.Change, row *ent.Membership, newUser bool) {
 
 func (r *roster) update(c *write.Change, before, after *ent.Membership) {
 	held := c.Account.GrantsOf(after.UserID)
-	if grants := grantsOf(after, held); grants.RoleID != held.RoleID || grants.Suspended != held.Suspended {
+	if grants := grantsOf(after, held); grants.RoleID != held.RoleID || grants.Suspended != held.Suspended || grants.Pending != held.Pending {
 		c.SetGrants(after.UserID, grants)
 	}
 	c.OnceAccepted(func(ctx context.Context) error {
@@ -100,7 +104,7 @@ func (r *roster) update(c *write.Change, before, after *ent.Membership) {
 
 // grantsOf returns a membership's grants, with the application roles of held.
 func grantsOf(row *ent.Membership, held access.Grants) *access.Grants {
-	held.RoleID, held.Suspended = model.OrZero(row.RoleID), row.Suspended
+	held.RoleID, held.Suspended, held.Pending = model.OrZero(row.RoleID), row.Suspended, row.JoinedAt == nil
 	return &held
 }
 

@@ -5,6 +5,7 @@
 package rollout
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -65,6 +66,23 @@ func Begin(ctx context.Context, db *store.DB, product catalog.Product, plans *bi
 		return plans.Store(ctx)
 	})
 	return grants, err
+}
+
+// Join is Begin for a command that writes beside the servers. It changes nothing, and refuses any catalog but the one
+// that started last.
+func Join(ctx context.Context, db *store.DB, product catalog.Product) (AdminGrants, error) {
+	state, err := db.CatalogState.Get(ctx, stateID)
+	if ent.IsNotFound(err) {
+		return adminGrantsOf(product, &ent.CatalogState{}), nil
+	}
+	spec, failure := json.Marshal(product.Spec)
+	if err := cmp.Or(err, failure); err != nil {
+		return AdminGrants{}, err
+	}
+	if state.Spec != string(spec) {
+		return AdminGrants{}, errors.New("the server last started with another catalog. Give the same file as --catalog, or start the server with this one first")
+	}
+	return adminGrantsOf(product, state), nil
 }
 
 func rolesOf(product catalog.Product) (names []string) {

@@ -153,10 +153,7 @@ func (s *Service) CompleteLink(ctx context.Context, token string) (session *mode
 	if err != nil {
 		return nil, "", err
 	}
-	err = s.DB.InTx(ctx, func(ctx context.Context) error {
-		session, err = s.spend(ctx, c, "link")
-		return err
-	})
+	session, err = s.redeem(ctx, c, "link")
 	return session, c.Redirect, err
 }
 
@@ -199,12 +196,7 @@ func (s *Service) completeCode(ctx context.Context, rawEmail, code string, nonce
 	}
 	for _, c := range open {
 		if subtle.ConstantTimeCompare(c.CodeHash, hashCode(c.ID, code)) == 1 {
-			var session *model.Session
-			err = s.DB.InTx(ctx, func(ctx context.Context) error {
-				session, err = s.spend(ctx, c, "code")
-				return err
-			})
-			return session, err
+			return s.redeem(ctx, c, "code")
 		}
 	}
 	return nil, errSpent("code")
@@ -221,6 +213,22 @@ func (s *Service) countCodeTry(ctx context.Context, network, email string, hasNo
 		return err
 	}
 	return s.Limits.UseShared(ctx, ratelimit.CodesByMailbox, email)
+}
+
+// redeem trades a challenge for a session. Following an invitation also joins its account.
+func (s *Service) redeem(ctx context.Context, c *ent.Challenge, what string) (session *model.Session, err error) {
+	err = s.DB.InTx(ctx, func(ctx context.Context) error {
+		session, err = s.spend(ctx, c, what)
+		return err
+	})
+	if err != nil || c.MembershipID == nil {
+		return session, err
+	}
+	// If this fails they join when they open the account.
+	if invited, err := s.DB.Membership.Get(store.AcrossAccounts(ctx, "an invitation names its own membership"), *c.MembershipID); err == nil {
+		s.Arrived(s.Access.WithCaller(ctx, session.Token), invited.AccountID)
+	}
+	return session, nil
 }
 
 // spend uses a challenge up. Of two requests at once, only one deletes the row.

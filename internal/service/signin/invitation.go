@@ -60,14 +60,15 @@ func (s *Service) sendInvitation(ctx context.Context, job *river.Job[linkMail]) 
 	if args.MembershipID != nil {
 		which = membership.ID(*args.MembershipID)
 	}
-	invited, err := s.DB.Membership.Query().Where(which).WithAccount().First(anywhere)
+	invited, err := s.DB.Membership.Query().Where(which).WithAccount().WithUser().First(anywhere)
 	if ent.IsNotFound(err) {
 		_ = s.Limits.UseLocal(ratelimit.UnsentInvitationsByPerson, args.InviterID.String()) // it is their next one that is refused
 		return nil
 	}
-	if err != nil || (invited.Suspended && !args.WhileSuspended) {
+	if err != nil || (invited.Suspended && !args.WhileSuspended) || invited.Edges.User.Ending {
 		return err
 	}
+	args.Email = invited.Edges.User.Email // it may have changed since
 	facts, err := s.describeInvitation(anywhere, invited, args)
 	if facts == nil {
 		return err

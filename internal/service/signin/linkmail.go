@@ -101,7 +101,7 @@ func (s *Service) sendSignIn(ctx context.Context, job *river.Job[linkMail]) erro
 	if err == nil {
 		err = s.RequireWelcome(ctx, person)
 	}
-	if fault.Is(err, fault.Forbidden) {
+	if fault.Is(err, fault.Forbidden) || (person != nil && person.Ending) {
 		return nil
 	}
 	if err != nil {

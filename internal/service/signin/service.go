@@ -9,8 +9,9 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/ent/challenge"
 	"tenantry/ent/credential"
+	"tenantry/ent/user"
+	"tenantry/internal/base/fault"
 	"tenantry/internal/base/jobs"
 	"tenantry/internal/base/mail"
 	"tenantry/internal/base/ratelimit"
@@ -45,6 +46,8 @@ type Service struct {
 	Now    func() time.Time
 	// AccountHome returns where an invitation leads by default, or "" for where any sign-in does.
 	AccountHome func(uuid.UUID) string
+	// Arrived notes that the context's caller has followed an account's invitation.
+	Arrived func(ctx context.Context, accountID uuid.UUID)
 }
 
 // startSession signs a user in, which verifies them, unless they have become a stranger. It needs a transaction.
@@ -61,30 +64,20 @@ func (s *Service) startSession(ctx context.Context, person *ent.User, byInvitati
 	}
 	token, hash := access.NewSecret("tnt_s_")
 	session := &model.Session{Token: token, ExpiresAt: now.Add(SessionLifetime).Truncate(time.Microsecond), User: person}
-	return session, s.DB.Credential.Create().SetCreatedAt(now).SetKind(credential.KindSession).SetHash(hash).
-		SetName(person.Email).SetUserID(person.ID).SetExpiresAt(session.ExpiresAt).Exec(ctx)
-}
-
-// SignOut ends the caller's session with its access tokens, or all of their sessions and every link and code that they
-// were sent.
-func (s *Service) SignOut(ctx context.Context, everywhere bool) error {
-	person, err := access.SignedInPerson(ctx)
-	if err != nil {
-		return err
+	err := s.DB.Credential.Create().SetCreatedAt(now).SetKind(credential.KindSession).SetHash(hash).SetName(person.Email).
+		SetUserID(person.ID).SetExpiresAt(session.ExpiresAt).SetNillableBrowser(browserOf(request.From(ctx).UserAgent)).Exec(ctx)
+	if err != nil && !store.LostRow(err) {
+		return nil, err
 	}
-	defer access.CallerFrom(ctx).Forget()
-	err = s.DB.InTx(ctx, func(ctx context.Context) error {
-		if !everywhere {
-			return s.endSessions(ctx, *cmp.Or(person.FromSession, &person.CredentialID))
+	// A change of address or an erasure that came between ends every session, and cannot see this one.
+	var unchanged bool
+	if err == nil {
+		if unchanged, err = s.DB.User.Query().Where(user.ID(person.ID), user.Email(person.Email), user.Ending(false)).Exist(ctx); err != nil {
+			return nil, err
 		}
-		_, err := s.DB.Credential.Delete().Where(credential.UserID(person.ID)).Exec(ctx)
-		if err == nil {
-			_, err = s.DB.Challenge.Delete().Where(challenge.EmailIn(valid.Spellings(person.Name)...)).Exec(ctx)
-		}
-		return err
-	})
-	if jar := request.JarFrom(ctx); err == nil && jar != nil && jar.FromCookie {
-		s.ClearCookies(jar.Writer)
 	}
-	return err
+	if !unchanged {
+		return nil, fault.New(fault.Unauthenticated, "This login is being changed or deleted. Try again in a minute.")
+	}
+	return session, nil
 }

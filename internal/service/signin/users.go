@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"tenantry/ent"
+	"tenantry/ent/credential"
 	"tenantry/ent/membership"
 	"tenantry/ent/user"
 	"tenantry/internal/base/fault"
@@ -75,7 +76,7 @@ func (s *Service) admit(ctx context.Context, proved ent.User) (*ent.User, error)
 }
 
 // RequireWelcome returns FORBIDDEN, where sign-up is by invitation only, for a stranger: an address with no user, or
-// someone who was only ever invited and has no membership left.
+// someone who was only ever invited, has no membership left and is not on the staff.
 func (s *Service) RequireWelcome(ctx context.Context, person *ent.User) error {
 	if s.isOpen() || (person != nil && !person.InvitedOnly) {
 		return nil
@@ -84,6 +85,9 @@ func (s *Service) RequireWelcome(ctx context.Context, person *ent.User) error {
 		isMember, err := s.DB.Membership.Query().Where(membership.UserID(person.ID)).
 			Exist(store.AcrossAccounts(ctx, "any membership lets a person in"))
 		if isMember || err != nil {
+			return err
+		}
+		if isStaff, err := s.DB.Credential.Query().Where(credential.ID(person.ID)).Exist(ctx); isStaff || err != nil {
 			return err
 		}
 	}

@@ -73,6 +73,11 @@ func (s *Service) TurnOffAllOf(ctx context.Context, c *write.Change, userID uuid
 	return err
 }
 
+// AllOf lists a person's webhooks, on or off, in the accounts that ctx reaches. The platform's are nobody's.
+func (s *Service) AllOf(ctx context.Context, userID uuid.UUID) ([]*ent.Webhook, error) {
+	return s.DB.Webhook.Query().Where(of(userID), webhook.AccountIDNotNil()).Order(webhook.ByID()).All(ctx)
+}
+
 // AnyOf reports whether a person has a webhook that is on.
 func (s *Service) AnyOf(ctx context.Context, userID uuid.UUID) (bool, error) {
 	return s.DB.Webhook.Query().Where(of(userID), webhook.Enabled(true)).Exist(ctx)
