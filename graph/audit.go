@@ -11,11 +11,19 @@ import (
 )
 
 func (queryResolver) AuditActions(context.Context) ([]string, error) {
-	names := make([]string, len(audit.Actions))
-	for i, action := range audit.Actions {
+	return namesOf(audit.Actions), nil
+}
+
+func (queryResolver) EventActions(context.Context) ([]string, error) {
+	return namesOf(audit.FeedActions), nil
+}
+
+func namesOf(actions []audit.Action) []string {
+	names := make([]string, len(actions))
+	for i, action := range actions {
 		names[i] = string(action)
 	}
-	return names, nil
+	return names
 }
 
 func (auditEventResolver) AccountID(_ context.Context, event *ent.AuditEvent) (*uuid.UUID, error) {

@@ -229,6 +229,7 @@ type QueryResolver interface {
 	Account(ctx context.Context, id uuid.UUID) (*model.Account, error)
 	Application(ctx context.Context, accountID uuid.UUID, id *uuid.UUID) (*ent.Application, error)
 	AuditActions(ctx context.Context) ([]string, error)
+	EventActions(ctx context.Context) ([]string, error)
 	Plans(ctx context.Context) ([]*model.Plan, error)
 	Accounts(ctx context.Context, search *string, status *authz.Status, first *int, after *string, last *int, before *string) (*page.Connection[*model.Account], error)
 	Users(ctx context.Context, search *string, accountID *uuid.UUID, first *int, after *string, last *int, before *string) (*page.Connection[*ent.User], error)
@@ -657,6 +658,9 @@ type Query {
   "Every action that the audit log records and a webhook can listen for, such as ` + "`" + `member.invited` + "`" + `. Open to everyone."
   auditActions: [String!]! @public
 
+  "Every action that ` + "`" + `events` + "`" + ` lists and a platform webhook can listen for: those, and the feed's own. Open to everyone."
+  eventActions: [String!]! @public
+
   # Billing
 
   "The plans, in the order of the pricing table. Open to everyone."
@@ -746,7 +750,7 @@ type Query {
   however late it committed. Needs staff.
   """
   events(
-    "Only these actions. Besides ` + "`" + `auditActions` + "`" + `, there are ` + "`" + `account.status_changed` + "`" + ` and the ` + "`" + `user.*` + "`" + ` actions."
+    "Only these of the ` + "`" + `eventActions` + "`" + `."
     actions: [String!]
     "Page size, counted from the start."
     first: Int
@@ -21734,6 +21738,29 @@ func (ec *executionContext) fieldContext_Query_auditActions(_ context.Context, f
 	return graphql.NewScalarFieldContext("Query", field, true, true, "String")
 }
 
+func (ec *executionContext) _Query_eventActions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_eventActions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().EventActions(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_eventActions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Query", field, true, true, "String")
+}
+
 func (ec *executionContext) _Query_plans(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -34712,6 +34739,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_auditActions(ctx, field)
+				})
+		case "eventActions":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_eventActions(ctx, field)
 				})
 		case "plans":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,

@@ -18,9 +18,11 @@ import (
 	"tenantry/internal/console/integrations"
 	"tenantry/internal/console/members"
 	"tenantry/internal/console/oversight"
+	"tenantry/internal/console/profile"
 	"tenantry/internal/console/resources"
 	"tenantry/internal/console/roles"
 	"tenantry/internal/console/signin"
+	"tenantry/internal/console/staff"
 )
 
 // Home is the console's address.
@@ -43,7 +45,7 @@ func Entrance(cfg Config, check func(string) (string, error), home string) http.
 func Handler(cfg Config) http.Handler {
 	site := &frame.Site{Config: cfg, Folder: Home, Resources: resources.Destinations()}
 	return site.Handler(slices.Concat(
-		signin.Routes(), accounts.Routes(), members.Routes(), roles.Routes(), billing.Routes(),
-		applications.Routes(), resources.Routes(), oversight.Routes(), integrations.Routes(),
+		signin.Routes(), profile.Routes(), accounts.Routes(), members.Routes(), roles.Routes(), billing.Routes(),
+		applications.Routes(), resources.Routes(), oversight.Routes(), integrations.Routes(), staff.Routes(),
 	))
 }

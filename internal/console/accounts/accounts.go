@@ -8,10 +8,13 @@ import (
 	"tenantry/internal/console/ui"
 )
 
-// showHome leads to the person's first account, or to creating one.
+// showHome leads to the person's first account, or to the staff's screens, or to creating one.
 func showHome(v *frame.Visit) error {
 	if accounts := v.Organisations(); len(accounts) > 0 {
 		return v.Redirect(v.AccountURL(accounts[0].Id))
+	}
+	if len(v.Memberships) == 0 && v.IsStaff {
+		return v.Redirect(v.StaffURL("accounts"))
 	}
 	if len(v.Memberships) == 0 && v.CanCreateAccount {
 		return v.Redirect(v.Home() + "/accounts/new")

@@ -1,4 +1,4 @@
-// Package accounts is the console's screens for choosing, creating and changing accounts and sub-accounts, and the overview.
+// Package accounts is the console's screens for choosing, joining, creating and changing accounts, and the overview.
 package accounts
 
 import (
@@ -13,6 +13,8 @@ func Routes() []frame.Route {
 		{Path: frame.Home + "/{$}", Gate: frame.SignedIn, Get: showHome},
 		{Path: frame.Home + "/accounts", Gate: frame.SignedIn, Get: showAccounts},
 		{Path: frame.Home + "/accounts/new", Gate: frame.SignedIn, Get: showNewAccount, Post: createAccount},
+		{Path: frame.Home + "/invitations/{id}", Gate: frame.SignedIn, Post: acceptInvitation},
+		{Path: frame.Home + "/invitations/{id}/decline", Gate: frame.SignedIn, Get: showDeclineInvitation, Post: declineInvitation},
 		{Path: frame.InAccount, Gate: frame.Member, Get: showOverview},
 		{Path: frame.InAccount + "/rename", Gate: frame.Offering(api.PageActionEditAccount), Get: showRenameAccount, Post: renameAccount},
 		{Path: frame.InAccount + "/leave", Gate: frame.Offering(api.PageActionLeaveAccount), Get: showLeaveAccount, Post: leaveAccount},

@@ -21,6 +21,8 @@ type Client struct {
 	Handler http.Handler
 	// Token is the person's session; "" for a visitor.
 	Token string
+	// View is a view-as session, which stands in for Token. Its answers set no cookies, since the browser's are staff's.
+	View string
 	// Browser is given the cookies that an answer sets.
 	Browser http.ResponseWriter
 
@@ -63,13 +65,17 @@ func (c Client) MakeRequest(ctx context.Context, operation *graphql.Request, res
 		return err
 	}
 	r.Header.Set("Content-Type", contentType)
-	if c.Token != "" {
+	if c.View != "" {
+		r.Header.Set("Authorization", "Bearer "+c.View)
+	} else if c.Token != "" {
 		r.AddCookie(&http.Cookie{Name: request.CookieName, Value: c.Token})
 	}
 	w := &recorder{header: http.Header{}}
 	c.Handler.ServeHTTP(w, r)
 	for _, cookie := range w.header.Values("Set-Cookie") {
-		c.Browser.Header().Add("Set-Cookie", cookie)
+		if c.View == "" {
+			c.Browser.Header().Add("Set-Cookie", cookie)
+		}
 	}
 
 	var answer struct {

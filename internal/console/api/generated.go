@@ -124,6 +124,40 @@ type AccountParentAccount struct {
 // GetId returns AccountParentAccount.Id, and is useful for accessing the field via an interface.
 func (v *AccountParentAccount) GetId() string { return v.Id }
 
+// The account, and all of its new terms: what is omitted is reset.
+type AccountPlanSetInput struct {
+	// The account; not a sub-account.
+	AccountId string `json:"accountId"`
+	// The plan.
+	PlanKey string `json:"planKey"`
+	// When it lapses; a past instant is allowed. Never when omitted.
+	EndsAt *time.Time `json:"endsAt"`
+	// Overrides of the plan's built-in limits.
+	Limits Limits `json:"limits"`
+	// Overrides of the catalog's own limits. One that is not listed is the plan's.
+	Quotas []QuotaInput `json:"quotas"`
+	// The keys of features that the account has on top of its plan's.
+	Features []string `json:"features"`
+}
+
+// GetAccountId returns AccountPlanSetInput.AccountId, and is useful for accessing the field via an interface.
+func (v *AccountPlanSetInput) GetAccountId() string { return v.AccountId }
+
+// GetPlanKey returns AccountPlanSetInput.PlanKey, and is useful for accessing the field via an interface.
+func (v *AccountPlanSetInput) GetPlanKey() string { return v.PlanKey }
+
+// GetEndsAt returns AccountPlanSetInput.EndsAt, and is useful for accessing the field via an interface.
+func (v *AccountPlanSetInput) GetEndsAt() *time.Time { return v.EndsAt }
+
+// GetLimits returns AccountPlanSetInput.Limits, and is useful for accessing the field via an interface.
+func (v *AccountPlanSetInput) GetLimits() Limits { return v.Limits }
+
+// GetQuotas returns AccountPlanSetInput.Quotas, and is useful for accessing the field via an interface.
+func (v *AccountPlanSetInput) GetQuotas() []QuotaInput { return v.Quotas }
+
+// GetFeatures returns AccountPlanSetInput.Features, and is useful for accessing the field via an interface.
+func (v *AccountPlanSetInput) GetFeatures() []string { return v.Features }
+
 // Where an account stands with its plan.
 type AccountStatus string
 
@@ -155,6 +189,8 @@ const (
 	ActorKindApiKey ActorKind = "API_KEY"
 	// An operator key.
 	ActorKindOperator ActorKind = "OPERATOR"
+	// A person who acted as staff. Only events have this kind.
+	ActorKindStaff ActorKind = "STAFF"
 	// Tenantry itself, such as when Stripe reports a payment.
 	ActorKindSystem ActorKind = "SYSTEM"
 )
@@ -163,6 +199,7 @@ var AllActorKind = []ActorKind{
 	ActorKindUser,
 	ActorKindApiKey,
 	ActorKindOperator,
+	ActorKindStaff,
 	ActorKindSystem,
 }
 
@@ -332,8 +369,8 @@ func (v *ApplicationMember) GetLastName() string { return v.Person.LastName }
 // GetStatus returns ApplicationMember.Status, and is useful for accessing the field via an interface.
 func (v *ApplicationMember) GetStatus() MemberStatus { return v.Person.Status }
 
-// GetVerified returns ApplicationMember.Verified, and is useful for accessing the field via an interface.
-func (v *ApplicationMember) GetVerified() bool { return v.Person.Verified }
+// GetJoinedAt returns ApplicationMember.JoinedAt, and is useful for accessing the field via an interface.
+func (v *ApplicationMember) GetJoinedAt() time.Time { return v.Person.JoinedAt }
 
 // GetInvitationBounced returns ApplicationMember.InvitationBounced, and is useful for accessing the field via an interface.
 func (v *ApplicationMember) GetInvitationBounced() bool { return v.Person.InvitationBounced }
@@ -379,7 +416,7 @@ type __premarshalApplicationMember struct {
 
 	Status MemberStatus `json:"status"`
 
-	Verified bool `json:"verified"`
+	JoinedAt time.Time `json:"joinedAt"`
 
 	InvitationBounced bool `json:"invitationBounced"`
 
@@ -403,7 +440,7 @@ func (v *ApplicationMember) __premarshalJSON() (*__premarshalApplicationMember, 
 	retval.FirstName = v.Person.FirstName
 	retval.LastName = v.Person.LastName
 	retval.Status = v.Person.Status
-	retval.Verified = v.Person.Verified
+	retval.JoinedAt = v.Person.JoinedAt
 	retval.InvitationBounced = v.Person.InvitationBounced
 	retval.Actions = v.Person.Actions
 	return &retval, nil
@@ -745,13 +782,15 @@ func (v *ApplicationUpdateInput) GetApplicationId() string { return v.Applicatio
 // GetName returns ApplicationUpdateInput.Name, and is useful for accessing the field via an interface.
 func (v *ApplicationUpdateInput) GetName() string { return v.Name }
 
-// AuditEvent includes the requested fields of the GraphQL type AuditEvent.
+// AuditEvent includes the GraphQL fields of AuditEvent requested by the fragment AuditEvent.
 // The GraphQL type's documentation follows.
 //
 // One change in an account or, in the feed, outside any.
 type AuditEvent struct {
 	// When it happened.
 	CreatedAt time.Time `json:"createdAt"`
+	// The account that it happened in. Null for a user's events, and for those of a platform webhook.
+	AccountId string `json:"accountId"`
 	// What sort of caller made it.
 	ActorKind ActorKind `json:"actorKind"`
 	// The user or key that made it. Null for the system.
@@ -774,6 +813,9 @@ type AuditEvent struct {
 
 // GetCreatedAt returns AuditEvent.CreatedAt, and is useful for accessing the field via an interface.
 func (v *AuditEvent) GetCreatedAt() time.Time { return v.CreatedAt }
+
+// GetAccountId returns AuditEvent.AccountId, and is useful for accessing the field via an interface.
+func (v *AuditEvent) GetAccountId() string { return v.AccountId }
 
 // GetActorKind returns AuditEvent.ActorKind, and is useful for accessing the field via an interface.
 func (v *AuditEvent) GetActorKind() ActorKind { return v.ActorKind }
@@ -1105,6 +1147,43 @@ func (v *CancelSubscriptionResponse) GetBillingCancel() CancelSubscriptionBillin
 	return v.BillingCancel
 }
 
+// CatalogPlan includes the requested fields of the GraphQL type Plan.
+// The GraphQL type's documentation follows.
+//
+// A plan of the catalog.
+type CatalogPlan struct {
+	// Its stable key.
+	Key string `json:"key"`
+	// Its name.
+	Name string `json:"name"`
+	// What it allows of every limit that the product has, built in or its own: the rows of a pricing table.
+	Allowances []Quota `json:"allowances"`
+	// What it allows of each of the catalog's own limits.
+	Quotas []QuotaKey `json:"quotas"`
+}
+
+// GetKey returns CatalogPlan.Key, and is useful for accessing the field via an interface.
+func (v *CatalogPlan) GetKey() string { return v.Key }
+
+// GetName returns CatalogPlan.Name, and is useful for accessing the field via an interface.
+func (v *CatalogPlan) GetName() string { return v.Name }
+
+// GetAllowances returns CatalogPlan.Allowances, and is useful for accessing the field via an interface.
+func (v *CatalogPlan) GetAllowances() []Quota { return v.Allowances }
+
+// GetQuotas returns CatalogPlan.Quotas, and is useful for accessing the field via an interface.
+func (v *CatalogPlan) GetQuotas() []QuotaKey { return v.Quotas }
+
+// ChangeOwnEmailResponse is returned by ChangeOwnEmail on success.
+type ChangeOwnEmailResponse struct {
+	// Mails a link that makes another address the caller's login. The answer is the same whether or not it is taken. Needs
+	// a session that began within 15 minutes, and `Viewer.selfService`.
+	ViewerEmailChange bool `json:"viewerEmailChange"`
+}
+
+// GetViewerEmailChange returns ChangeOwnEmailResponse.ViewerEmailChange, and is useful for accessing the field via an interface.
+func (v *ChangeOwnEmailResponse) GetViewerEmailChange() bool { return v.ViewerEmailChange }
+
 // ChangePlanBillingChangePlanBilling includes the requested fields of the GraphQL type Billing.
 // The GraphQL type's documentation follows.
 //
@@ -1258,6 +1337,54 @@ func (v *CreateApplicationResponse) GetApplicationCreate() CreateApplicationAppl
 	return v.ApplicationCreate
 }
 
+// CreateCustomerAccountImportAccountImportReport includes the requested fields of the GraphQL type AccountImportReport.
+// The GraphQL type's documentation follows.
+//
+// What an import did.
+type CreateCustomerAccountImportAccountImportReport struct {
+	// False if it was there already, and nothing changed.
+	Created bool `json:"created"`
+	// The account.
+	Account CreateCustomerAccountImportAccountImportReportAccount `json:"account"`
+}
+
+// GetCreated returns CreateCustomerAccountImportAccountImportReport.Created, and is useful for accessing the field via an interface.
+func (v *CreateCustomerAccountImportAccountImportReport) GetCreated() bool { return v.Created }
+
+// GetAccount returns CreateCustomerAccountImportAccountImportReport.Account, and is useful for accessing the field via an interface.
+func (v *CreateCustomerAccountImportAccountImportReport) GetAccount() CreateCustomerAccountImportAccountImportReportAccount {
+	return v.Account
+}
+
+// CreateCustomerAccountImportAccountImportReportAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type CreateCustomerAccountImportAccountImportReportAccount struct {
+	// The account id.
+	Id string `json:"id"`
+	// Its name.
+	Name string `json:"name"`
+}
+
+// GetId returns CreateCustomerAccountImportAccountImportReportAccount.Id, and is useful for accessing the field via an interface.
+func (v *CreateCustomerAccountImportAccountImportReportAccount) GetId() string { return v.Id }
+
+// GetName returns CreateCustomerAccountImportAccountImportReportAccount.Name, and is useful for accessing the field via an interface.
+func (v *CreateCustomerAccountImportAccountImportReportAccount) GetName() string { return v.Name }
+
+// CreateCustomerResponse is returned by CreateCustomer on success.
+type CreateCustomerResponse struct {
+	// Creates an account with its Owner, members, applications and roles, whatever its plan's limits. If the `externalId`
+	// is known already, it changes nothing. Needs staff.
+	AccountImport CreateCustomerAccountImportAccountImportReport `json:"accountImport"`
+}
+
+// GetAccountImport returns CreateCustomerResponse.AccountImport, and is useful for accessing the field via an interface.
+func (v *CreateCustomerResponse) GetAccountImport() CreateCustomerAccountImportAccountImportReport {
+	return v.AccountImport
+}
+
 // CreateKeyApiKeyCreateCreatedApiKey includes the requested fields of the GraphQL type CreatedApiKey.
 // The GraphQL type's documentation follows.
 //
@@ -1298,6 +1425,31 @@ type CreateKeyResponse struct {
 // GetApiKeyCreate returns CreateKeyResponse.ApiKeyCreate, and is useful for accessing the field via an interface.
 func (v *CreateKeyResponse) GetApiKeyCreate() CreateKeyApiKeyCreateCreatedApiKey {
 	return v.ApiKeyCreate
+}
+
+// CreatePlatformWebhookPlatformWebhookCreateCreatedPlatformWebhook includes the requested fields of the GraphQL type CreatedPlatformWebhook.
+// The GraphQL type's documentation follows.
+//
+// A platform webhook with its new secret.
+type CreatePlatformWebhookPlatformWebhookCreateCreatedPlatformWebhook struct {
+	// The signing secret, `whsec_…`. It is shown once.
+	Secret string `json:"secret"`
+}
+
+// GetSecret returns CreatePlatformWebhookPlatformWebhookCreateCreatedPlatformWebhook.Secret, and is useful for accessing the field via an interface.
+func (v *CreatePlatformWebhookPlatformWebhookCreateCreatedPlatformWebhook) GetSecret() string {
+	return v.Secret
+}
+
+// CreatePlatformWebhookResponse is returned by CreatePlatformWebhook on success.
+type CreatePlatformWebhookResponse struct {
+	// Starts sending the feed to a URL; there can be 20. Needs staff.
+	PlatformWebhookCreate CreatePlatformWebhookPlatformWebhookCreateCreatedPlatformWebhook `json:"platformWebhookCreate"`
+}
+
+// GetPlatformWebhookCreate returns CreatePlatformWebhookResponse.PlatformWebhookCreate, and is useful for accessing the field via an interface.
+func (v *CreatePlatformWebhookResponse) GetPlatformWebhookCreate() CreatePlatformWebhookPlatformWebhookCreateCreatedPlatformWebhook {
+	return v.PlatformWebhookCreate
 }
 
 // CreateRoleResponse is returned by CreateRole on success.
@@ -1404,6 +1556,236 @@ func (v *Creator) GetUserId() string { return v.UserId }
 // GetEmail returns Creator.Email, and is useful for accessing the field via an interface.
 func (v *Creator) GetEmail() string { return v.Email }
 
+// Customer includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type Customer struct {
+	// The account id.
+	Id string `json:"id"`
+	// Its name.
+	Name string `json:"name"`
+	// The vendor's own id for it, if staff have set one.
+	ExternalId string `json:"externalId"`
+	// Its state now.
+	Status AccountStatus `json:"status"`
+	// Whether it has a parent, whose plan and state it shares.
+	IsSubAccount bool `json:"isSubAccount"`
+	// When it was created.
+	CreatedAt time.Time `json:"createdAt"`
+	// The id of its customer at Stripe, if it has one. Needs staff.
+	StripeCustomerId string `json:"stripeCustomerId"`
+	// The parent. Null when there is none, and unless the caller could ask for it directly.
+	Parent CustomerParentAccount `json:"parent"`
+	// Its Owner. Needs staff.
+	Owner User `json:"owner"`
+	// What `accountPlanSet` last gave it beyond its plan. Needs staff.
+	Deal CustomerDeal `json:"deal"`
+	// Plan, state and usage. Null on a sub-account, whose parent is billed. Needs `account:read:billing`,
+	// or an operator key.
+	Billing CustomerBilling `json:"billing"`
+}
+
+// GetId returns Customer.Id, and is useful for accessing the field via an interface.
+func (v *Customer) GetId() string { return v.Id }
+
+// GetName returns Customer.Name, and is useful for accessing the field via an interface.
+func (v *Customer) GetName() string { return v.Name }
+
+// GetExternalId returns Customer.ExternalId, and is useful for accessing the field via an interface.
+func (v *Customer) GetExternalId() string { return v.ExternalId }
+
+// GetStatus returns Customer.Status, and is useful for accessing the field via an interface.
+func (v *Customer) GetStatus() AccountStatus { return v.Status }
+
+// GetIsSubAccount returns Customer.IsSubAccount, and is useful for accessing the field via an interface.
+func (v *Customer) GetIsSubAccount() bool { return v.IsSubAccount }
+
+// GetCreatedAt returns Customer.CreatedAt, and is useful for accessing the field via an interface.
+func (v *Customer) GetCreatedAt() time.Time { return v.CreatedAt }
+
+// GetStripeCustomerId returns Customer.StripeCustomerId, and is useful for accessing the field via an interface.
+func (v *Customer) GetStripeCustomerId() string { return v.StripeCustomerId }
+
+// GetParent returns Customer.Parent, and is useful for accessing the field via an interface.
+func (v *Customer) GetParent() CustomerParentAccount { return v.Parent }
+
+// GetOwner returns Customer.Owner, and is useful for accessing the field via an interface.
+func (v *Customer) GetOwner() User { return v.Owner }
+
+// GetDeal returns Customer.Deal, and is useful for accessing the field via an interface.
+func (v *Customer) GetDeal() CustomerDeal { return v.Deal }
+
+// GetBilling returns Customer.Billing, and is useful for accessing the field via an interface.
+func (v *Customer) GetBilling() CustomerBilling { return v.Billing }
+
+// CustomerBilling includes the requested fields of the GraphQL type Billing.
+// The GraphQL type's documentation follows.
+//
+// What the Billing screen shows.
+type CustomerBilling struct {
+	// The current plan.
+	Plan Plan `json:"plan"`
+	// When the plan lapses, or lapsed. Null while it has no end.
+	EndsAt time.Time `json:"endsAt"`
+	// When the account is, or was, blocked after that lapse.
+	GraceEndsAt time.Time `json:"graceEndsAt"`
+	// When the subscription renews. Null unless one will.
+	RenewsAt time.Time `json:"renewsAt"`
+	// How the live subscription's payments stand. Null without one.
+	PaymentStatus PaymentStatus `json:"paymentStatus"`
+	// Use against each limit, across the account tree. `applications` is listed only where it is limited.
+	Usage []Usage `json:"usage"`
+}
+
+// GetPlan returns CustomerBilling.Plan, and is useful for accessing the field via an interface.
+func (v *CustomerBilling) GetPlan() Plan { return v.Plan }
+
+// GetEndsAt returns CustomerBilling.EndsAt, and is useful for accessing the field via an interface.
+func (v *CustomerBilling) GetEndsAt() time.Time { return v.EndsAt }
+
+// GetGraceEndsAt returns CustomerBilling.GraceEndsAt, and is useful for accessing the field via an interface.
+func (v *CustomerBilling) GetGraceEndsAt() time.Time { return v.GraceEndsAt }
+
+// GetRenewsAt returns CustomerBilling.RenewsAt, and is useful for accessing the field via an interface.
+func (v *CustomerBilling) GetRenewsAt() time.Time { return v.RenewsAt }
+
+// GetPaymentStatus returns CustomerBilling.PaymentStatus, and is useful for accessing the field via an interface.
+func (v *CustomerBilling) GetPaymentStatus() PaymentStatus { return v.PaymentStatus }
+
+// GetUsage returns CustomerBilling.Usage, and is useful for accessing the field via an interface.
+func (v *CustomerBilling) GetUsage() []Usage { return v.Usage }
+
+// CustomerDeal includes the requested fields of the GraphQL type Deal.
+// The GraphQL type's documentation follows.
+//
+// What an account has beyond its plan.
+type CustomerDeal struct {
+	// The keys of the features on top of the plan's.
+	Features []string `json:"features"`
+	// The limits, built-in or the catalog's own, that replace the plan's.
+	Quotas []Quota `json:"quotas"`
+}
+
+// GetFeatures returns CustomerDeal.Features, and is useful for accessing the field via an interface.
+func (v *CustomerDeal) GetFeatures() []string { return v.Features }
+
+// GetQuotas returns CustomerDeal.Quotas, and is useful for accessing the field via an interface.
+func (v *CustomerDeal) GetQuotas() []Quota { return v.Quotas }
+
+// CustomerPage includes the requested fields of the GraphQL type AccountConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of accounts.
+type CustomerPage struct {
+	// The items.
+	Nodes []CustomerPageNodesAccount `json:"nodes"`
+	// Where the page lies.
+	PageInfo PageInfo `json:"pageInfo"`
+	// How many items match, on all pages.
+	TotalCount int `json:"totalCount"`
+}
+
+// GetNodes returns CustomerPage.Nodes, and is useful for accessing the field via an interface.
+func (v *CustomerPage) GetNodes() []CustomerPageNodesAccount { return v.Nodes }
+
+// GetPageInfo returns CustomerPage.PageInfo, and is useful for accessing the field via an interface.
+func (v *CustomerPage) GetPageInfo() PageInfo { return v.PageInfo }
+
+// GetTotalCount returns CustomerPage.TotalCount, and is useful for accessing the field via an interface.
+func (v *CustomerPage) GetTotalCount() int { return v.TotalCount }
+
+// CustomerPageNodesAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type CustomerPageNodesAccount struct {
+	// The account id.
+	Id string `json:"id"`
+	// Its name.
+	Name string `json:"name"`
+	// The vendor's own id for it, if staff have set one.
+	ExternalId string `json:"externalId"`
+	// Its state now.
+	Status AccountStatus `json:"status"`
+	// Whether it has a parent, whose plan and state it shares.
+	IsSubAccount bool `json:"isSubAccount"`
+	// When it was created.
+	CreatedAt time.Time `json:"createdAt"`
+	// Its Owner. Needs staff.
+	Owner User `json:"owner"`
+	// Plan, state and usage. Null on a sub-account, whose parent is billed. Needs `account:read:billing`,
+	// or an operator key.
+	Billing CustomerPageNodesAccountBilling `json:"billing"`
+}
+
+// GetId returns CustomerPageNodesAccount.Id, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccount) GetId() string { return v.Id }
+
+// GetName returns CustomerPageNodesAccount.Name, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccount) GetName() string { return v.Name }
+
+// GetExternalId returns CustomerPageNodesAccount.ExternalId, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccount) GetExternalId() string { return v.ExternalId }
+
+// GetStatus returns CustomerPageNodesAccount.Status, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccount) GetStatus() AccountStatus { return v.Status }
+
+// GetIsSubAccount returns CustomerPageNodesAccount.IsSubAccount, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccount) GetIsSubAccount() bool { return v.IsSubAccount }
+
+// GetCreatedAt returns CustomerPageNodesAccount.CreatedAt, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccount) GetCreatedAt() time.Time { return v.CreatedAt }
+
+// GetOwner returns CustomerPageNodesAccount.Owner, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccount) GetOwner() User { return v.Owner }
+
+// GetBilling returns CustomerPageNodesAccount.Billing, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccount) GetBilling() CustomerPageNodesAccountBilling { return v.Billing }
+
+// CustomerPageNodesAccountBilling includes the requested fields of the GraphQL type Billing.
+// The GraphQL type's documentation follows.
+//
+// What the Billing screen shows.
+type CustomerPageNodesAccountBilling struct {
+	// The current plan.
+	Plan CustomerPageNodesAccountBillingPlan `json:"plan"`
+}
+
+// GetPlan returns CustomerPageNodesAccountBilling.Plan, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccountBilling) GetPlan() CustomerPageNodesAccountBillingPlan {
+	return v.Plan
+}
+
+// CustomerPageNodesAccountBillingPlan includes the requested fields of the GraphQL type Plan.
+// The GraphQL type's documentation follows.
+//
+// A plan of the catalog.
+type CustomerPageNodesAccountBillingPlan struct {
+	// Its name.
+	Name string `json:"name"`
+}
+
+// GetName returns CustomerPageNodesAccountBillingPlan.Name, and is useful for accessing the field via an interface.
+func (v *CustomerPageNodesAccountBillingPlan) GetName() string { return v.Name }
+
+// CustomerParentAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type CustomerParentAccount struct {
+	// The account id.
+	Id string `json:"id"`
+	// Its name.
+	Name string `json:"name"`
+}
+
+// GetId returns CustomerParentAccount.Id, and is useful for accessing the field via an interface.
+func (v *CustomerParentAccount) GetId() string { return v.Id }
+
+// GetName returns CustomerParentAccount.Name, and is useful for accessing the field via an interface.
+func (v *CustomerParentAccount) GetName() string { return v.Name }
+
 // Decision includes the requested fields of the GraphQL type Decision.
 // The GraphQL type's documentation follows.
 //
@@ -1461,6 +1843,17 @@ type DeleteApplicationResponse struct {
 // GetApplicationDelete returns DeleteApplicationResponse.ApplicationDelete, and is useful for accessing the field via an interface.
 func (v *DeleteApplicationResponse) GetApplicationDelete() string { return v.ApplicationDelete }
 
+// DeletePlatformWebhookResponse is returned by DeletePlatformWebhook on success.
+type DeletePlatformWebhookResponse struct {
+	// Deletes a platform webhook and its delivery log. Needs staff.
+	PlatformWebhookDelete string `json:"platformWebhookDelete"`
+}
+
+// GetPlatformWebhookDelete returns DeletePlatformWebhookResponse.PlatformWebhookDelete, and is useful for accessing the field via an interface.
+func (v *DeletePlatformWebhookResponse) GetPlatformWebhookDelete() string {
+	return v.PlatformWebhookDelete
+}
+
 // DeleteRoleResponse is returned by DeleteRole on success.
 type DeleteRoleResponse struct {
 	// Deletes a custom role. Needs `account:delete:roles`, and `account:update:users` too if the role is
@@ -1479,6 +1872,15 @@ type DeleteSubAccountResponse struct {
 
 // GetSubAccountDelete returns DeleteSubAccountResponse.SubAccountDelete, and is useful for accessing the field via an interface.
 func (v *DeleteSubAccountResponse) GetSubAccountDelete() string { return v.SubAccountDelete }
+
+// DeleteViewerResponse is returned by DeleteViewer on success.
+type DeleteViewerResponse struct {
+	// Erases the caller, as `userErase` would, and returns their id. Needs a session, and `Viewer.selfService`.
+	ViewerDelete string `json:"viewerDelete"`
+}
+
+// GetViewerDelete returns DeleteViewerResponse.ViewerDelete, and is useful for accessing the field via an interface.
+func (v *DeleteViewerResponse) GetViewerDelete() string { return v.ViewerDelete }
 
 // DeleteWebhookResponse is returned by DeleteWebhook on success.
 type DeleteWebhookResponse struct {
@@ -1609,6 +2011,9 @@ type EmailLookup struct {
 	Known bool `json:"known"`
 	// Whether it is already a member of the account or application asked.
 	Member bool `json:"member"`
+	// Whether they were suspended here when they left or were erased, so that bringing them back needs `account:create:users`.
+	// False unless the caller holds `account:create:users` or `account:update:users`.
+	LeftSuspended bool `json:"leftSuspended"`
 }
 
 // GetKnown returns EmailLookup.Known, and is useful for accessing the field via an interface.
@@ -1616,6 +2021,19 @@ func (v *EmailLookup) GetKnown() bool { return v.Known }
 
 // GetMember returns EmailLookup.Member, and is useful for accessing the field via an interface.
 func (v *EmailLookup) GetMember() bool { return v.Member }
+
+// GetLeftSuspended returns EmailLookup.LeftSuspended, and is useful for accessing the field via an interface.
+func (v *EmailLookup) GetLeftSuspended() bool { return v.LeftSuspended }
+
+// EraseUserResponse is returned by EraseUser on success.
+type EraseUserResponse struct {
+	// Removes a person from every account, ends their keys and webhooks, erases their addresses, names and phones, and
+	// returns their id. `CONFLICT` while they own an account. Needs staff.
+	UserErase string `json:"userErase"`
+}
+
+// GetUserErase returns EraseUserResponse.UserErase, and is useful for accessing the field via an interface.
+func (v *EraseUserResponse) GetUserErase() string { return v.UserErase }
 
 // ExportMembersAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -1637,6 +2055,107 @@ type ExportMembersResponse struct {
 
 // GetAccount returns ExportMembersResponse.Account, and is useful for accessing the field via an interface.
 func (v *ExportMembersResponse) GetAccount() ExportMembersAccount { return v.Account }
+
+// ExportUserResponse is returned by ExportUser on success.
+type ExportUserResponse struct {
+	// One user. Needs staff.
+	User ExportUserUser `json:"user"`
+}
+
+// GetUser returns ExportUserResponse.User, and is useful for accessing the field via an interface.
+func (v *ExportUserResponse) GetUser() ExportUserUser { return v.User }
+
+// ExportUserUser includes the requested fields of the GraphQL type User.
+// The GraphQL type's documentation follows.
+//
+// A person, as they see themselves and as staff see them.
+type ExportUserUser struct {
+	// All that is stored about them, as in `Viewer.export`. Needs staff.
+	Export json.RawMessage `json:"export"`
+}
+
+// GetExport returns ExportUserUser.Export, and is useful for accessing the field via an interface.
+func (v *ExportUserUser) GetExport() json.RawMessage { return v.Export }
+
+// ExportViewerResponse is returned by ExportViewer on success.
+type ExportViewerResponse struct {
+	// Who is calling. Null when signed out. Open to everyone.
+	Viewer ExportViewerViewer `json:"viewer"`
+}
+
+// GetViewer returns ExportViewerResponse.Viewer, and is useful for accessing the field via an interface.
+func (v *ExportViewerResponse) GetViewer() ExportViewerViewer { return v.Viewer }
+
+// ExportViewerViewer includes the requested fields of the GraphQL type Viewer.
+// The GraphQL type's documentation follows.
+//
+// The caller.
+type ExportViewerViewer struct {
+	// All that is stored about the person, at most ten times an hour. Needs a session, and `selfService`.
+	Export json.RawMessage `json:"export"`
+}
+
+// GetExport returns ExportViewerViewer.Export, and is useful for accessing the field via an interface.
+func (v *ExportViewerViewer) GetExport() json.RawMessage { return v.Export }
+
+// FailedMailPage includes the requested fields of the GraphQL type FailedMailConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of mails that failed.
+type FailedMailPage struct {
+	// The mails.
+	Nodes []FailedMailPageNodesFailedMail `json:"nodes"`
+	// Where the page lies.
+	PageInfo PageInfo `json:"pageInfo"`
+}
+
+// GetNodes returns FailedMailPage.Nodes, and is useful for accessing the field via an interface.
+func (v *FailedMailPage) GetNodes() []FailedMailPageNodesFailedMail { return v.Nodes }
+
+// GetPageInfo returns FailedMailPage.PageInfo, and is useful for accessing the field via an interface.
+func (v *FailedMailPage) GetPageInfo() PageInfo { return v.PageInfo }
+
+// FailedMailPageNodesFailedMail includes the requested fields of the GraphQL type FailedMail.
+// The GraphQL type's documentation follows.
+//
+// A mail that could not be sent.
+type FailedMailPageNodesFailedMail struct {
+	// Which mail it is, by its template's name, such as `invitation`.
+	Template string `json:"template"`
+	// Whom it is for. Null for one that goes to whoever owns `accountId`.
+	Email string `json:"email"`
+	// The account whose Owner it is for, if it is.
+	AccountId string `json:"accountId"`
+	// Whether it will be tried again.
+	Retrying bool `json:"retrying"`
+	// How often it has been tried.
+	Attempts int `json:"attempts"`
+	// Why the last attempt failed.
+	Error string `json:"error"`
+	// When that was.
+	FailedAt time.Time `json:"failedAt"`
+}
+
+// GetTemplate returns FailedMailPageNodesFailedMail.Template, and is useful for accessing the field via an interface.
+func (v *FailedMailPageNodesFailedMail) GetTemplate() string { return v.Template }
+
+// GetEmail returns FailedMailPageNodesFailedMail.Email, and is useful for accessing the field via an interface.
+func (v *FailedMailPageNodesFailedMail) GetEmail() string { return v.Email }
+
+// GetAccountId returns FailedMailPageNodesFailedMail.AccountId, and is useful for accessing the field via an interface.
+func (v *FailedMailPageNodesFailedMail) GetAccountId() string { return v.AccountId }
+
+// GetRetrying returns FailedMailPageNodesFailedMail.Retrying, and is useful for accessing the field via an interface.
+func (v *FailedMailPageNodesFailedMail) GetRetrying() bool { return v.Retrying }
+
+// GetAttempts returns FailedMailPageNodesFailedMail.Attempts, and is useful for accessing the field via an interface.
+func (v *FailedMailPageNodesFailedMail) GetAttempts() int { return v.Attempts }
+
+// GetError returns FailedMailPageNodesFailedMail.Error, and is useful for accessing the field via an interface.
+func (v *FailedMailPageNodesFailedMail) GetError() string { return v.Error }
+
+// GetFailedAt returns FailedMailPageNodesFailedMail.FailedAt, and is useful for accessing the field via an interface.
+func (v *FailedMailPageNodesFailedMail) GetFailedAt() time.Time { return v.FailedAt }
 
 // Feature includes the requested fields of the GraphQL type Feature.
 // The GraphQL type's documentation follows.
@@ -1750,6 +2269,15 @@ type GetBrandResponse struct {
 // GetBrand returns GetBrandResponse.Brand, and is useful for accessing the field via an interface.
 func (v *GetBrandResponse) GetBrand() Brand { return v.Brand }
 
+// GetCustomerResponse is returned by GetCustomer on success.
+type GetCustomerResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account Customer `json:"account"`
+}
+
+// GetAccount returns GetCustomerResponse.Account, and is useful for accessing the field via an interface.
+func (v *GetCustomerResponse) GetAccount() Customer { return v.Account }
+
 // GetMemberAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
 //
@@ -1770,6 +2298,15 @@ type GetMemberResponse struct {
 
 // GetAccount returns GetMemberResponse.Account, and is useful for accessing the field via an interface.
 func (v *GetMemberResponse) GetAccount() GetMemberAccount { return v.Account }
+
+// GetPlatformWebhookResponse is returned by GetPlatformWebhook on success.
+type GetPlatformWebhookResponse struct {
+	// One of the platform's webhooks. Needs staff.
+	PlatformWebhook Webhook `json:"platformWebhook"`
+}
+
+// GetPlatformWebhook returns GetPlatformWebhookResponse.PlatformWebhook, and is useful for accessing the field via an interface.
+func (v *GetPlatformWebhookResponse) GetPlatformWebhook() Webhook { return v.PlatformWebhook }
 
 // GetRoleAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -1815,36 +2352,23 @@ type GetSignInMethodsSignInMethods struct {
 // GetGoogle returns GetSignInMethodsSignInMethods.Google, and is useful for accessing the field via an interface.
 func (v *GetSignInMethodsSignInMethods) GetGoogle() bool { return v.Google }
 
+// GetUserResponse is returned by GetUser on success.
+type GetUserResponse struct {
+	// One user. Needs staff.
+	User UserFile `json:"user"`
+}
+
+// GetUser returns GetUserResponse.User, and is useful for accessing the field via an interface.
+func (v *GetUserResponse) GetUser() UserFile { return v.User }
+
 // GetViewerResponse is returned by GetViewer on success.
 type GetViewerResponse struct {
 	// Who is calling. Null when signed out. Open to everyone.
-	Viewer GetViewerViewer `json:"viewer"`
+	Viewer Viewer `json:"viewer"`
 }
 
 // GetViewer returns GetViewerResponse.Viewer, and is useful for accessing the field via an interface.
-func (v *GetViewerResponse) GetViewer() GetViewerViewer { return v.Viewer }
-
-// GetViewerViewer includes the requested fields of the GraphQL type Viewer.
-// The GraphQL type's documentation follows.
-//
-// The caller.
-type GetViewerViewer struct {
-	// Whether `accountCreate` is open to this caller.
-	CanCreateAccount bool `json:"canCreateAccount"`
-	// The person. Null for a key.
-	User User `json:"user"`
-	// The person's memberships, oldest first, suspended ones included. Empty for a key.
-	Memberships []OwnMembership `json:"memberships"`
-}
-
-// GetCanCreateAccount returns GetViewerViewer.CanCreateAccount, and is useful for accessing the field via an interface.
-func (v *GetViewerViewer) GetCanCreateAccount() bool { return v.CanCreateAccount }
-
-// GetUser returns GetViewerViewer.User, and is useful for accessing the field via an interface.
-func (v *GetViewerViewer) GetUser() User { return v.User }
-
-// GetMemberships returns GetViewerViewer.Memberships, and is useful for accessing the field via an interface.
-func (v *GetViewerViewer) GetMemberships() []OwnMembership { return v.Memberships }
+func (v *GetViewerResponse) GetViewer() Viewer { return v.Viewer }
 
 // GetWebhookAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -2090,8 +2614,8 @@ func (v *KeyRole) GetName() string { return v.Name }
 
 // LeaveAccountResponse is returned by LeaveAccount on success.
 type LeaveAccountResponse struct {
-	// Ends the caller's own membership and returns the account's id. Needs an active membership; the Owner
-	// cannot leave.
+	// Ends the caller's own membership, or declines their invitation, and returns the account's id. Needs an active
+	// membership, or one that they have not joined; the Owner cannot leave.
 	AccountLeave string `json:"accountLeave"`
 }
 
@@ -2134,6 +2658,20 @@ type ListAccountResourcesResponse struct {
 
 // GetAccount returns ListAccountResourcesResponse.Account, and is useful for accessing the field via an interface.
 func (v *ListAccountResourcesResponse) GetAccount() ListAccountResourcesAccount { return v.Account }
+
+// ListActionsResponse is returned by ListActions on success.
+type ListActionsResponse struct {
+	// Every action that the audit log records and a webhook can listen for, such as `member.invited`. Open to everyone.
+	AuditActions []string `json:"auditActions"`
+	// Every action that `events` lists and a platform webhook can listen for: those, and the feed's own. Open to everyone.
+	EventActions []string `json:"eventActions"`
+}
+
+// GetAuditActions returns ListActionsResponse.AuditActions, and is useful for accessing the field via an interface.
+func (v *ListActionsResponse) GetAuditActions() []string { return v.AuditActions }
+
+// GetEventActions returns ListActionsResponse.EventActions, and is useful for accessing the field via an interface.
+func (v *ListActionsResponse) GetEventActions() []string { return v.EventActions }
 
 // ListApplicationMembersApplication includes the requested fields of the GraphQL type Application.
 // The GraphQL type's documentation follows.
@@ -2285,15 +2823,6 @@ type ListAssignableRolesResponse struct {
 // GetAccount returns ListAssignableRolesResponse.Account, and is useful for accessing the field via an interface.
 func (v *ListAssignableRolesResponse) GetAccount() ListAssignableRolesAccount { return v.Account }
 
-// ListAuditActionsResponse is returned by ListAuditActions on success.
-type ListAuditActionsResponse struct {
-	// Every action that the audit log records and a webhook can listen for, such as `member.invited`. Open to everyone.
-	AuditActions []string `json:"auditActions"`
-}
-
-// GetAuditActions returns ListAuditActionsResponse.AuditActions, and is useful for accessing the field via an interface.
-func (v *ListAuditActionsResponse) GetAuditActions() []string { return v.AuditActions }
-
 // ListAuditEventsAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
 //
@@ -2315,6 +2844,15 @@ type ListAuditEventsResponse struct {
 // GetAccount returns ListAuditEventsResponse.Account, and is useful for accessing the field via an interface.
 func (v *ListAuditEventsResponse) GetAccount() ListAuditEventsAccount { return v.Account }
 
+// ListCustomersResponse is returned by ListCustomers on success.
+type ListCustomersResponse struct {
+	// Every account, oldest first. Needs an operator key.
+	Accounts CustomerPage `json:"accounts"`
+}
+
+// GetAccounts returns ListCustomersResponse.Accounts, and is useful for accessing the field via an interface.
+func (v *ListCustomersResponse) GetAccounts() CustomerPage { return v.Accounts }
+
 // ListDeliveriesAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
 //
@@ -2332,107 +2870,12 @@ func (v *ListDeliveriesAccount) GetWebhook() ListDeliveriesAccountWebhook { retu
 //
 // A URL that receives an account's audit events, signed as Standard Webhooks.
 type ListDeliveriesAccountWebhook struct {
-	Webhook `json:"-"`
 	// Its delivery log, newest first. Needs `account:read:settings`.
 	Deliveries DeliveryPage `json:"deliveries"`
 }
 
 // GetDeliveries returns ListDeliveriesAccountWebhook.Deliveries, and is useful for accessing the field via an interface.
 func (v *ListDeliveriesAccountWebhook) GetDeliveries() DeliveryPage { return v.Deliveries }
-
-// GetId returns ListDeliveriesAccountWebhook.Id, and is useful for accessing the field via an interface.
-func (v *ListDeliveriesAccountWebhook) GetId() string { return v.Webhook.Id }
-
-// GetUrl returns ListDeliveriesAccountWebhook.Url, and is useful for accessing the field via an interface.
-func (v *ListDeliveriesAccountWebhook) GetUrl() string { return v.Webhook.Url }
-
-// GetDescription returns ListDeliveriesAccountWebhook.Description, and is useful for accessing the field via an interface.
-func (v *ListDeliveriesAccountWebhook) GetDescription() string { return v.Webhook.Description }
-
-// GetEvents returns ListDeliveriesAccountWebhook.Events, and is useful for accessing the field via an interface.
-func (v *ListDeliveriesAccountWebhook) GetEvents() []string { return v.Webhook.Events }
-
-// GetEnabled returns ListDeliveriesAccountWebhook.Enabled, and is useful for accessing the field via an interface.
-func (v *ListDeliveriesAccountWebhook) GetEnabled() bool { return v.Webhook.Enabled }
-
-// GetHasAuthorization returns ListDeliveriesAccountWebhook.HasAuthorization, and is useful for accessing the field via an interface.
-func (v *ListDeliveriesAccountWebhook) GetHasAuthorization() bool { return v.Webhook.HasAuthorization }
-
-// GetFormerSecretEndsAt returns ListDeliveriesAccountWebhook.FormerSecretEndsAt, and is useful for accessing the field via an interface.
-func (v *ListDeliveriesAccountWebhook) GetFormerSecretEndsAt() time.Time {
-	return v.Webhook.FormerSecretEndsAt
-}
-
-// GetCreatedBy returns ListDeliveriesAccountWebhook.CreatedBy, and is useful for accessing the field via an interface.
-func (v *ListDeliveriesAccountWebhook) GetCreatedBy() Creator { return v.Webhook.CreatedBy }
-
-func (v *ListDeliveriesAccountWebhook) UnmarshalJSON(b []byte) error {
-
-	if string(b) == "null" {
-		return nil
-	}
-
-	var firstPass struct {
-		*ListDeliveriesAccountWebhook
-		graphql.NoUnmarshalJSON
-	}
-	firstPass.ListDeliveriesAccountWebhook = v
-
-	err := json.Unmarshal(b, &firstPass)
-	if err != nil {
-		return err
-	}
-
-	err = json.Unmarshal(
-		b, &v.Webhook)
-	if err != nil {
-		return err
-	}
-	return nil
-}
-
-type __premarshalListDeliveriesAccountWebhook struct {
-	Deliveries DeliveryPage `json:"deliveries"`
-
-	Id string `json:"id"`
-
-	Url string `json:"url"`
-
-	Description string `json:"description"`
-
-	Events []string `json:"events"`
-
-	Enabled bool `json:"enabled"`
-
-	HasAuthorization bool `json:"hasAuthorization"`
-
-	FormerSecretEndsAt time.Time `json:"formerSecretEndsAt"`
-
-	CreatedBy Creator `json:"createdBy"`
-}
-
-func (v *ListDeliveriesAccountWebhook) MarshalJSON() ([]byte, error) {
-	premarshaled, err := v.__premarshalJSON()
-	if err != nil {
-		return nil, err
-	}
-	return json.Marshal(premarshaled)
-}
-
-func (v *ListDeliveriesAccountWebhook) __premarshalJSON() (*__premarshalListDeliveriesAccountWebhook, error) {
-	var retval __premarshalListDeliveriesAccountWebhook
-
-	retval.Deliveries = v.Deliveries
-	retval.Id = v.Webhook.Id
-	retval.Url = v.Webhook.Url
-	retval.Description = v.Webhook.Description
-	retval.Events = v.Webhook.Events
-	retval.Enabled = v.Webhook.Enabled
-	retval.HasAuthorization = v.Webhook.HasAuthorization
-	retval.FormerSecretEndsAt = v.Webhook.FormerSecretEndsAt
-	retval.CreatedBy = v.Webhook.CreatedBy
-	return &retval, nil
-}
 
 // ListDeliveriesResponse is returned by ListDeliveries on success.
 type ListDeliveriesResponse struct {
@@ -2442,6 +2885,42 @@ type ListDeliveriesResponse struct {
 
 // GetAccount returns ListDeliveriesResponse.Account, and is useful for accessing the field via an interface.
 func (v *ListDeliveriesResponse) GetAccount() ListDeliveriesAccount { return v.Account }
+
+// ListEventsEventsEventConnection includes the requested fields of the GraphQL type EventConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of the feed.
+type ListEventsEventsEventConnection struct {
+	// The items.
+	Nodes []AuditEvent `json:"nodes"`
+	// Where the page lies. An empty one has the feed's present end as `endCursor`.
+	PageInfo PageInfo `json:"pageInfo"`
+}
+
+// GetNodes returns ListEventsEventsEventConnection.Nodes, and is useful for accessing the field via an interface.
+func (v *ListEventsEventsEventConnection) GetNodes() []AuditEvent { return v.Nodes }
+
+// GetPageInfo returns ListEventsEventsEventConnection.PageInfo, and is useful for accessing the field via an interface.
+func (v *ListEventsEventsEventConnection) GetPageInfo() PageInfo { return v.PageInfo }
+
+// ListEventsResponse is returned by ListEvents on success.
+type ListEventsResponse struct {
+	// The events of all accounts and users for 30 days, oldest first. Polling with the last `endCursor` gives each event once,
+	// however late it committed. Needs staff.
+	Events ListEventsEventsEventConnection `json:"events"`
+}
+
+// GetEvents returns ListEventsResponse.Events, and is useful for accessing the field via an interface.
+func (v *ListEventsResponse) GetEvents() ListEventsEventsEventConnection { return v.Events }
+
+// ListFailedMailResponse is returned by ListFailedMail on success.
+type ListFailedMailResponse struct {
+	// The mails of about the last week that have failed and not since been sent, newest first. Needs staff.
+	FailedMail FailedMailPage `json:"failedMail"`
+}
+
+// GetFailedMail returns ListFailedMailResponse.FailedMail, and is useful for accessing the field via an interface.
+func (v *ListFailedMailResponse) GetFailedMail() FailedMailPage { return v.FailedMail }
 
 // ListFeaturesResponse is returned by ListFeatures on success.
 type ListFeaturesResponse struct {
@@ -2494,6 +2973,27 @@ type ListMembersResponse struct {
 // GetAccount returns ListMembersResponse.Account, and is useful for accessing the field via an interface.
 func (v *ListMembersResponse) GetAccount() ListMembersAccount { return v.Account }
 
+// ListOwnSessionsResponse is returned by ListOwnSessions on success.
+type ListOwnSessionsResponse struct {
+	// Who is calling. Null when signed out. Open to everyone.
+	Viewer ListOwnSessionsViewer `json:"viewer"`
+}
+
+// GetViewer returns ListOwnSessionsResponse.Viewer, and is useful for accessing the field via an interface.
+func (v *ListOwnSessionsResponse) GetViewer() ListOwnSessionsViewer { return v.Viewer }
+
+// ListOwnSessionsViewer includes the requested fields of the GraphQL type Viewer.
+// The GraphQL type's documentation follows.
+//
+// The caller.
+type ListOwnSessionsViewer struct {
+	// The person's 200 newest sessions, newest first. Needs a session.
+	Sessions []Session `json:"sessions"`
+}
+
+// GetSessions returns ListOwnSessionsViewer.Sessions, and is useful for accessing the field via an interface.
+func (v *ListOwnSessionsViewer) GetSessions() []Session { return v.Sessions }
+
 // ListPermissionsResponse is returned by ListPermissions on success.
 type ListPermissionsResponse struct {
 	// The permission catalog. Open to everyone.
@@ -2502,6 +3002,47 @@ type ListPermissionsResponse struct {
 
 // GetPermissions returns ListPermissionsResponse.Permissions, and is useful for accessing the field via an interface.
 func (v *ListPermissionsResponse) GetPermissions() []Permission { return v.Permissions }
+
+// ListPlansResponse is returned by ListPlans on success.
+type ListPlansResponse struct {
+	// The plans, in the order of the pricing table. Open to everyone.
+	Plans []CatalogPlan `json:"plans"`
+}
+
+// GetPlans returns ListPlansResponse.Plans, and is useful for accessing the field via an interface.
+func (v *ListPlansResponse) GetPlans() []CatalogPlan { return v.Plans }
+
+// ListPlatformDeliveriesPlatformWebhook includes the requested fields of the GraphQL type PlatformWebhook.
+// The GraphQL type's documentation follows.
+//
+// A URL that receives the feed of all accounts. No customer sees it.
+type ListPlatformDeliveriesPlatformWebhook struct {
+	// Its delivery log, newest first. Needs staff.
+	Deliveries DeliveryPage `json:"deliveries"`
+}
+
+// GetDeliveries returns ListPlatformDeliveriesPlatformWebhook.Deliveries, and is useful for accessing the field via an interface.
+func (v *ListPlatformDeliveriesPlatformWebhook) GetDeliveries() DeliveryPage { return v.Deliveries }
+
+// ListPlatformDeliveriesResponse is returned by ListPlatformDeliveries on success.
+type ListPlatformDeliveriesResponse struct {
+	// One of the platform's webhooks. Needs staff.
+	PlatformWebhook ListPlatformDeliveriesPlatformWebhook `json:"platformWebhook"`
+}
+
+// GetPlatformWebhook returns ListPlatformDeliveriesResponse.PlatformWebhook, and is useful for accessing the field via an interface.
+func (v *ListPlatformDeliveriesResponse) GetPlatformWebhook() ListPlatformDeliveriesPlatformWebhook {
+	return v.PlatformWebhook
+}
+
+// ListPlatformWebhooksResponse is returned by ListPlatformWebhooks on success.
+type ListPlatformWebhooksResponse struct {
+	// The platform's webhooks, oldest first. Needs staff.
+	PlatformWebhooks WebhookPage `json:"platformWebhooks"`
+}
+
+// GetPlatformWebhooks returns ListPlatformWebhooksResponse.PlatformWebhooks, and is useful for accessing the field via an interface.
+func (v *ListPlatformWebhooksResponse) GetPlatformWebhooks() WebhookPage { return v.PlatformWebhooks }
 
 // ListRolesAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -2544,6 +3085,15 @@ type ListSubAccountsResponse struct {
 
 // GetAccount returns ListSubAccountsResponse.Account, and is useful for accessing the field via an interface.
 func (v *ListSubAccountsResponse) GetAccount() ListSubAccountsAccount { return v.Account }
+
+// ListUsersResponse is returned by ListUsers on success.
+type ListUsersResponse struct {
+	// Every user, oldest first. Needs staff.
+	Users UserPage `json:"users"`
+}
+
+// GetUsers returns ListUsersResponse.Users, and is useful for accessing the field via an interface.
+func (v *ListUsersResponse) GetUsers() UserPage { return v.Users }
 
 // ListWebhooksAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -2657,8 +3207,8 @@ func (v *Member) GetLastName() string { return v.Person.LastName }
 // GetStatus returns Member.Status, and is useful for accessing the field via an interface.
 func (v *Member) GetStatus() MemberStatus { return v.Person.Status }
 
-// GetVerified returns Member.Verified, and is useful for accessing the field via an interface.
-func (v *Member) GetVerified() bool { return v.Person.Verified }
+// GetJoinedAt returns Member.JoinedAt, and is useful for accessing the field via an interface.
+func (v *Member) GetJoinedAt() time.Time { return v.Person.JoinedAt }
 
 // GetInvitationBounced returns Member.InvitationBounced, and is useful for accessing the field via an interface.
 func (v *Member) GetInvitationBounced() bool { return v.Person.InvitationBounced }
@@ -2710,7 +3260,7 @@ type __premarshalMember struct {
 
 	Status MemberStatus `json:"status"`
 
-	Verified bool `json:"verified"`
+	JoinedAt time.Time `json:"joinedAt"`
 
 	InvitationBounced bool `json:"invitationBounced"`
 
@@ -2737,7 +3287,7 @@ func (v *Member) __premarshalJSON() (*__premarshalMember, error) {
 	retval.FirstName = v.Person.FirstName
 	retval.LastName = v.Person.LastName
 	retval.Status = v.Person.Status
-	retval.Verified = v.Person.Verified
+	retval.JoinedAt = v.Person.JoinedAt
 	retval.InvitationBounced = v.Person.InvitationBounced
 	retval.Actions = v.Person.Actions
 	return &retval, nil
@@ -2971,8 +3521,8 @@ func (v *Membership) GetLastName() string { return v.Person.LastName }
 // GetStatus returns Membership.Status, and is useful for accessing the field via an interface.
 func (v *Membership) GetStatus() MemberStatus { return v.Person.Status }
 
-// GetVerified returns Membership.Verified, and is useful for accessing the field via an interface.
-func (v *Membership) GetVerified() bool { return v.Person.Verified }
+// GetJoinedAt returns Membership.JoinedAt, and is useful for accessing the field via an interface.
+func (v *Membership) GetJoinedAt() time.Time { return v.Person.JoinedAt }
 
 // GetInvitationBounced returns Membership.InvitationBounced, and is useful for accessing the field via an interface.
 func (v *Membership) GetInvitationBounced() bool { return v.Person.InvitationBounced }
@@ -3020,7 +3570,7 @@ type __premarshalMembership struct {
 
 	Status MemberStatus `json:"status"`
 
-	Verified bool `json:"verified"`
+	JoinedAt time.Time `json:"joinedAt"`
 
 	InvitationBounced bool `json:"invitationBounced"`
 
@@ -3045,7 +3595,7 @@ func (v *Membership) __premarshalJSON() (*__premarshalMembership, error) {
 	retval.FirstName = v.Person.FirstName
 	retval.LastName = v.Person.LastName
 	retval.Status = v.Person.Status
-	retval.Verified = v.Person.Verified
+	retval.JoinedAt = v.Person.JoinedAt
 	retval.InvitationBounced = v.Person.InvitationBounced
 	retval.Actions = v.Person.Actions
 	return &retval, nil
@@ -3234,6 +3784,12 @@ func (v *OrganisationParentAccount) GetId() string { return v.Id }
 type OwnMembership struct {
 	// Whether the membership is in force.
 	Status MemberStatus `json:"status"`
+	// When they first followed this account's invitation, or asked for its `access`. Null while the invitation is pending.
+	JoinedAt time.Time `json:"joinedAt"`
+	// The account's id.
+	AccountId string `json:"accountId"`
+	// The account's name. Unlike `account`, it is there for someone who is suspended.
+	AccountName string `json:"accountName"`
 	// The account role. Null when there is none, and unless the caller is this person, has just sent
 	// it, or can list this member and holds `account:read:users` or `account:update:users`.
 	Role OwnMembershipRole `json:"role"`
@@ -3243,6 +3799,15 @@ type OwnMembership struct {
 
 // GetStatus returns OwnMembership.Status, and is useful for accessing the field via an interface.
 func (v *OwnMembership) GetStatus() MemberStatus { return v.Status }
+
+// GetJoinedAt returns OwnMembership.JoinedAt, and is useful for accessing the field via an interface.
+func (v *OwnMembership) GetJoinedAt() time.Time { return v.JoinedAt }
+
+// GetAccountId returns OwnMembership.AccountId, and is useful for accessing the field via an interface.
+func (v *OwnMembership) GetAccountId() string { return v.AccountId }
+
+// GetAccountName returns OwnMembership.AccountName, and is useful for accessing the field via an interface.
+func (v *OwnMembership) GetAccountName() string { return v.AccountName }
 
 // GetRole returns OwnMembership.Role, and is useful for accessing the field via an interface.
 func (v *OwnMembership) GetRole() OwnMembershipRole { return v.Role }
@@ -3425,8 +3990,8 @@ type Person struct {
 	LastName string `json:"lastName"`
 	// Whether the membership is in force.
 	Status MemberStatus `json:"status"`
-	// Whether the person has ever signed in.
-	Verified bool `json:"verified"`
+	// When they first followed this account's invitation, or asked for its `access`. Null while the invitation is pending.
+	JoinedAt time.Time `json:"joinedAt"`
 	// Whether their latest invitation was refused because the address takes no mail.
 	InvitationBounced bool `json:"invitationBounced"`
 	// The row-menu items that the caller may use on this member.
@@ -3448,8 +4013,8 @@ func (v *Person) GetLastName() string { return v.LastName }
 // GetStatus returns Person.Status, and is useful for accessing the field via an interface.
 func (v *Person) GetStatus() MemberStatus { return v.Status }
 
-// GetVerified returns Person.Verified, and is useful for accessing the field via an interface.
-func (v *Person) GetVerified() bool { return v.Verified }
+// GetJoinedAt returns Person.JoinedAt, and is useful for accessing the field via an interface.
+func (v *Person) GetJoinedAt() time.Time { return v.JoinedAt }
 
 // GetInvitationBounced returns Person.InvitationBounced, and is useful for accessing the field via an interface.
 func (v *Person) GetInvitationBounced() bool { return v.InvitationBounced }
@@ -3550,6 +4115,64 @@ func (v *PlanOffer) GetContactUrl() string { return v.ContactUrl }
 // GetPrices returns PlanOffer.Prices, and is useful for accessing the field via an interface.
 func (v *PlanOffer) GetPrices() []PriceOffer { return v.Prices }
 
+// Where to send, and which events.
+type PlatformWebhookCreateInput struct {
+	// Where events go: an `http` or `https` URL.
+	Url string `json:"url"`
+	// What it is for.
+	Description string `json:"description"`
+	// The actions to send. All when omitted or empty.
+	Events []string `json:"events"`
+	// The value of an `Authorization` header for each delivery, such as `Bearer …`: up to 4,096 characters of ASCII.
+	Authorization string `json:"authorization"`
+}
+
+// GetUrl returns PlatformWebhookCreateInput.Url, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookCreateInput) GetUrl() string { return v.Url }
+
+// GetDescription returns PlatformWebhookCreateInput.Description, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookCreateInput) GetDescription() string { return v.Description }
+
+// GetEvents returns PlatformWebhookCreateInput.Events, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookCreateInput) GetEvents() []string { return v.Events }
+
+// GetAuthorization returns PlatformWebhookCreateInput.Authorization, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookCreateInput) GetAuthorization() string { return v.Authorization }
+
+// The webhook, and what to change in it.
+type PlatformWebhookUpdateInput struct {
+	// The webhook.
+	WebhookId string `json:"webhookId"`
+	// Where events go.
+	Url string `json:"url"`
+	// What it is for.
+	Description string `json:"description"`
+	// The actions to send. All when null or empty.
+	Events []string `json:"events"`
+	// Whether it is sent to.
+	Enabled *bool `json:"enabled,omitempty"`
+	// The value of the `Authorization` header. Null removes it, and so does another `url` unless this is given too.
+	Authorization *string `json:"authorization,omitempty"`
+}
+
+// GetWebhookId returns PlatformWebhookUpdateInput.WebhookId, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookUpdateInput) GetWebhookId() string { return v.WebhookId }
+
+// GetUrl returns PlatformWebhookUpdateInput.Url, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookUpdateInput) GetUrl() string { return v.Url }
+
+// GetDescription returns PlatformWebhookUpdateInput.Description, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookUpdateInput) GetDescription() string { return v.Description }
+
+// GetEvents returns PlatformWebhookUpdateInput.Events, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookUpdateInput) GetEvents() []string { return v.Events }
+
+// GetEnabled returns PlatformWebhookUpdateInput.Enabled, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookUpdateInput) GetEnabled() *bool { return v.Enabled }
+
+// GetAuthorization returns PlatformWebhookUpdateInput.Authorization, and is useful for accessing the field via an interface.
+func (v *PlatformWebhookUpdateInput) GetAuthorization() *string { return v.Authorization }
+
 // A part of Stripe's portal.
 type PortalFlow string
 
@@ -3606,7 +4229,7 @@ func (v *PriceOffer) GetText() string { return v.Text }
 // GetAction returns PriceOffer.Action, and is useful for accessing the field via an interface.
 func (v *PriceOffer) GetAction() PlanAction { return v.Action }
 
-// Quota includes the requested fields of the GraphQL type Quota.
+// Quota includes the GraphQL fields of Quota requested by the fragment Quota.
 // The GraphQL type's documentation follows.
 //
 // How much of one thing a plan allows across an account tree.
@@ -3633,6 +4256,32 @@ func (v *Quota) GetMonthly() bool { return v.Monthly }
 // GetMax returns Quota.Max, and is useful for accessing the field via an interface.
 func (v *Quota) GetMax() *int64 { return v.Max }
 
+// An override of one of the catalog's own limits.
+type QuotaInput struct {
+	// The limit's key in the catalog.
+	Key string `json:"key"`
+	// How much is allowed. Null is unlimited.
+	Max *int64 `json:"max"`
+}
+
+// GetKey returns QuotaInput.Key, and is useful for accessing the field via an interface.
+func (v *QuotaInput) GetKey() string { return v.Key }
+
+// GetMax returns QuotaInput.Max, and is useful for accessing the field via an interface.
+func (v *QuotaInput) GetMax() *int64 { return v.Max }
+
+// QuotaKey includes the requested fields of the GraphQL type Quota.
+// The GraphQL type's documentation follows.
+//
+// How much of one thing a plan allows across an account tree.
+type QuotaKey struct {
+	// The limit's key in the catalog.
+	Key string `json:"key"`
+}
+
+// GetKey returns QuotaKey.Key, and is useful for accessing the field via an interface.
+func (v *QuotaKey) GetKey() string { return v.Key }
+
 // The rule that decided a check. The first that matches wins, in this order.
 type Reason string
 
@@ -3641,6 +4290,8 @@ const (
 	ReasonNotAMember Reason = "NOT_A_MEMBER"
 	// Refused: suspended in the account.
 	ReasonSuspended Reason = "SUSPENDED"
+	// Denied: staff are viewing as this person, and may only read.
+	ReasonViewOnly Reason = "VIEW_ONLY"
 	// Refused: the account is blocked.
 	ReasonAccountBlocked Reason = "ACCOUNT_BLOCKED"
 	// Refused: the account is in its grace period.
@@ -3662,6 +4313,7 @@ const (
 var AllReason = []Reason{
 	ReasonNotAMember,
 	ReasonSuspended,
+	ReasonViewOnly,
 	ReasonAccountBlocked,
 	ReasonAccountReadOnly,
 	ReasonNotInPlan,
@@ -3670,6 +4322,29 @@ var AllReason = []Reason{
 	ReasonMasterKey,
 	ReasonApplicationRole,
 	ReasonNotGranted,
+}
+
+// RedeliverPlatformEventPlatformWebhookRedeliverWebhookDelivery includes the requested fields of the GraphQL type WebhookDelivery.
+// The GraphQL type's documentation follows.
+//
+// The sending of one audit event to one webhook.
+type RedeliverPlatformEventPlatformWebhookRedeliverWebhookDelivery struct {
+	// The delivery id.
+	Id string `json:"id"`
+}
+
+// GetId returns RedeliverPlatformEventPlatformWebhookRedeliverWebhookDelivery.Id, and is useful for accessing the field via an interface.
+func (v *RedeliverPlatformEventPlatformWebhookRedeliverWebhookDelivery) GetId() string { return v.Id }
+
+// RedeliverPlatformEventResponse is returned by RedeliverPlatformEvent on success.
+type RedeliverPlatformEventResponse struct {
+	// Sends an event to a platform webhook again, as a new delivery. Needs staff.
+	PlatformWebhookRedeliver RedeliverPlatformEventPlatformWebhookRedeliverWebhookDelivery `json:"platformWebhookRedeliver"`
+}
+
+// GetPlatformWebhookRedeliver returns RedeliverPlatformEventResponse.PlatformWebhookRedeliver, and is useful for accessing the field via an interface.
+func (v *RedeliverPlatformEventResponse) GetPlatformWebhookRedeliver() RedeliverPlatformEventPlatformWebhookRedeliverWebhookDelivery {
+	return v.PlatformWebhookRedeliver
 }
 
 // RedeliverResponse is returned by Redeliver on success.
@@ -3975,6 +4650,15 @@ type RevokeKeyResponse struct {
 // GetApiKeyRevoke returns RevokeKeyResponse.ApiKeyRevoke, and is useful for accessing the field via an interface.
 func (v *RevokeKeyResponse) GetApiKeyRevoke() RevokeKeyApiKeyRevokeApiKey { return v.ApiKeyRevoke }
 
+// RevokeSessionResponse is returned by RevokeSession on success.
+type RevokeSessionResponse struct {
+	// Ends a session with its access tokens, and returns its id. Needs the person whose it is, or staff.
+	SessionRevoke string `json:"sessionRevoke"`
+}
+
+// GetSessionRevoke returns RevokeSessionResponse.SessionRevoke, and is useful for accessing the field via an interface.
+func (v *RevokeSessionResponse) GetSessionRevoke() string { return v.SessionRevoke }
+
 // Role includes the GraphQL fields of Role requested by the fragment Role.
 // The GraphQL type's documentation follows.
 //
@@ -4255,6 +4939,31 @@ func (v *RoleUpdateInput) GetPermissions() []string { return v.Permissions }
 // GetIncludeHidden returns RoleUpdateInput.IncludeHidden, and is useful for accessing the field via an interface.
 func (v *RoleUpdateInput) GetIncludeHidden() bool { return v.IncludeHidden }
 
+// RotatePlatformWebhookSecretPlatformWebhookSecretRotateCreatedPlatformWebhook includes the requested fields of the GraphQL type CreatedPlatformWebhook.
+// The GraphQL type's documentation follows.
+//
+// A platform webhook with its new secret.
+type RotatePlatformWebhookSecretPlatformWebhookSecretRotateCreatedPlatformWebhook struct {
+	// The signing secret, `whsec_…`. It is shown once.
+	Secret string `json:"secret"`
+}
+
+// GetSecret returns RotatePlatformWebhookSecretPlatformWebhookSecretRotateCreatedPlatformWebhook.Secret, and is useful for accessing the field via an interface.
+func (v *RotatePlatformWebhookSecretPlatformWebhookSecretRotateCreatedPlatformWebhook) GetSecret() string {
+	return v.Secret
+}
+
+// RotatePlatformWebhookSecretResponse is returned by RotatePlatformWebhookSecret on success.
+type RotatePlatformWebhookSecretResponse struct {
+	// As `webhookSecretRotate`, for a platform webhook. Needs staff.
+	PlatformWebhookSecretRotate RotatePlatformWebhookSecretPlatformWebhookSecretRotateCreatedPlatformWebhook `json:"platformWebhookSecretRotate"`
+}
+
+// GetPlatformWebhookSecretRotate returns RotatePlatformWebhookSecretResponse.PlatformWebhookSecretRotate, and is useful for accessing the field via an interface.
+func (v *RotatePlatformWebhookSecretResponse) GetPlatformWebhookSecretRotate() RotatePlatformWebhookSecretPlatformWebhookSecretRotateCreatedPlatformWebhook {
+	return v.PlatformWebhookSecretRotate
+}
+
 // RotateWebhookSecretResponse is returned by RotateWebhookSecret on success.
 type RotateWebhookSecretResponse struct {
 	// Gives a webhook a new signing secret. For a while, deliveries carry both signatures. Needs `account:update:settings`.
@@ -4293,6 +5002,29 @@ var AllScope = []Scope{
 	ScopeApplication,
 }
 
+// SendPlatformTestEventPlatformWebhookTestWebhookDelivery includes the requested fields of the GraphQL type WebhookDelivery.
+// The GraphQL type's documentation follows.
+//
+// The sending of one audit event to one webhook.
+type SendPlatformTestEventPlatformWebhookTestWebhookDelivery struct {
+	// The delivery id.
+	Id string `json:"id"`
+}
+
+// GetId returns SendPlatformTestEventPlatformWebhookTestWebhookDelivery.Id, and is useful for accessing the field via an interface.
+func (v *SendPlatformTestEventPlatformWebhookTestWebhookDelivery) GetId() string { return v.Id }
+
+// SendPlatformTestEventResponse is returned by SendPlatformTestEvent on success.
+type SendPlatformTestEventResponse struct {
+	// As `webhookTest`, for a platform webhook. Needs staff.
+	PlatformWebhookTest SendPlatformTestEventPlatformWebhookTestWebhookDelivery `json:"platformWebhookTest"`
+}
+
+// GetPlatformWebhookTest returns SendPlatformTestEventResponse.PlatformWebhookTest, and is useful for accessing the field via an interface.
+func (v *SendPlatformTestEventResponse) GetPlatformWebhookTest() SendPlatformTestEventPlatformWebhookTestWebhookDelivery {
+	return v.PlatformWebhookTest
+}
+
 // SendTestEventResponse is returned by SendTestEvent on success.
 type SendTestEventResponse struct {
 	// Sends a `webhook.tested` event to a webhook, whichever events it takes, in one attempt. Needs `account:update:settings`.
@@ -4315,6 +5047,61 @@ type SendTestEventWebhookTestWebhookDelivery struct {
 
 // GetId returns SendTestEventWebhookTestWebhookDelivery.Id, and is useful for accessing the field via an interface.
 func (v *SendTestEventWebhookTestWebhookDelivery) GetId() string { return v.Id }
+
+// Session includes the GraphQL fields of UserSession requested by the fragment Session.
+// The GraphQL type's documentation follows.
+//
+// A place where a person is signed in.
+type Session struct {
+	// The id that `sessionRevoke` takes.
+	Id string `json:"id"`
+	// What it was started from, such as “Firefox on Windows”. Null if that is not known.
+	Browser string `json:"browser"`
+	// When the person signed in.
+	CreatedAt time.Time `json:"createdAt"`
+	// When it or one of its access tokens was last used, to within five minutes.
+	LastUsedAt time.Time `json:"lastUsedAt"`
+	// Whether the caller is this session, or an access token of it.
+	Current bool `json:"current"`
+}
+
+// GetId returns Session.Id, and is useful for accessing the field via an interface.
+func (v *Session) GetId() string { return v.Id }
+
+// GetBrowser returns Session.Browser, and is useful for accessing the field via an interface.
+func (v *Session) GetBrowser() string { return v.Browser }
+
+// GetCreatedAt returns Session.CreatedAt, and is useful for accessing the field via an interface.
+func (v *Session) GetCreatedAt() time.Time { return v.CreatedAt }
+
+// GetLastUsedAt returns Session.LastUsedAt, and is useful for accessing the field via an interface.
+func (v *Session) GetLastUsedAt() time.Time { return v.LastUsedAt }
+
+// GetCurrent returns Session.Current, and is useful for accessing the field via an interface.
+func (v *Session) GetCurrent() bool { return v.Current }
+
+// SetAccountExternalIdAccountExternalIdSetAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type SetAccountExternalIdAccountExternalIdSetAccount struct {
+	// The account id.
+	Id string `json:"id"`
+}
+
+// GetId returns SetAccountExternalIdAccountExternalIdSetAccount.Id, and is useful for accessing the field via an interface.
+func (v *SetAccountExternalIdAccountExternalIdSetAccount) GetId() string { return v.Id }
+
+// SetAccountExternalIdResponse is returned by SetAccountExternalId on success.
+type SetAccountExternalIdResponse struct {
+	// Sets or clears your own id for an account. Needs staff.
+	AccountExternalIdSet SetAccountExternalIdAccountExternalIdSetAccount `json:"accountExternalIdSet"`
+}
+
+// GetAccountExternalIdSet returns SetAccountExternalIdResponse.AccountExternalIdSet, and is useful for accessing the field via an interface.
+func (v *SetAccountExternalIdResponse) GetAccountExternalIdSet() SetAccountExternalIdAccountExternalIdSetAccount {
+	return v.AccountExternalIdSet
+}
 
 // SetAccountRoleMemberUpdateMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
@@ -4362,6 +5149,96 @@ func (v *SetDefaultApplicationResponse) GetApplicationSetDefault() SetDefaultApp
 	return v.ApplicationSetDefault
 }
 
+// SetPlanAccountPlanSetAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type SetPlanAccountPlanSetAccount struct {
+	// The account id.
+	Id string `json:"id"`
+}
+
+// GetId returns SetPlanAccountPlanSetAccount.Id, and is useful for accessing the field via an interface.
+func (v *SetPlanAccountPlanSetAccount) GetId() string { return v.Id }
+
+// SetPlanResponse is returned by SetPlan on success.
+type SetPlanResponse struct {
+	// Replaces an account's plan, lapse date, added features and limit overrides. Needs an operator key.
+	AccountPlanSet SetPlanAccountPlanSetAccount `json:"accountPlanSet"`
+}
+
+// GetAccountPlanSet returns SetPlanResponse.AccountPlanSet, and is useful for accessing the field via an interface.
+func (v *SetPlanResponse) GetAccountPlanSet() SetPlanAccountPlanSetAccount { return v.AccountPlanSet }
+
+// SetStripeCustomerAccountStripeCustomerSetAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type SetStripeCustomerAccountStripeCustomerSetAccount struct {
+	// The account id.
+	Id string `json:"id"`
+}
+
+// GetId returns SetStripeCustomerAccountStripeCustomerSetAccount.Id, and is useful for accessing the field via an interface.
+func (v *SetStripeCustomerAccountStripeCustomerSetAccount) GetId() string { return v.Id }
+
+// SetStripeCustomerResponse is returned by SetStripeCustomer on success.
+type SetStripeCustomerResponse struct {
+	// Attaches an existing Stripe customer, whose subscriptions the account then follows, or detaches one. It cancels
+	// nothing at Stripe. Needs staff.
+	AccountStripeCustomerSet SetStripeCustomerAccountStripeCustomerSetAccount `json:"accountStripeCustomerSet"`
+}
+
+// GetAccountStripeCustomerSet returns SetStripeCustomerResponse.AccountStripeCustomerSet, and is useful for accessing the field via an interface.
+func (v *SetStripeCustomerResponse) GetAccountStripeCustomerSet() SetStripeCustomerAccountStripeCustomerSetAccount {
+	return v.AccountStripeCustomerSet
+}
+
+// SetUserEmailResponse is returned by SetUserEmail on success.
+type SetUserEmailResponse struct {
+	// Changes a person's login, tells the old address, and ends their sessions, links and providers' identities. Someone
+	// who was only invited under the new address is absorbed; any other holder is a `CONFLICT`. Needs staff.
+	UserEmailSet SetUserEmailUserEmailSetUser `json:"userEmailSet"`
+}
+
+// GetUserEmailSet returns SetUserEmailResponse.UserEmailSet, and is useful for accessing the field via an interface.
+func (v *SetUserEmailResponse) GetUserEmailSet() SetUserEmailUserEmailSetUser { return v.UserEmailSet }
+
+// SetUserEmailUserEmailSetUser includes the requested fields of the GraphQL type User.
+// The GraphQL type's documentation follows.
+//
+// A person, as they see themselves and as staff see them.
+type SetUserEmailUserEmailSetUser struct {
+	// The login. Only staff change it, or the person where `Viewer.selfService` holds.
+	Email string `json:"email"`
+}
+
+// GetEmail returns SetUserEmailUserEmailSetUser.Email, and is useful for accessing the field via an interface.
+func (v *SetUserEmailUserEmailSetUser) GetEmail() string { return v.Email }
+
+// SetUserExternalIdResponse is returned by SetUserExternalId on success.
+type SetUserExternalIdResponse struct {
+	// Sets or clears your own id for a person. Needs staff.
+	UserExternalIdSet SetUserExternalIdUserExternalIdSetUser `json:"userExternalIdSet"`
+}
+
+// GetUserExternalIdSet returns SetUserExternalIdResponse.UserExternalIdSet, and is useful for accessing the field via an interface.
+func (v *SetUserExternalIdResponse) GetUserExternalIdSet() SetUserExternalIdUserExternalIdSetUser {
+	return v.UserExternalIdSet
+}
+
+// SetUserExternalIdUserExternalIdSetUser includes the requested fields of the GraphQL type User.
+// The GraphQL type's documentation follows.
+//
+// A person, as they see themselves and as staff see them.
+type SetUserExternalIdUserExternalIdSetUser struct {
+	// The user id.
+	Id string `json:"id"`
+}
+
+// GetId returns SetUserExternalIdUserExternalIdSetUser.Id, and is useful for accessing the field via an interface.
+func (v *SetUserExternalIdUserExternalIdSetUser) GetId() string { return v.Id }
+
 // SignOutResponse is returned by SignOut on success.
 type SignOutResponse struct {
 	// Ends the caller's session. Needs a session.
@@ -4370,6 +5247,28 @@ type SignOutResponse struct {
 
 // GetSignOut returns SignOutResponse.SignOut, and is useful for accessing the field via an interface.
 func (v *SignOutResponse) GetSignOut() bool { return v.SignOut }
+
+// StartViewResponse is returned by StartView on success.
+type StartViewResponse struct {
+	// Starts a session of 30 minutes that reads one account as one of its members, and changes nothing. The account's log
+	// shows it. Needs staff.
+	ViewAs StartViewViewAsSession `json:"viewAs"`
+}
+
+// GetViewAs returns StartViewResponse.ViewAs, and is useful for accessing the field via an interface.
+func (v *StartViewResponse) GetViewAs() StartViewViewAsSession { return v.ViewAs }
+
+// StartViewViewAsSession includes the requested fields of the GraphQL type Session.
+// The GraphQL type's documentation follows.
+//
+// A sign-in.
+type StartViewViewAsSession struct {
+	// The bearer token. It is shown once.
+	Token string `json:"token"`
+}
+
+// GetToken returns StartViewViewAsSession.Token, and is useful for accessing the field via an interface.
+func (v *StartViewViewAsSession) GetToken() string { return v.Token }
 
 // SubAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -4436,6 +5335,52 @@ type SuspendMemberResponse struct {
 // GetMemberSuspend returns SuspendMemberResponse.MemberSuspend, and is useful for accessing the field via an interface.
 func (v *SuspendMemberResponse) GetMemberSuspend() SuspendMemberMemberSuspendMember {
 	return v.MemberSuspend
+}
+
+// TransferAccountAccountOwnerTransferAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type TransferAccountAccountOwnerTransferAccount struct {
+	Typename string `json:"__typename"`
+}
+
+// GetTypename returns TransferAccountAccountOwnerTransferAccount.Typename, and is useful for accessing the field via an interface.
+func (v *TransferAccountAccountOwnerTransferAccount) GetTypename() string { return v.Typename }
+
+// TransferAccountResponse is returned by TransferAccount on success.
+type TransferAccountResponse struct {
+	// Makes an active, verified member the Owner of the whole tree; the former Owner becomes Admin. Needs
+	// an operator key.
+	AccountOwnerTransfer TransferAccountAccountOwnerTransferAccount `json:"accountOwnerTransfer"`
+}
+
+// GetAccountOwnerTransfer returns TransferAccountResponse.AccountOwnerTransfer, and is useful for accessing the field via an interface.
+func (v *TransferAccountResponse) GetAccountOwnerTransfer() TransferAccountAccountOwnerTransferAccount {
+	return v.AccountOwnerTransfer
+}
+
+// TurnOffPlatformWebhookPlatformWebhookUpdatePlatformWebhook includes the requested fields of the GraphQL type PlatformWebhook.
+// The GraphQL type's documentation follows.
+//
+// A URL that receives the feed of all accounts. No customer sees it.
+type TurnOffPlatformWebhookPlatformWebhookUpdatePlatformWebhook struct {
+	// The webhook id.
+	Id string `json:"id"`
+}
+
+// GetId returns TurnOffPlatformWebhookPlatformWebhookUpdatePlatformWebhook.Id, and is useful for accessing the field via an interface.
+func (v *TurnOffPlatformWebhookPlatformWebhookUpdatePlatformWebhook) GetId() string { return v.Id }
+
+// TurnOffPlatformWebhookResponse is returned by TurnOffPlatformWebhook on success.
+type TurnOffPlatformWebhookResponse struct {
+	// Changes a platform webhook. Needs staff.
+	PlatformWebhookUpdate TurnOffPlatformWebhookPlatformWebhookUpdatePlatformWebhook `json:"platformWebhookUpdate"`
+}
+
+// GetPlatformWebhookUpdate returns TurnOffPlatformWebhookResponse.PlatformWebhookUpdate, and is useful for accessing the field via an interface.
+func (v *TurnOffPlatformWebhookResponse) GetPlatformWebhookUpdate() TurnOffPlatformWebhookPlatformWebhookUpdatePlatformWebhook {
+	return v.PlatformWebhookUpdate
 }
 
 // TurnOffWebhookResponse is returned by TurnOffWebhook on success.
@@ -4528,6 +5473,29 @@ func (v *UpdateMemberResponse) GetMemberUpdate() UpdateMemberMemberUpdateMember 
 	return v.MemberUpdate
 }
 
+// UpdatePlatformWebhookPlatformWebhookUpdatePlatformWebhook includes the requested fields of the GraphQL type PlatformWebhook.
+// The GraphQL type's documentation follows.
+//
+// A URL that receives the feed of all accounts. No customer sees it.
+type UpdatePlatformWebhookPlatformWebhookUpdatePlatformWebhook struct {
+	// The webhook id.
+	Id string `json:"id"`
+}
+
+// GetId returns UpdatePlatformWebhookPlatformWebhookUpdatePlatformWebhook.Id, and is useful for accessing the field via an interface.
+func (v *UpdatePlatformWebhookPlatformWebhookUpdatePlatformWebhook) GetId() string { return v.Id }
+
+// UpdatePlatformWebhookResponse is returned by UpdatePlatformWebhook on success.
+type UpdatePlatformWebhookResponse struct {
+	// Changes a platform webhook. Needs staff.
+	PlatformWebhookUpdate UpdatePlatformWebhookPlatformWebhookUpdatePlatformWebhook `json:"platformWebhookUpdate"`
+}
+
+// GetPlatformWebhookUpdate returns UpdatePlatformWebhookResponse.PlatformWebhookUpdate, and is useful for accessing the field via an interface.
+func (v *UpdatePlatformWebhookResponse) GetPlatformWebhookUpdate() UpdatePlatformWebhookPlatformWebhookUpdatePlatformWebhook {
+	return v.PlatformWebhookUpdate
+}
+
 // UpdateRoleResponse is returned by UpdateRole on success.
 type UpdateRoleResponse struct {
 	// Changes a role that is not managed. Needs `account:update:roles`; only the Owner changes the Admin role.
@@ -4561,7 +5529,7 @@ func (v *UpdateViewerResponse) GetViewerUpdate() UpdateViewerViewerUpdateUser { 
 // UpdateViewerViewerUpdateUser includes the requested fields of the GraphQL type User.
 // The GraphQL type's documentation follows.
 //
-// A person, as they see themselves.
+// A person, as they see themselves and as staff see them.
 type UpdateViewerViewerUpdateUser struct {
 	// The user id.
 	Id string `json:"id"`
@@ -4593,7 +5561,7 @@ type UpdateWebhookWebhookUpdateWebhook struct {
 // GetId returns UpdateWebhookWebhookUpdateWebhook.Id, and is useful for accessing the field via an interface.
 func (v *UpdateWebhookWebhookUpdateWebhook) GetId() string { return v.Id }
 
-// Usage includes the requested fields of the GraphQL type Usage.
+// Usage includes the GraphQL fields of Usage requested by the fragment Usage.
 // The GraphQL type's documentation follows.
 //
 // Use against one limit.
@@ -4620,14 +5588,14 @@ func (v *Usage) GetUsed() int64 { return v.Used }
 // GetMax returns Usage.Max, and is useful for accessing the field via an interface.
 func (v *Usage) GetMax() *int64 { return v.Max }
 
-// User includes the requested fields of the GraphQL type User.
+// User includes the GraphQL fields of User requested by the fragment User.
 // The GraphQL type's documentation follows.
 //
-// A person, as they see themselves.
+// A person, as they see themselves and as staff see them.
 type User struct {
 	// The user id.
 	Id string `json:"id"`
-	// The login. It never changes.
+	// The login. Only staff change it, or the person where `Viewer.selfService` holds.
 	Email string `json:"email"`
 	// Their own first name. It shows to any account that invites them.
 	FirstName string `json:"firstName"`
@@ -4651,6 +5619,508 @@ func (v *User) GetLastName() string { return v.LastName }
 
 // GetPhone returns User.Phone, and is useful for accessing the field via an interface.
 func (v *User) GetPhone() string { return v.Phone }
+
+// A person's new login.
+type UserEmailSetInput struct {
+	// The person.
+	UserId string `json:"userId"`
+	// The new address. Nothing is sent to it, so be sure whose it is.
+	Email string `json:"email"`
+	// Why, in at most 200 characters. The event feed keeps it.
+	Reason string `json:"reason"`
+}
+
+// GetUserId returns UserEmailSetInput.UserId, and is useful for accessing the field via an interface.
+func (v *UserEmailSetInput) GetUserId() string { return v.UserId }
+
+// GetEmail returns UserEmailSetInput.Email, and is useful for accessing the field via an interface.
+func (v *UserEmailSetInput) GetEmail() string { return v.Email }
+
+// GetReason returns UserEmailSetInput.Reason, and is useful for accessing the field via an interface.
+func (v *UserEmailSetInput) GetReason() string { return v.Reason }
+
+// The person to erase.
+type UserEraseInput struct {
+	// The person.
+	UserId string `json:"userId"`
+	// Their address.
+	ConfirmEmail string `json:"confirmEmail"`
+}
+
+// GetUserId returns UserEraseInput.UserId, and is useful for accessing the field via an interface.
+func (v *UserEraseInput) GetUserId() string { return v.UserId }
+
+// GetConfirmEmail returns UserEraseInput.ConfirmEmail, and is useful for accessing the field via an interface.
+func (v *UserEraseInput) GetConfirmEmail() string { return v.ConfirmEmail }
+
+// UserFile includes the requested fields of the GraphQL type User.
+// The GraphQL type's documentation follows.
+//
+// A person, as they see themselves and as staff see them.
+type UserFile struct {
+	UserRecord `json:"-"`
+	// Their memberships of every account, oldest first. Needs staff.
+	Memberships []UserFileMembershipsMember `json:"memberships"`
+	// Their 200 newest sessions, newest first. Needs staff.
+	Sessions []Session `json:"sessions"`
+}
+
+// GetMemberships returns UserFile.Memberships, and is useful for accessing the field via an interface.
+func (v *UserFile) GetMemberships() []UserFileMembershipsMember { return v.Memberships }
+
+// GetSessions returns UserFile.Sessions, and is useful for accessing the field via an interface.
+func (v *UserFile) GetSessions() []Session { return v.Sessions }
+
+// GetExternalId returns UserFile.ExternalId, and is useful for accessing the field via an interface.
+func (v *UserFile) GetExternalId() string { return v.UserRecord.ExternalId }
+
+// GetCreatedAt returns UserFile.CreatedAt, and is useful for accessing the field via an interface.
+func (v *UserFile) GetCreatedAt() time.Time { return v.UserRecord.CreatedAt }
+
+// GetVerifiedAt returns UserFile.VerifiedAt, and is useful for accessing the field via an interface.
+func (v *UserFile) GetVerifiedAt() time.Time { return v.UserRecord.VerifiedAt }
+
+// GetIsStaff returns UserFile.IsStaff, and is useful for accessing the field via an interface.
+func (v *UserFile) GetIsStaff() bool { return v.UserRecord.IsStaff }
+
+// GetId returns UserFile.Id, and is useful for accessing the field via an interface.
+func (v *UserFile) GetId() string { return v.UserRecord.User.Id }
+
+// GetEmail returns UserFile.Email, and is useful for accessing the field via an interface.
+func (v *UserFile) GetEmail() string { return v.UserRecord.User.Email }
+
+// GetFirstName returns UserFile.FirstName, and is useful for accessing the field via an interface.
+func (v *UserFile) GetFirstName() string { return v.UserRecord.User.FirstName }
+
+// GetLastName returns UserFile.LastName, and is useful for accessing the field via an interface.
+func (v *UserFile) GetLastName() string { return v.UserRecord.User.LastName }
+
+// GetPhone returns UserFile.Phone, and is useful for accessing the field via an interface.
+func (v *UserFile) GetPhone() string { return v.UserRecord.User.Phone }
+
+func (v *UserFile) UnmarshalJSON(b []byte) error {
+
+	if string(b) == "null" {
+		return nil
+	}
+
+	var firstPass struct {
+		*UserFile
+		graphql.NoUnmarshalJSON
+	}
+	firstPass.UserFile = v
+
+	err := json.Unmarshal(b, &firstPass)
+	if err != nil {
+		return err
+	}
+
+	err = json.Unmarshal(
+		b, &v.UserRecord)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+type __premarshalUserFile struct {
+	Memberships []UserFileMembershipsMember `json:"memberships"`
+
+	Sessions []Session `json:"sessions"`
+
+	ExternalId string `json:"externalId"`
+
+	CreatedAt time.Time `json:"createdAt"`
+
+	VerifiedAt time.Time `json:"verifiedAt"`
+
+	IsStaff bool `json:"isStaff"`
+
+	Id string `json:"id"`
+
+	Email string `json:"email"`
+
+	FirstName string `json:"firstName"`
+
+	LastName string `json:"lastName"`
+
+	Phone string `json:"phone"`
+}
+
+func (v *UserFile) MarshalJSON() ([]byte, error) {
+	premarshaled, err := v.__premarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(premarshaled)
+}
+
+func (v *UserFile) __premarshalJSON() (*__premarshalUserFile, error) {
+	var retval __premarshalUserFile
+
+	retval.Memberships = v.Memberships
+	retval.Sessions = v.Sessions
+	retval.ExternalId = v.UserRecord.ExternalId
+	retval.CreatedAt = v.UserRecord.CreatedAt
+	retval.VerifiedAt = v.UserRecord.VerifiedAt
+	retval.IsStaff = v.UserRecord.IsStaff
+	retval.Id = v.UserRecord.User.Id
+	retval.Email = v.UserRecord.User.Email
+	retval.FirstName = v.UserRecord.User.FirstName
+	retval.LastName = v.UserRecord.User.LastName
+	retval.Phone = v.UserRecord.User.Phone
+	return &retval, nil
+}
+
+// UserFileMembershipsMember includes the requested fields of the GraphQL type Member.
+// The GraphQL type's documentation follows.
+//
+// A person in one account, or in one of its applications.
+type UserFileMembershipsMember struct {
+	Person `json:"-"`
+	// The account's id.
+	AccountId string `json:"accountId"`
+	// The account's name. Unlike `account`, it is there for someone who is suspended.
+	AccountName string `json:"accountName"`
+	// The account role. Null when there is none, and unless the caller is this person, has just sent
+	// it, or can list this member and holds `account:read:users` or `account:update:users`.
+	Role UserFileMembershipsMemberRole `json:"role"`
+}
+
+// GetAccountId returns UserFileMembershipsMember.AccountId, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetAccountId() string { return v.AccountId }
+
+// GetAccountName returns UserFileMembershipsMember.AccountName, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetAccountName() string { return v.AccountName }
+
+// GetRole returns UserFileMembershipsMember.Role, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetRole() UserFileMembershipsMemberRole { return v.Role }
+
+// GetUserId returns UserFileMembershipsMember.UserId, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetUserId() string { return v.Person.UserId }
+
+// GetEmail returns UserFileMembershipsMember.Email, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetEmail() string { return v.Person.Email }
+
+// GetFirstName returns UserFileMembershipsMember.FirstName, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetFirstName() string { return v.Person.FirstName }
+
+// GetLastName returns UserFileMembershipsMember.LastName, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetLastName() string { return v.Person.LastName }
+
+// GetStatus returns UserFileMembershipsMember.Status, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetStatus() MemberStatus { return v.Person.Status }
+
+// GetJoinedAt returns UserFileMembershipsMember.JoinedAt, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetJoinedAt() time.Time { return v.Person.JoinedAt }
+
+// GetInvitationBounced returns UserFileMembershipsMember.InvitationBounced, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetInvitationBounced() bool { return v.Person.InvitationBounced }
+
+// GetActions returns UserFileMembershipsMember.Actions, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMember) GetActions() []MemberAction { return v.Person.Actions }
+
+func (v *UserFileMembershipsMember) UnmarshalJSON(b []byte) error {
+
+	if string(b) == "null" {
+		return nil
+	}
+
+	var firstPass struct {
+		*UserFileMembershipsMember
+		graphql.NoUnmarshalJSON
+	}
+	firstPass.UserFileMembershipsMember = v
+
+	err := json.Unmarshal(b, &firstPass)
+	if err != nil {
+		return err
+	}
+
+	err = json.Unmarshal(
+		b, &v.Person)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+type __premarshalUserFileMembershipsMember struct {
+	AccountId string `json:"accountId"`
+
+	AccountName string `json:"accountName"`
+
+	Role UserFileMembershipsMemberRole `json:"role"`
+
+	UserId string `json:"userId"`
+
+	Email string `json:"email"`
+
+	FirstName string `json:"firstName"`
+
+	LastName string `json:"lastName"`
+
+	Status MemberStatus `json:"status"`
+
+	JoinedAt time.Time `json:"joinedAt"`
+
+	InvitationBounced bool `json:"invitationBounced"`
+
+	Actions []MemberAction `json:"actions"`
+}
+
+func (v *UserFileMembershipsMember) MarshalJSON() ([]byte, error) {
+	premarshaled, err := v.__premarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(premarshaled)
+}
+
+func (v *UserFileMembershipsMember) __premarshalJSON() (*__premarshalUserFileMembershipsMember, error) {
+	var retval __premarshalUserFileMembershipsMember
+
+	retval.AccountId = v.AccountId
+	retval.AccountName = v.AccountName
+	retval.Role = v.Role
+	retval.UserId = v.Person.UserId
+	retval.Email = v.Person.Email
+	retval.FirstName = v.Person.FirstName
+	retval.LastName = v.Person.LastName
+	retval.Status = v.Person.Status
+	retval.JoinedAt = v.Person.JoinedAt
+	retval.InvitationBounced = v.Person.InvitationBounced
+	retval.Actions = v.Person.Actions
+	return &retval, nil
+}
+
+// UserFileMembershipsMemberRole includes the requested fields of the GraphQL type Role.
+// The GraphQL type's documentation follows.
+//
+// A named set of permissions of one scope.
+type UserFileMembershipsMemberRole struct {
+	// Its name, unique per account and scope whatever the letter case, except that an older role may have a managed one's.
+	Name string `json:"name"`
+}
+
+// GetName returns UserFileMembershipsMemberRole.Name, and is useful for accessing the field via an interface.
+func (v *UserFileMembershipsMemberRole) GetName() string { return v.Name }
+
+// UserPage includes the requested fields of the GraphQL type UserConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of users.
+type UserPage struct {
+	// The users.
+	Nodes []UserRecord `json:"nodes"`
+	// Where the page lies.
+	PageInfo PageInfo `json:"pageInfo"`
+	// How many match, on all pages.
+	TotalCount int `json:"totalCount"`
+}
+
+// GetNodes returns UserPage.Nodes, and is useful for accessing the field via an interface.
+func (v *UserPage) GetNodes() []UserRecord { return v.Nodes }
+
+// GetPageInfo returns UserPage.PageInfo, and is useful for accessing the field via an interface.
+func (v *UserPage) GetPageInfo() PageInfo { return v.PageInfo }
+
+// GetTotalCount returns UserPage.TotalCount, and is useful for accessing the field via an interface.
+func (v *UserPage) GetTotalCount() int { return v.TotalCount }
+
+// UserRecord includes the GraphQL fields of User requested by the fragment UserRecord.
+// The GraphQL type's documentation follows.
+//
+// A person, as they see themselves and as staff see them.
+type UserRecord struct {
+	User `json:"-"`
+	// The vendor's own id for them, if staff have set one.
+	ExternalId string `json:"externalId"`
+	// When they were first invited, imported or signed in.
+	CreatedAt time.Time `json:"createdAt"`
+	// When they first signed in. Null if they never have.
+	VerifiedAt time.Time `json:"verifiedAt"`
+	// Whether they are on the staff. Needs staff.
+	IsStaff bool `json:"isStaff"`
+}
+
+// GetExternalId returns UserRecord.ExternalId, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetExternalId() string { return v.ExternalId }
+
+// GetCreatedAt returns UserRecord.CreatedAt, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetCreatedAt() time.Time { return v.CreatedAt }
+
+// GetVerifiedAt returns UserRecord.VerifiedAt, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetVerifiedAt() time.Time { return v.VerifiedAt }
+
+// GetIsStaff returns UserRecord.IsStaff, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetIsStaff() bool { return v.IsStaff }
+
+// GetId returns UserRecord.Id, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetId() string { return v.User.Id }
+
+// GetEmail returns UserRecord.Email, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetEmail() string { return v.User.Email }
+
+// GetFirstName returns UserRecord.FirstName, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetFirstName() string { return v.User.FirstName }
+
+// GetLastName returns UserRecord.LastName, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetLastName() string { return v.User.LastName }
+
+// GetPhone returns UserRecord.Phone, and is useful for accessing the field via an interface.
+func (v *UserRecord) GetPhone() string { return v.User.Phone }
+
+func (v *UserRecord) UnmarshalJSON(b []byte) error {
+
+	if string(b) == "null" {
+		return nil
+	}
+
+	var firstPass struct {
+		*UserRecord
+		graphql.NoUnmarshalJSON
+	}
+	firstPass.UserRecord = v
+
+	err := json.Unmarshal(b, &firstPass)
+	if err != nil {
+		return err
+	}
+
+	err = json.Unmarshal(
+		b, &v.User)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+type __premarshalUserRecord struct {
+	ExternalId string `json:"externalId"`
+
+	CreatedAt time.Time `json:"createdAt"`
+
+	VerifiedAt time.Time `json:"verifiedAt"`
+
+	IsStaff bool `json:"isStaff"`
+
+	Id string `json:"id"`
+
+	Email string `json:"email"`
+
+	FirstName string `json:"firstName"`
+
+	LastName string `json:"lastName"`
+
+	Phone string `json:"phone"`
+}
+
+func (v *UserRecord) MarshalJSON() ([]byte, error) {
+	premarshaled, err := v.__premarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(premarshaled)
+}
+
+func (v *UserRecord) __premarshalJSON() (*__premarshalUserRecord, error) {
+	var retval __premarshalUserRecord
+
+	retval.ExternalId = v.ExternalId
+	retval.CreatedAt = v.CreatedAt
+	retval.VerifiedAt = v.VerifiedAt
+	retval.IsStaff = v.IsStaff
+	retval.Id = v.User.Id
+	retval.Email = v.User.Email
+	retval.FirstName = v.User.FirstName
+	retval.LastName = v.User.LastName
+	retval.Phone = v.User.Phone
+	return &retval, nil
+}
+
+// ViewAs includes the requested fields of the GraphQL type ViewAs.
+// The GraphQL type's documentation follows.
+//
+// A session of staff's that reads one account as one of its members.
+type ViewAs struct {
+	// The account.
+	AccountId string `json:"accountId"`
+	// The address of the person who is viewing, or the name of their key.
+	StaffName string `json:"staffName"`
+	// When the session ends.
+	ExpiresAt time.Time `json:"expiresAt"`
+}
+
+// GetAccountId returns ViewAs.AccountId, and is useful for accessing the field via an interface.
+func (v *ViewAs) GetAccountId() string { return v.AccountId }
+
+// GetStaffName returns ViewAs.StaffName, and is useful for accessing the field via an interface.
+func (v *ViewAs) GetStaffName() string { return v.StaffName }
+
+// GetExpiresAt returns ViewAs.ExpiresAt, and is useful for accessing the field via an interface.
+func (v *ViewAs) GetExpiresAt() time.Time { return v.ExpiresAt }
+
+// Whom to view an account as.
+type ViewAsInput struct {
+	// The member.
+	UserId string `json:"userId"`
+	// The account.
+	AccountId string `json:"accountId"`
+	// Why, in at most 200 characters. The account's administrators can read it.
+	Reason string `json:"reason"`
+}
+
+// GetUserId returns ViewAsInput.UserId, and is useful for accessing the field via an interface.
+func (v *ViewAsInput) GetUserId() string { return v.UserId }
+
+// GetAccountId returns ViewAsInput.AccountId, and is useful for accessing the field via an interface.
+func (v *ViewAsInput) GetAccountId() string { return v.AccountId }
+
+// GetReason returns ViewAsInput.Reason, and is useful for accessing the field via an interface.
+func (v *ViewAsInput) GetReason() string { return v.Reason }
+
+// Viewer includes the requested fields of the GraphQL type Viewer.
+// The GraphQL type's documentation follows.
+//
+// The caller.
+type Viewer struct {
+	// Whether `accountCreate` is open to this caller.
+	CanCreateAccount bool `json:"canCreateAccount"`
+	// Whether the caller has the powers of staff.
+	IsStaff bool `json:"isStaff"`
+	// Whether the caller may change their address, export their data and delete themselves.
+	SelfService bool `json:"selfService"`
+	// Whether the session began within 15 minutes, as `viewerEmailChange` needs.
+	SignedInRecently bool `json:"signedInRecently"`
+	// Set when staff are viewing an account as this person. Show it on every page.
+	ViewAs *ViewAs `json:"viewAs"`
+	// The person. Null for a key.
+	User User `json:"user"`
+	// The person's memberships, oldest first, suspended ones included. Empty for a key.
+	Memberships []OwnMembership `json:"memberships"`
+}
+
+// GetCanCreateAccount returns Viewer.CanCreateAccount, and is useful for accessing the field via an interface.
+func (v *Viewer) GetCanCreateAccount() bool { return v.CanCreateAccount }
+
+// GetIsStaff returns Viewer.IsStaff, and is useful for accessing the field via an interface.
+func (v *Viewer) GetIsStaff() bool { return v.IsStaff }
+
+// GetSelfService returns Viewer.SelfService, and is useful for accessing the field via an interface.
+func (v *Viewer) GetSelfService() bool { return v.SelfService }
+
+// GetSignedInRecently returns Viewer.SignedInRecently, and is useful for accessing the field via an interface.
+func (v *Viewer) GetSignedInRecently() bool { return v.SignedInRecently }
+
+// GetViewAs returns Viewer.ViewAs, and is useful for accessing the field via an interface.
+func (v *Viewer) GetViewAs() *ViewAs { return v.ViewAs }
+
+// GetUser returns Viewer.User, and is useful for accessing the field via an interface.
+func (v *Viewer) GetUser() User { return v.User }
+
+// GetMemberships returns Viewer.Memberships, and is useful for accessing the field via an interface.
+func (v *Viewer) GetMemberships() []OwnMembership { return v.Memberships }
 
 // The names and phone to change.
 type ViewerUpdateInput struct {
@@ -4857,6 +6327,14 @@ type __CancelSubscriptionInput struct {
 // GetAccountId returns __CancelSubscriptionInput.AccountId, and is useful for accessing the field via an interface.
 func (v *__CancelSubscriptionInput) GetAccountId() string { return v.AccountId }
 
+// __ChangeOwnEmailInput is used internally by genqlient
+type __ChangeOwnEmailInput struct {
+	Email string `json:"email"`
+}
+
+// GetEmail returns __ChangeOwnEmailInput.Email, and is useful for accessing the field via an interface.
+func (v *__ChangeOwnEmailInput) GetEmail() string { return v.Email }
+
 // __ChangePlanInput is used internally by genqlient
 type __ChangePlanInput struct {
 	Input BillingChangePlanInput `json:"input"`
@@ -4909,6 +6387,38 @@ func (v *__CreateApplicationInput) GetAccountId() string { return v.AccountId }
 // GetName returns __CreateApplicationInput.Name, and is useful for accessing the field via an interface.
 func (v *__CreateApplicationInput) GetName() string { return v.Name }
 
+// __CreateCustomerInput is used internally by genqlient
+type __CreateCustomerInput struct {
+	ExternalId string `json:"externalId,omitempty"`
+	Name       string `json:"name,omitempty"`
+	PlanKey    string `json:"planKey,omitempty"`
+	SendMail   bool   `json:"sendMail,omitempty"`
+	Email      string `json:"email,omitempty"`
+	FirstName  string `json:"firstName,omitempty"`
+	LastName   string `json:"lastName,omitempty"`
+}
+
+// GetExternalId returns __CreateCustomerInput.ExternalId, and is useful for accessing the field via an interface.
+func (v *__CreateCustomerInput) GetExternalId() string { return v.ExternalId }
+
+// GetName returns __CreateCustomerInput.Name, and is useful for accessing the field via an interface.
+func (v *__CreateCustomerInput) GetName() string { return v.Name }
+
+// GetPlanKey returns __CreateCustomerInput.PlanKey, and is useful for accessing the field via an interface.
+func (v *__CreateCustomerInput) GetPlanKey() string { return v.PlanKey }
+
+// GetSendMail returns __CreateCustomerInput.SendMail, and is useful for accessing the field via an interface.
+func (v *__CreateCustomerInput) GetSendMail() bool { return v.SendMail }
+
+// GetEmail returns __CreateCustomerInput.Email, and is useful for accessing the field via an interface.
+func (v *__CreateCustomerInput) GetEmail() string { return v.Email }
+
+// GetFirstName returns __CreateCustomerInput.FirstName, and is useful for accessing the field via an interface.
+func (v *__CreateCustomerInput) GetFirstName() string { return v.FirstName }
+
+// GetLastName returns __CreateCustomerInput.LastName, and is useful for accessing the field via an interface.
+func (v *__CreateCustomerInput) GetLastName() string { return v.LastName }
+
 // __CreateKeyInput is used internally by genqlient
 type __CreateKeyInput struct {
 	Input ApiKeyCreateInput `json:"input"`
@@ -4916,6 +6426,14 @@ type __CreateKeyInput struct {
 
 // GetInput returns __CreateKeyInput.Input, and is useful for accessing the field via an interface.
 func (v *__CreateKeyInput) GetInput() ApiKeyCreateInput { return v.Input }
+
+// __CreatePlatformWebhookInput is used internally by genqlient
+type __CreatePlatformWebhookInput struct {
+	Input PlatformWebhookCreateInput `json:"input"`
+}
+
+// GetInput returns __CreatePlatformWebhookInput.Input, and is useful for accessing the field via an interface.
+func (v *__CreatePlatformWebhookInput) GetInput() PlatformWebhookCreateInput { return v.Input }
 
 // __CreateRoleInput is used internally by genqlient
 type __CreateRoleInput struct {
@@ -4965,6 +6483,14 @@ type __DeleteApplicationInput struct {
 // GetInput returns __DeleteApplicationInput.Input, and is useful for accessing the field via an interface.
 func (v *__DeleteApplicationInput) GetInput() ApplicationDeleteInput { return v.Input }
 
+// __DeletePlatformWebhookInput is used internally by genqlient
+type __DeletePlatformWebhookInput struct {
+	WebhookId string `json:"webhookId"`
+}
+
+// GetWebhookId returns __DeletePlatformWebhookInput.WebhookId, and is useful for accessing the field via an interface.
+func (v *__DeletePlatformWebhookInput) GetWebhookId() string { return v.WebhookId }
+
 // __DeleteRoleInput is used internally by genqlient
 type __DeleteRoleInput struct {
 	Input RoleDeleteInput `json:"input"`
@@ -4985,6 +6511,14 @@ func (v *__DeleteSubAccountInput) GetAccountId() string { return v.AccountId }
 // GetSubAccountId returns __DeleteSubAccountInput.SubAccountId, and is useful for accessing the field via an interface.
 func (v *__DeleteSubAccountInput) GetSubAccountId() string { return v.SubAccountId }
 
+// __DeleteViewerInput is used internally by genqlient
+type __DeleteViewerInput struct {
+	ConfirmEmail string `json:"confirmEmail"`
+}
+
+// GetConfirmEmail returns __DeleteViewerInput.ConfirmEmail, and is useful for accessing the field via an interface.
+func (v *__DeleteViewerInput) GetConfirmEmail() string { return v.ConfirmEmail }
+
 // __DeleteWebhookInput is used internally by genqlient
 type __DeleteWebhookInput struct {
 	Input WebhookDeleteInput `json:"input"`
@@ -5001,6 +6535,14 @@ type __DuplicateRoleInput struct {
 // GetInput returns __DuplicateRoleInput.Input, and is useful for accessing the field via an interface.
 func (v *__DuplicateRoleInput) GetInput() RoleDuplicateInput { return v.Input }
 
+// __EraseUserInput is used internally by genqlient
+type __EraseUserInput struct {
+	Input UserEraseInput `json:"input"`
+}
+
+// GetInput returns __EraseUserInput.Input, and is useful for accessing the field via an interface.
+func (v *__EraseUserInput) GetInput() UserEraseInput { return v.Input }
+
 // __ExportMembersInput is used internally by genqlient
 type __ExportMembersInput struct {
 	AccountId string `json:"accountId"`
@@ -5008,6 +6550,14 @@ type __ExportMembersInput struct {
 
 // GetAccountId returns __ExportMembersInput.AccountId, and is useful for accessing the field via an interface.
 func (v *__ExportMembersInput) GetAccountId() string { return v.AccountId }
+
+// __ExportUserInput is used internally by genqlient
+type __ExportUserInput struct {
+	UserId string `json:"userId"`
+}
+
+// GetUserId returns __ExportUserInput.UserId, and is useful for accessing the field via an interface.
+func (v *__ExportUserInput) GetUserId() string { return v.UserId }
 
 // __GetAccessInput is used internally by genqlient
 type __GetAccessInput struct {
@@ -5061,6 +6611,14 @@ type __GetBillingInput struct {
 // GetAccountId returns __GetBillingInput.AccountId, and is useful for accessing the field via an interface.
 func (v *__GetBillingInput) GetAccountId() string { return v.AccountId }
 
+// __GetCustomerInput is used internally by genqlient
+type __GetCustomerInput struct {
+	AccountId string `json:"accountId"`
+}
+
+// GetAccountId returns __GetCustomerInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__GetCustomerInput) GetAccountId() string { return v.AccountId }
+
 // __GetMemberInput is used internally by genqlient
 type __GetMemberInput struct {
 	AccountId string `json:"accountId"`
@@ -5073,6 +6631,14 @@ func (v *__GetMemberInput) GetAccountId() string { return v.AccountId }
 // GetUserId returns __GetMemberInput.UserId, and is useful for accessing the field via an interface.
 func (v *__GetMemberInput) GetUserId() string { return v.UserId }
 
+// __GetPlatformWebhookInput is used internally by genqlient
+type __GetPlatformWebhookInput struct {
+	WebhookId string `json:"webhookId"`
+}
+
+// GetWebhookId returns __GetPlatformWebhookInput.WebhookId, and is useful for accessing the field via an interface.
+func (v *__GetPlatformWebhookInput) GetWebhookId() string { return v.WebhookId }
+
 // __GetRoleInput is used internally by genqlient
 type __GetRoleInput struct {
 	AccountId string `json:"accountId"`
@@ -5084,6 +6650,14 @@ func (v *__GetRoleInput) GetAccountId() string { return v.AccountId }
 
 // GetRoleId returns __GetRoleInput.RoleId, and is useful for accessing the field via an interface.
 func (v *__GetRoleInput) GetRoleId() string { return v.RoleId }
+
+// __GetUserInput is used internally by genqlient
+type __GetUserInput struct {
+	UserId string `json:"userId"`
+}
+
+// GetUserId returns __GetUserInput.UserId, and is useful for accessing the field via an interface.
+func (v *__GetUserInput) GetUserId() string { return v.UserId }
 
 // __GetWebhookInput is used internally by genqlient
 type __GetWebhookInput struct {
@@ -5357,6 +6931,34 @@ func (v *__ListAuditEventsInput) GetLast() int { return v.Last }
 // GetBefore returns __ListAuditEventsInput.Before, and is useful for accessing the field via an interface.
 func (v *__ListAuditEventsInput) GetBefore() string { return v.Before }
 
+// __ListCustomersInput is used internally by genqlient
+type __ListCustomersInput struct {
+	Search string        `json:"search,omitempty"`
+	Status AccountStatus `json:"status,omitempty"`
+	First  int           `json:"first,omitempty"`
+	After  string        `json:"after,omitempty"`
+	Last   int           `json:"last,omitempty"`
+	Before string        `json:"before,omitempty"`
+}
+
+// GetSearch returns __ListCustomersInput.Search, and is useful for accessing the field via an interface.
+func (v *__ListCustomersInput) GetSearch() string { return v.Search }
+
+// GetStatus returns __ListCustomersInput.Status, and is useful for accessing the field via an interface.
+func (v *__ListCustomersInput) GetStatus() AccountStatus { return v.Status }
+
+// GetFirst returns __ListCustomersInput.First, and is useful for accessing the field via an interface.
+func (v *__ListCustomersInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListCustomersInput.After, and is useful for accessing the field via an interface.
+func (v *__ListCustomersInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListCustomersInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListCustomersInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListCustomersInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListCustomersInput) GetBefore() string { return v.Before }
+
 // __ListDeliveriesInput is used internally by genqlient
 type __ListDeliveriesInput struct {
 	AccountId string `json:"accountId,omitempty"`
@@ -5384,6 +6986,50 @@ func (v *__ListDeliveriesInput) GetLast() int { return v.Last }
 
 // GetBefore returns __ListDeliveriesInput.Before, and is useful for accessing the field via an interface.
 func (v *__ListDeliveriesInput) GetBefore() string { return v.Before }
+
+// __ListEventsInput is used internally by genqlient
+type __ListEventsInput struct {
+	Actions []string `json:"actions,omitempty"`
+	First   int      `json:"first,omitempty"`
+	After   string   `json:"after,omitempty"`
+	Last    int      `json:"last,omitempty"`
+	Before  string   `json:"before,omitempty"`
+}
+
+// GetActions returns __ListEventsInput.Actions, and is useful for accessing the field via an interface.
+func (v *__ListEventsInput) GetActions() []string { return v.Actions }
+
+// GetFirst returns __ListEventsInput.First, and is useful for accessing the field via an interface.
+func (v *__ListEventsInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListEventsInput.After, and is useful for accessing the field via an interface.
+func (v *__ListEventsInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListEventsInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListEventsInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListEventsInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListEventsInput) GetBefore() string { return v.Before }
+
+// __ListFailedMailInput is used internally by genqlient
+type __ListFailedMailInput struct {
+	First  int    `json:"first,omitempty"`
+	After  string `json:"after,omitempty"`
+	Last   int    `json:"last,omitempty"`
+	Before string `json:"before,omitempty"`
+}
+
+// GetFirst returns __ListFailedMailInput.First, and is useful for accessing the field via an interface.
+func (v *__ListFailedMailInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListFailedMailInput.After, and is useful for accessing the field via an interface.
+func (v *__ListFailedMailInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListFailedMailInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListFailedMailInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListFailedMailInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListFailedMailInput) GetBefore() string { return v.Before }
 
 // __ListKeysInput is used internally by genqlient
 type __ListKeysInput struct {
@@ -5449,6 +7095,50 @@ type __ListPermissionsInput struct {
 // GetScope returns __ListPermissionsInput.Scope, and is useful for accessing the field via an interface.
 func (v *__ListPermissionsInput) GetScope() Scope { return v.Scope }
 
+// __ListPlatformDeliveriesInput is used internally by genqlient
+type __ListPlatformDeliveriesInput struct {
+	WebhookId string `json:"webhookId,omitempty"`
+	First     int    `json:"first,omitempty"`
+	After     string `json:"after,omitempty"`
+	Last      int    `json:"last,omitempty"`
+	Before    string `json:"before,omitempty"`
+}
+
+// GetWebhookId returns __ListPlatformDeliveriesInput.WebhookId, and is useful for accessing the field via an interface.
+func (v *__ListPlatformDeliveriesInput) GetWebhookId() string { return v.WebhookId }
+
+// GetFirst returns __ListPlatformDeliveriesInput.First, and is useful for accessing the field via an interface.
+func (v *__ListPlatformDeliveriesInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListPlatformDeliveriesInput.After, and is useful for accessing the field via an interface.
+func (v *__ListPlatformDeliveriesInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListPlatformDeliveriesInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListPlatformDeliveriesInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListPlatformDeliveriesInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListPlatformDeliveriesInput) GetBefore() string { return v.Before }
+
+// __ListPlatformWebhooksInput is used internally by genqlient
+type __ListPlatformWebhooksInput struct {
+	First  int    `json:"first,omitempty"`
+	After  string `json:"after,omitempty"`
+	Last   int    `json:"last,omitempty"`
+	Before string `json:"before,omitempty"`
+}
+
+// GetFirst returns __ListPlatformWebhooksInput.First, and is useful for accessing the field via an interface.
+func (v *__ListPlatformWebhooksInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListPlatformWebhooksInput.After, and is useful for accessing the field via an interface.
+func (v *__ListPlatformWebhooksInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListPlatformWebhooksInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListPlatformWebhooksInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListPlatformWebhooksInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListPlatformWebhooksInput) GetBefore() string { return v.Before }
+
 // __ListRolesInput is used internally by genqlient
 type __ListRolesInput struct {
 	AccountId string `json:"accountId,omitempty"`
@@ -5500,6 +7190,34 @@ func (v *__ListSubAccountsInput) GetLast() int { return v.Last }
 
 // GetBefore returns __ListSubAccountsInput.Before, and is useful for accessing the field via an interface.
 func (v *__ListSubAccountsInput) GetBefore() string { return v.Before }
+
+// __ListUsersInput is used internally by genqlient
+type __ListUsersInput struct {
+	Search    string `json:"search,omitempty"`
+	AccountId string `json:"accountId,omitempty"`
+	First     int    `json:"first,omitempty"`
+	After     string `json:"after,omitempty"`
+	Last      int    `json:"last,omitempty"`
+	Before    string `json:"before,omitempty"`
+}
+
+// GetSearch returns __ListUsersInput.Search, and is useful for accessing the field via an interface.
+func (v *__ListUsersInput) GetSearch() string { return v.Search }
+
+// GetAccountId returns __ListUsersInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__ListUsersInput) GetAccountId() string { return v.AccountId }
+
+// GetFirst returns __ListUsersInput.First, and is useful for accessing the field via an interface.
+func (v *__ListUsersInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListUsersInput.After, and is useful for accessing the field via an interface.
+func (v *__ListUsersInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListUsersInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListUsersInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListUsersInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListUsersInput) GetBefore() string { return v.Before }
 
 // __ListWebhooksInput is used internally by genqlient
 type __ListWebhooksInput struct {
@@ -5596,6 +7314,14 @@ type __RedeliverInput struct {
 
 // GetInput returns __RedeliverInput.Input, and is useful for accessing the field via an interface.
 func (v *__RedeliverInput) GetInput() WebhookRedeliverInput { return v.Input }
+
+// __RedeliverPlatformEventInput is used internally by genqlient
+type __RedeliverPlatformEventInput struct {
+	DeliveryId string `json:"deliveryId"`
+}
+
+// GetDeliveryId returns __RedeliverPlatformEventInput.DeliveryId, and is useful for accessing the field via an interface.
+func (v *__RedeliverPlatformEventInput) GetDeliveryId() string { return v.DeliveryId }
 
 // __RemoveApplicationMemberInput is used internally by genqlient
 type __RemoveApplicationMemberInput struct {
@@ -5705,6 +7431,26 @@ type __RevokeKeyInput struct {
 // GetInput returns __RevokeKeyInput.Input, and is useful for accessing the field via an interface.
 func (v *__RevokeKeyInput) GetInput() ApiKeyRevokeInput { return v.Input }
 
+// __RevokeSessionInput is used internally by genqlient
+type __RevokeSessionInput struct {
+	SessionId string `json:"sessionId"`
+}
+
+// GetSessionId returns __RevokeSessionInput.SessionId, and is useful for accessing the field via an interface.
+func (v *__RevokeSessionInput) GetSessionId() string { return v.SessionId }
+
+// __RotatePlatformWebhookSecretInput is used internally by genqlient
+type __RotatePlatformWebhookSecretInput struct {
+	WebhookId    string `json:"webhookId"`
+	OverlapHours int    `json:"overlapHours"`
+}
+
+// GetWebhookId returns __RotatePlatformWebhookSecretInput.WebhookId, and is useful for accessing the field via an interface.
+func (v *__RotatePlatformWebhookSecretInput) GetWebhookId() string { return v.WebhookId }
+
+// GetOverlapHours returns __RotatePlatformWebhookSecretInput.OverlapHours, and is useful for accessing the field via an interface.
+func (v *__RotatePlatformWebhookSecretInput) GetOverlapHours() int { return v.OverlapHours }
+
 // __RotateWebhookSecretInput is used internally by genqlient
 type __RotateWebhookSecretInput struct {
 	AccountId    string `json:"accountId"`
@@ -5721,6 +7467,14 @@ func (v *__RotateWebhookSecretInput) GetWebhookId() string { return v.WebhookId 
 // GetOverlapHours returns __RotateWebhookSecretInput.OverlapHours, and is useful for accessing the field via an interface.
 func (v *__RotateWebhookSecretInput) GetOverlapHours() int { return v.OverlapHours }
 
+// __SendPlatformTestEventInput is used internally by genqlient
+type __SendPlatformTestEventInput struct {
+	WebhookId string `json:"webhookId"`
+}
+
+// GetWebhookId returns __SendPlatformTestEventInput.WebhookId, and is useful for accessing the field via an interface.
+func (v *__SendPlatformTestEventInput) GetWebhookId() string { return v.WebhookId }
+
 // __SendTestEventInput is used internally by genqlient
 type __SendTestEventInput struct {
 	AccountId string `json:"accountId"`
@@ -5732,6 +7486,18 @@ func (v *__SendTestEventInput) GetAccountId() string { return v.AccountId }
 
 // GetWebhookId returns __SendTestEventInput.WebhookId, and is useful for accessing the field via an interface.
 func (v *__SendTestEventInput) GetWebhookId() string { return v.WebhookId }
+
+// __SetAccountExternalIdInput is used internally by genqlient
+type __SetAccountExternalIdInput struct {
+	AccountId  string  `json:"accountId"`
+	ExternalId *string `json:"externalId"`
+}
+
+// GetAccountId returns __SetAccountExternalIdInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__SetAccountExternalIdInput) GetAccountId() string { return v.AccountId }
+
+// GetExternalId returns __SetAccountExternalIdInput.ExternalId, and is useful for accessing the field via an interface.
+func (v *__SetAccountExternalIdInput) GetExternalId() *string { return v.ExternalId }
 
 // __SetAccountRoleInput is used internally by genqlient
 type __SetAccountRoleInput struct {
@@ -5757,6 +7523,46 @@ type __SetDefaultApplicationInput struct {
 // GetInput returns __SetDefaultApplicationInput.Input, and is useful for accessing the field via an interface.
 func (v *__SetDefaultApplicationInput) GetInput() ApplicationInput { return v.Input }
 
+// __SetPlanInput is used internally by genqlient
+type __SetPlanInput struct {
+	Input AccountPlanSetInput `json:"input"`
+}
+
+// GetInput returns __SetPlanInput.Input, and is useful for accessing the field via an interface.
+func (v *__SetPlanInput) GetInput() AccountPlanSetInput { return v.Input }
+
+// __SetStripeCustomerInput is used internally by genqlient
+type __SetStripeCustomerInput struct {
+	AccountId        string  `json:"accountId"`
+	StripeCustomerId *string `json:"stripeCustomerId"`
+}
+
+// GetAccountId returns __SetStripeCustomerInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__SetStripeCustomerInput) GetAccountId() string { return v.AccountId }
+
+// GetStripeCustomerId returns __SetStripeCustomerInput.StripeCustomerId, and is useful for accessing the field via an interface.
+func (v *__SetStripeCustomerInput) GetStripeCustomerId() *string { return v.StripeCustomerId }
+
+// __SetUserEmailInput is used internally by genqlient
+type __SetUserEmailInput struct {
+	Input UserEmailSetInput `json:"input"`
+}
+
+// GetInput returns __SetUserEmailInput.Input, and is useful for accessing the field via an interface.
+func (v *__SetUserEmailInput) GetInput() UserEmailSetInput { return v.Input }
+
+// __SetUserExternalIdInput is used internally by genqlient
+type __SetUserExternalIdInput struct {
+	UserId     string  `json:"userId"`
+	ExternalId *string `json:"externalId"`
+}
+
+// GetUserId returns __SetUserExternalIdInput.UserId, and is useful for accessing the field via an interface.
+func (v *__SetUserExternalIdInput) GetUserId() string { return v.UserId }
+
+// GetExternalId returns __SetUserExternalIdInput.ExternalId, and is useful for accessing the field via an interface.
+func (v *__SetUserExternalIdInput) GetExternalId() *string { return v.ExternalId }
+
 // __SignOutInput is used internally by genqlient
 type __SignOutInput struct {
 	Everywhere bool `json:"everywhere"`
@@ -5765,6 +7571,14 @@ type __SignOutInput struct {
 // GetEverywhere returns __SignOutInput.Everywhere, and is useful for accessing the field via an interface.
 func (v *__SignOutInput) GetEverywhere() bool { return v.Everywhere }
 
+// __StartViewInput is used internally by genqlient
+type __StartViewInput struct {
+	Input ViewAsInput `json:"input"`
+}
+
+// GetInput returns __StartViewInput.Input, and is useful for accessing the field via an interface.
+func (v *__StartViewInput) GetInput() ViewAsInput { return v.Input }
+
 // __SuspendMemberInput is used internally by genqlient
 type __SuspendMemberInput struct {
 	Input MemberInput `json:"input"`
@@ -5772,6 +7586,26 @@ type __SuspendMemberInput struct {
 
 // GetInput returns __SuspendMemberInput.Input, and is useful for accessing the field via an interface.
 func (v *__SuspendMemberInput) GetInput() MemberInput { return v.Input }
+
+// __TransferAccountInput is used internally by genqlient
+type __TransferAccountInput struct {
+	AccountId string `json:"accountId"`
+	UserId    string `json:"userId"`
+}
+
+// GetAccountId returns __TransferAccountInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__TransferAccountInput) GetAccountId() string { return v.AccountId }
+
+// GetUserId returns __TransferAccountInput.UserId, and is useful for accessing the field via an interface.
+func (v *__TransferAccountInput) GetUserId() string { return v.UserId }
+
+// __TurnOffPlatformWebhookInput is used internally by genqlient
+type __TurnOffPlatformWebhookInput struct {
+	WebhookId string `json:"webhookId"`
+}
+
+// GetWebhookId returns __TurnOffPlatformWebhookInput.WebhookId, and is useful for accessing the field via an interface.
+func (v *__TurnOffPlatformWebhookInput) GetWebhookId() string { return v.WebhookId }
 
 // __TurnOffWebhookInput is used internally by genqlient
 type __TurnOffWebhookInput struct {
@@ -5800,6 +7634,14 @@ type __UpdateMemberInput struct {
 
 // GetInput returns __UpdateMemberInput.Input, and is useful for accessing the field via an interface.
 func (v *__UpdateMemberInput) GetInput() MemberUpdateInput { return v.Input }
+
+// __UpdatePlatformWebhookInput is used internally by genqlient
+type __UpdatePlatformWebhookInput struct {
+	Input PlatformWebhookUpdateInput `json:"input"`
+}
+
+// GetInput returns __UpdatePlatformWebhookInput.Input, and is useful for accessing the field via an interface.
+func (v *__UpdatePlatformWebhookInput) GetInput() PlatformWebhookUpdateInput { return v.Input }
 
 // __UpdateRoleInput is used internally by genqlient
 type __UpdateRoleInput struct {
@@ -5882,6 +7724,38 @@ func CancelSubscription(
 	}
 
 	data_ = &CancelSubscriptionResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by ChangeOwnEmail.
+const ChangeOwnEmail_Operation = `
+mutation ChangeOwnEmail ($email: String!) {
+	viewerEmailChange(input: {email:$email})
+}
+`
+
+func ChangeOwnEmail(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	email string,
+) (data_ *ChangeOwnEmailResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ChangeOwnEmail",
+		Query:  ChangeOwnEmail_Operation,
+		Variables: &__ChangeOwnEmailInput{
+			Email: email,
+		},
+	}
+
+	data_ = &ChangeOwnEmailResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -6077,6 +7951,56 @@ func CreateApplication(
 	return data_, err_
 }
 
+// The mutation executed by CreateCustomer.
+const CreateCustomer_Operation = `
+mutation CreateCustomer ($externalId: String!, $name: String!, $planKey: String, $sendMail: Boolean, $email: String!, $firstName: String, $lastName: String) {
+	accountImport(input: {externalId:$externalId,name:$name,planKey:$planKey,sendMail:$sendMail,owner:{email:$email,firstName:$firstName,lastName:$lastName}}) {
+		created
+		account {
+			id
+			name
+		}
+	}
+}
+`
+
+func CreateCustomer(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	externalId string,
+	name string,
+	planKey string,
+	sendMail bool,
+	email string,
+	firstName string,
+	lastName string,
+) (data_ *CreateCustomerResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "CreateCustomer",
+		Query:  CreateCustomer_Operation,
+		Variables: &__CreateCustomerInput{
+			ExternalId: externalId,
+			Name:       name,
+			PlanKey:    planKey,
+			SendMail:   sendMail,
+			Email:      email,
+			FirstName:  firstName,
+			LastName:   lastName,
+		},
+	}
+
+	data_ = &CreateCustomerResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The mutation executed by CreateKey.
 const CreateKey_Operation = `
 mutation CreateKey ($input: ApiKeyCreateInput!) {
@@ -6103,6 +8027,40 @@ func CreateKey(
 	}
 
 	data_ = &CreateKeyResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by CreatePlatformWebhook.
+const CreatePlatformWebhook_Operation = `
+mutation CreatePlatformWebhook ($input: PlatformWebhookCreateInput!) {
+	platformWebhookCreate(input: $input) {
+		secret
+	}
+}
+`
+
+func CreatePlatformWebhook(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input PlatformWebhookCreateInput,
+) (data_ *CreatePlatformWebhookResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "CreatePlatformWebhook",
+		Query:  CreatePlatformWebhook_Operation,
+		Variables: &__CreatePlatformWebhookInput{
+			Input: input,
+		},
+	}
+
+	data_ = &CreatePlatformWebhookResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -6287,6 +8245,38 @@ func DeleteApplication(
 	return data_, err_
 }
 
+// The mutation executed by DeletePlatformWebhook.
+const DeletePlatformWebhook_Operation = `
+mutation DeletePlatformWebhook ($webhookId: ID!) {
+	platformWebhookDelete(input: {webhookId:$webhookId})
+}
+`
+
+func DeletePlatformWebhook(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	webhookId string,
+) (data_ *DeletePlatformWebhookResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "DeletePlatformWebhook",
+		Query:  DeletePlatformWebhook_Operation,
+		Variables: &__DeletePlatformWebhookInput{
+			WebhookId: webhookId,
+		},
+	}
+
+	data_ = &DeletePlatformWebhookResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The mutation executed by DeleteRole.
 const DeleteRole_Operation = `
 mutation DeleteRole ($input: RoleDeleteInput!) {
@@ -6342,6 +8332,38 @@ func DeleteSubAccount(
 	}
 
 	data_ = &DeleteSubAccountResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by DeleteViewer.
+const DeleteViewer_Operation = `
+mutation DeleteViewer ($confirmEmail: String!) {
+	viewerDelete(input: {confirmEmail:$confirmEmail})
+}
+`
+
+func DeleteViewer(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	confirmEmail string,
+) (data_ *DeleteViewerResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "DeleteViewer",
+		Query:  DeleteViewer_Operation,
+		Variables: &__DeleteViewerInput{
+			ConfirmEmail: confirmEmail,
+		},
+	}
+
+	data_ = &DeleteViewerResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -6420,6 +8442,38 @@ func DuplicateRole(
 	return data_, err_
 }
 
+// The mutation executed by EraseUser.
+const EraseUser_Operation = `
+mutation EraseUser ($input: UserEraseInput!) {
+	userErase(input: $input)
+}
+`
+
+func EraseUser(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input UserEraseInput,
+) (data_ *EraseUserResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "EraseUser",
+		Query:  EraseUser_Operation,
+		Variables: &__EraseUserInput{
+			Input: input,
+		},
+	}
+
+	data_ = &EraseUserResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by ExportMembers.
 const ExportMembers_Operation = `
 query ExportMembers ($accountId: ID!) {
@@ -6443,6 +8497,70 @@ func ExportMembers(
 	}
 
 	data_ = &ExportMembersResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by ExportUser.
+const ExportUser_Operation = `
+query ExportUser ($userId: ID!) {
+	user(id: $userId) {
+		export
+	}
+}
+`
+
+func ExportUser(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	userId string,
+) (data_ *ExportUserResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ExportUser",
+		Query:  ExportUser_Operation,
+		Variables: &__ExportUserInput{
+			UserId: userId,
+		},
+	}
+
+	data_ = &ExportUserResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by ExportViewer.
+const ExportViewer_Operation = `
+query ExportViewer {
+	viewer {
+		export
+	}
+}
+`
+
+func ExportViewer(
+	ctx_ context.Context,
+	client_ graphql.Client,
+) (data_ *ExportViewerResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ExportViewer",
+		Query:  ExportViewer_Operation,
+	}
+
+	data_ = &ExportViewerResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -6657,7 +8775,7 @@ fragment Person on Member {
 	firstName
 	lastName
 	status
-	verified
+	joinedAt
 	invitationBounced
 	actions
 }
@@ -6722,10 +8840,7 @@ query GetBilling ($accountId: ID!) {
 			canViewInvoices
 			actions
 			usage {
-				name
-				monthly
-				used
-				max
+				... Usage
 			}
 			pricing {
 				plan {
@@ -6750,11 +8865,20 @@ fragment Plan on Plan {
 	dataRetention
 	features
 	allowances {
-		key
-		name
-		monthly
-		max
+		... Quota
 	}
+}
+fragment Usage on Usage {
+	name
+	monthly
+	used
+	max
+}
+fragment Quota on Quota {
+	key
+	name
+	monthly
+	max
 }
 `
 
@@ -6823,6 +8947,101 @@ func GetBrand(
 	return data_, err_
 }
 
+// The query executed by GetCustomer.
+const GetCustomer_Operation = `
+query GetCustomer ($accountId: ID!) {
+	account(id: $accountId) {
+		id
+		name
+		externalId
+		status
+		isSubAccount
+		createdAt
+		stripeCustomerId
+		parent {
+			id
+			name
+		}
+		owner {
+			... User
+		}
+		deal {
+			features
+			quotas {
+				... Quota
+			}
+		}
+		billing {
+			plan {
+				... Plan
+			}
+			endsAt
+			graceEndsAt
+			renewsAt
+			paymentStatus
+			usage {
+				... Usage
+			}
+		}
+	}
+}
+fragment User on User {
+	id
+	email
+	firstName
+	lastName
+	phone
+}
+fragment Quota on Quota {
+	key
+	name
+	monthly
+	max
+}
+fragment Plan on Plan {
+	key
+	name
+	price
+	perSeat
+	dataRetention
+	features
+	allowances {
+		... Quota
+	}
+}
+fragment Usage on Usage {
+	name
+	monthly
+	used
+	max
+}
+`
+
+func GetCustomer(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+) (data_ *GetCustomerResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "GetCustomer",
+		Query:  GetCustomer_Operation,
+		Variables: &__GetCustomerInput{
+			AccountId: accountId,
+		},
+	}
+
+	data_ = &GetCustomerResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by GetMember.
 const GetMember_Operation = `
 query GetMember ($accountId: ID!, $userId: ID!) {
@@ -6858,7 +9077,7 @@ fragment Person on Member {
 	firstName
 	lastName
 	status
-	verified
+	joinedAt
 	invitationBounced
 	actions
 }
@@ -6899,6 +9118,49 @@ func GetMember(
 	}
 
 	data_ = &GetMemberResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by GetPlatformWebhook.
+const GetPlatformWebhook_Operation = `
+query GetPlatformWebhook ($webhookId: ID!) {
+	platformWebhook(id: $webhookId) {
+		... PlatformWebhook
+	}
+}
+fragment PlatformWebhook on PlatformWebhook {
+	id
+	url
+	description
+	events
+	enabled
+	hasAuthorization
+	formerSecretEndsAt
+}
+`
+
+func GetPlatformWebhook(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	webhookId string,
+) (data_ *GetPlatformWebhookResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "GetPlatformWebhook",
+		Query:  GetPlatformWebhook_Operation,
+		Variables: &__GetPlatformWebhookInput{
+			WebhookId: webhookId,
+		},
+	}
+
+	data_ = &GetPlatformWebhookResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -6991,20 +9253,103 @@ func GetSignInMethods(
 	return data_, err_
 }
 
+// The query executed by GetUser.
+const GetUser_Operation = `
+query GetUser ($userId: ID!) {
+	user(id: $userId) {
+		... UserRecord
+		memberships {
+			... Person
+			accountId
+			accountName
+			role {
+				name
+			}
+		}
+		sessions {
+			... Session
+		}
+	}
+}
+fragment UserRecord on User {
+	... User
+	externalId
+	createdAt
+	verifiedAt
+	isStaff
+}
+fragment Person on Member {
+	userId
+	email
+	firstName
+	lastName
+	status
+	joinedAt
+	invitationBounced
+	actions
+}
+fragment Session on UserSession {
+	id
+	browser
+	createdAt
+	lastUsedAt
+	current
+}
+fragment User on User {
+	id
+	email
+	firstName
+	lastName
+	phone
+}
+`
+
+func GetUser(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	userId string,
+) (data_ *GetUserResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "GetUser",
+		Query:  GetUser_Operation,
+		Variables: &__GetUserInput{
+			UserId: userId,
+		},
+	}
+
+	data_ = &GetUserResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by GetViewer.
 const GetViewer_Operation = `
 query GetViewer {
 	viewer {
 		canCreateAccount
+		isStaff
+		selfService
+		signedInRecently
+		viewAs {
+			accountId
+			staffName
+			expiresAt
+		}
 		user {
-			id
-			email
-			firstName
-			lastName
-			phone
+			... User
 		}
 		memberships {
 			status
+			joinedAt
+			accountId
+			accountName
 			role {
 				name
 			}
@@ -7019,6 +9364,13 @@ query GetViewer {
 			}
 		}
 	}
+}
+fragment User on User {
+	id
+	email
+	firstName
+	lastName
+	phone
 }
 `
 
@@ -7284,6 +9636,35 @@ func ListAccountResources(
 	return data_, err_
 }
 
+// The query executed by ListActions.
+const ListActions_Operation = `
+query ListActions {
+	auditActions
+	eventActions
+}
+`
+
+func ListActions(
+	ctx_ context.Context,
+	client_ graphql.Client,
+) (data_ *ListActionsResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListActions",
+		Query:  ListActions_Operation,
+	}
+
+	data_ = &ListActionsResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by ListApplicationMembers.
 const ListApplicationMembers_Operation = `
 query ListApplicationMembers ($accountId: ID!, $applicationId: ID!, $search: String, $status: MemberStatus, $first: Int, $after: String, $last: Int, $before: String) {
@@ -7317,7 +9698,7 @@ fragment Person on Member {
 	firstName
 	lastName
 	status
-	verified
+	joinedAt
 	invitationBounced
 	actions
 }
@@ -7624,50 +10005,13 @@ func ListAssignableRoles(
 	return data_, err_
 }
 
-// The query executed by ListAuditActions.
-const ListAuditActions_Operation = `
-query ListAuditActions {
-	auditActions
-}
-`
-
-func ListAuditActions(
-	ctx_ context.Context,
-	client_ graphql.Client,
-) (data_ *ListAuditActionsResponse, err_ error) {
-	req_ := &graphql.Request{
-		OpName: "ListAuditActions",
-		Query:  ListAuditActions_Operation,
-	}
-
-	data_ = &ListAuditActionsResponse{}
-	resp_ := &graphql.Response{Data: data_}
-
-	err_ = client_.MakeRequest(
-		ctx_,
-		req_,
-		resp_,
-	)
-
-	return data_, err_
-}
-
 // The query executed by ListAuditEvents.
 const ListAuditEvents_Operation = `
 query ListAuditEvents ($accountId: ID!, $action: String, $actorId: ID, $targetId: ID, $since: Time, $until: Time, $first: Int, $after: String, $last: Int, $before: String) {
 	account(id: $accountId) {
 		auditEvents(action: $action, actorId: $actorId, targetId: $targetId, since: $since, until: $until, first: $first, after: $after, last: $last, before: $before) {
 			nodes {
-				createdAt
-				actorKind
-				actorId
-				actorName
-				action
-				targetType
-				targetId
-				before
-				after
-				requestId
+				... AuditEvent
 			}
 			pageInfo {
 				... PageInfo
@@ -7675,6 +10019,19 @@ query ListAuditEvents ($accountId: ID!, $action: String, $actorId: ID, $targetId
 			totalCount
 		}
 	}
+}
+fragment AuditEvent on AuditEvent {
+	createdAt
+	accountId
+	actorKind
+	actorId
+	actorName
+	action
+	targetType
+	targetId
+	before
+	after
+	requestId
 }
 fragment PageInfo on PageInfo {
 	hasNextPage
@@ -7727,12 +10084,87 @@ func ListAuditEvents(
 	return data_, err_
 }
 
+// The query executed by ListCustomers.
+const ListCustomers_Operation = `
+query ListCustomers ($search: String, $status: AccountStatus, $first: Int, $after: String, $last: Int, $before: String) {
+	accounts(search: $search, status: $status, first: $first, after: $after, last: $last, before: $before) {
+		nodes {
+			id
+			name
+			externalId
+			status
+			isSubAccount
+			createdAt
+			owner {
+				... User
+			}
+			billing {
+				plan {
+					name
+				}
+			}
+		}
+		pageInfo {
+			... PageInfo
+		}
+		totalCount
+	}
+}
+fragment User on User {
+	id
+	email
+	firstName
+	lastName
+	phone
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+`
+
+func ListCustomers(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	search string,
+	status AccountStatus,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListCustomersResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListCustomers",
+		Query:  ListCustomers_Operation,
+		Variables: &__ListCustomersInput{
+			Search: search,
+			Status: status,
+			First:  first,
+			After:  after,
+			Last:   last,
+			Before: before,
+		},
+	}
+
+	data_ = &ListCustomersResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by ListDeliveries.
 const ListDeliveries_Operation = `
 query ListDeliveries ($accountId: ID!, $webhookId: ID!, $first: Int, $after: String, $last: Int, $before: String) {
 	account(id: $accountId) {
 		webhook(id: $webhookId) {
-			... Webhook
 			deliveries(first: $first, after: $after, last: $last, before: $before) {
 				nodes {
 					id
@@ -7751,27 +10183,11 @@ query ListDeliveries ($accountId: ID!, $webhookId: ID!, $first: Int, $after: Str
 		}
 	}
 }
-fragment Webhook on Webhook {
-	id
-	url
-	description
-	events
-	enabled
-	hasAuthorization
-	formerSecretEndsAt
-	createdBy {
-		... Creator
-	}
-}
 fragment PageInfo on PageInfo {
 	hasNextPage
 	hasPreviousPage
 	startCursor
 	endCursor
-}
-fragment Creator on Creator {
-	userId
-	email
 }
 `
 
@@ -7799,6 +10215,129 @@ func ListDeliveries(
 	}
 
 	data_ = &ListDeliveriesResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by ListEvents.
+const ListEvents_Operation = `
+query ListEvents ($actions: [String!], $first: Int, $after: String, $last: Int, $before: String) {
+	events(actions: $actions, first: $first, after: $after, last: $last, before: $before) {
+		nodes {
+			... AuditEvent
+		}
+		pageInfo {
+			... PageInfo
+		}
+	}
+}
+fragment AuditEvent on AuditEvent {
+	createdAt
+	accountId
+	actorKind
+	actorId
+	actorName
+	action
+	targetType
+	targetId
+	before
+	after
+	requestId
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+`
+
+func ListEvents(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	actions []string,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListEventsResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListEvents",
+		Query:  ListEvents_Operation,
+		Variables: &__ListEventsInput{
+			Actions: actions,
+			First:   first,
+			After:   after,
+			Last:    last,
+			Before:  before,
+		},
+	}
+
+	data_ = &ListEventsResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by ListFailedMail.
+const ListFailedMail_Operation = `
+query ListFailedMail ($first: Int, $after: String, $last: Int, $before: String) {
+	failedMail(first: $first, after: $after, last: $last, before: $before) {
+		nodes {
+			template
+			email
+			accountId
+			retrying
+			attempts
+			error
+			failedAt
+		}
+		pageInfo {
+			... PageInfo
+		}
+	}
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+`
+
+func ListFailedMail(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListFailedMailResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListFailedMail",
+		Query:  ListFailedMail_Operation,
+		Variables: &__ListFailedMailInput{
+			First:  first,
+			After:  after,
+			Last:   last,
+			Before: before,
+		},
+	}
+
+	data_ = &ListFailedMailResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -7981,7 +10520,7 @@ fragment Person on Member {
 	firstName
 	lastName
 	status
-	verified
+	joinedAt
 	invitationBounced
 	actions
 }
@@ -8043,6 +10582,45 @@ func ListMembers(
 	return data_, err_
 }
 
+// The query executed by ListOwnSessions.
+const ListOwnSessions_Operation = `
+query ListOwnSessions {
+	viewer {
+		sessions {
+			... Session
+		}
+	}
+}
+fragment Session on UserSession {
+	id
+	browser
+	createdAt
+	lastUsedAt
+	current
+}
+`
+
+func ListOwnSessions(
+	ctx_ context.Context,
+	client_ graphql.Client,
+) (data_ *ListOwnSessionsResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListOwnSessions",
+		Query:  ListOwnSessions_Operation,
+	}
+
+	data_ = &ListOwnSessionsResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by ListPermissions.
 const ListPermissions_Operation = `
 query ListPermissions ($scope: Scope!) {
@@ -8071,6 +10649,172 @@ func ListPermissions(
 	}
 
 	data_ = &ListPermissionsResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by ListPlans.
+const ListPlans_Operation = `
+query ListPlans {
+	plans {
+		key
+		name
+		allowances {
+			... Quota
+		}
+		quotas {
+			key
+		}
+	}
+}
+fragment Quota on Quota {
+	key
+	name
+	monthly
+	max
+}
+`
+
+func ListPlans(
+	ctx_ context.Context,
+	client_ graphql.Client,
+) (data_ *ListPlansResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListPlans",
+		Query:  ListPlans_Operation,
+	}
+
+	data_ = &ListPlansResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by ListPlatformDeliveries.
+const ListPlatformDeliveries_Operation = `
+query ListPlatformDeliveries ($webhookId: ID!, $first: Int, $after: String, $last: Int, $before: String) {
+	platformWebhook(id: $webhookId) {
+		deliveries(first: $first, after: $after, last: $last, before: $before) {
+			nodes {
+				id
+				action
+				status
+				attempts
+				responseStatus
+				error
+				createdAt
+			}
+			pageInfo {
+				... PageInfo
+			}
+			totalCount
+		}
+	}
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+`
+
+func ListPlatformDeliveries(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	webhookId string,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListPlatformDeliveriesResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListPlatformDeliveries",
+		Query:  ListPlatformDeliveries_Operation,
+		Variables: &__ListPlatformDeliveriesInput{
+			WebhookId: webhookId,
+			First:     first,
+			After:     after,
+			Last:      last,
+			Before:    before,
+		},
+	}
+
+	data_ = &ListPlatformDeliveriesResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by ListPlatformWebhooks.
+const ListPlatformWebhooks_Operation = `
+query ListPlatformWebhooks ($first: Int, $after: String, $last: Int, $before: String) {
+	platformWebhooks(first: $first, after: $after, last: $last, before: $before) {
+		nodes {
+			... PlatformWebhook
+		}
+		pageInfo {
+			... PageInfo
+		}
+		totalCount
+	}
+}
+fragment PlatformWebhook on PlatformWebhook {
+	id
+	url
+	description
+	events
+	enabled
+	hasAuthorization
+	formerSecretEndsAt
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+`
+
+func ListPlatformWebhooks(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListPlatformWebhooksResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListPlatformWebhooks",
+		Query:  ListPlatformWebhooks_Operation,
+		Variables: &__ListPlatformWebhooksInput{
+			First:  first,
+			After:  after,
+			Last:   last,
+			Before: before,
+		},
+	}
+
+	data_ = &ListPlatformWebhooksResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -8211,6 +10955,76 @@ func ListSubAccounts(
 	return data_, err_
 }
 
+// The query executed by ListUsers.
+const ListUsers_Operation = `
+query ListUsers ($search: String, $accountId: ID, $first: Int, $after: String, $last: Int, $before: String) {
+	users(search: $search, accountId: $accountId, first: $first, after: $after, last: $last, before: $before) {
+		nodes {
+			... UserRecord
+		}
+		pageInfo {
+			... PageInfo
+		}
+		totalCount
+	}
+}
+fragment UserRecord on User {
+	... User
+	externalId
+	createdAt
+	verifiedAt
+	isStaff
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+fragment User on User {
+	id
+	email
+	firstName
+	lastName
+	phone
+}
+`
+
+func ListUsers(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	search string,
+	accountId string,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListUsersResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListUsers",
+		Query:  ListUsers_Operation,
+		Variables: &__ListUsersInput{
+			Search:    search,
+			AccountId: accountId,
+			First:     first,
+			After:     after,
+			Last:      last,
+			Before:    before,
+		},
+	}
+
+	data_ = &ListUsersResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by ListWebhooks.
 const ListWebhooks_Operation = `
 query ListWebhooks ($accountId: ID!, $first: Int, $after: String, $last: Int, $before: String) {
@@ -8295,6 +11109,7 @@ query LookUpEmail ($accountId: ID!, $email: String!) {
 fragment EmailLookup on EmailLookup {
 	known
 	member
+	leftSuspended
 }
 `
 
@@ -8337,6 +11152,7 @@ query LookUpEmailInApplication ($accountId: ID!, $applicationId: ID!, $email: St
 fragment EmailLookup on EmailLookup {
 	known
 	member
+	leftSuspended
 }
 `
 
@@ -8554,6 +11370,40 @@ func Redeliver(
 	}
 
 	data_ = &RedeliverResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by RedeliverPlatformEvent.
+const RedeliverPlatformEvent_Operation = `
+mutation RedeliverPlatformEvent ($deliveryId: ID!) {
+	platformWebhookRedeliver(input: {deliveryId:$deliveryId}) {
+		id
+	}
+}
+`
+
+func RedeliverPlatformEvent(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	deliveryId string,
+) (data_ *RedeliverPlatformEventResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "RedeliverPlatformEvent",
+		Query:  RedeliverPlatformEvent_Operation,
+		Variables: &__RedeliverPlatformEventInput{
+			DeliveryId: deliveryId,
+		},
+	}
+
+	data_ = &RedeliverPlatformEventResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -8941,6 +11791,74 @@ func RevokeKey(
 	return data_, err_
 }
 
+// The mutation executed by RevokeSession.
+const RevokeSession_Operation = `
+mutation RevokeSession ($sessionId: ID!) {
+	sessionRevoke(input: {sessionId:$sessionId})
+}
+`
+
+func RevokeSession(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	sessionId string,
+) (data_ *RevokeSessionResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "RevokeSession",
+		Query:  RevokeSession_Operation,
+		Variables: &__RevokeSessionInput{
+			SessionId: sessionId,
+		},
+	}
+
+	data_ = &RevokeSessionResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by RotatePlatformWebhookSecret.
+const RotatePlatformWebhookSecret_Operation = `
+mutation RotatePlatformWebhookSecret ($webhookId: ID!, $overlapHours: Int!) {
+	platformWebhookSecretRotate(input: {webhookId:$webhookId,overlapHours:$overlapHours}) {
+		secret
+	}
+}
+`
+
+func RotatePlatformWebhookSecret(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	webhookId string,
+	overlapHours int,
+) (data_ *RotatePlatformWebhookSecretResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "RotatePlatformWebhookSecret",
+		Query:  RotatePlatformWebhookSecret_Operation,
+		Variables: &__RotatePlatformWebhookSecretInput{
+			WebhookId:    webhookId,
+			OverlapHours: overlapHours,
+		},
+	}
+
+	data_ = &RotatePlatformWebhookSecretResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The mutation executed by RotateWebhookSecret.
 const RotateWebhookSecret_Operation = `
 mutation RotateWebhookSecret ($accountId: ID!, $webhookId: ID!, $overlapHours: Int!) {
@@ -8979,6 +11897,40 @@ func RotateWebhookSecret(
 	return data_, err_
 }
 
+// The mutation executed by SendPlatformTestEvent.
+const SendPlatformTestEvent_Operation = `
+mutation SendPlatformTestEvent ($webhookId: ID!) {
+	platformWebhookTest(input: {webhookId:$webhookId}) {
+		id
+	}
+}
+`
+
+func SendPlatformTestEvent(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	webhookId string,
+) (data_ *SendPlatformTestEventResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "SendPlatformTestEvent",
+		Query:  SendPlatformTestEvent_Operation,
+		Variables: &__SendPlatformTestEventInput{
+			WebhookId: webhookId,
+		},
+	}
+
+	data_ = &SendPlatformTestEventResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The mutation executed by SendTestEvent.
 const SendTestEvent_Operation = `
 mutation SendTestEvent ($accountId: ID!, $webhookId: ID!) {
@@ -9004,6 +11956,42 @@ func SendTestEvent(
 	}
 
 	data_ = &SendTestEventResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by SetAccountExternalId.
+const SetAccountExternalId_Operation = `
+mutation SetAccountExternalId ($accountId: ID!, $externalId: String) {
+	accountExternalIdSet(input: {accountId:$accountId,externalId:$externalId}) {
+		id
+	}
+}
+`
+
+func SetAccountExternalId(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	externalId *string,
+) (data_ *SetAccountExternalIdResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "SetAccountExternalId",
+		Query:  SetAccountExternalId_Operation,
+		Variables: &__SetAccountExternalIdInput{
+			AccountId:  accountId,
+			ExternalId: externalId,
+		},
+	}
+
+	data_ = &SetAccountExternalIdResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -9087,6 +12075,146 @@ func SetDefaultApplication(
 	return data_, err_
 }
 
+// The mutation executed by SetPlan.
+const SetPlan_Operation = `
+mutation SetPlan ($input: AccountPlanSetInput!) {
+	accountPlanSet(input: $input) {
+		id
+	}
+}
+`
+
+func SetPlan(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input AccountPlanSetInput,
+) (data_ *SetPlanResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "SetPlan",
+		Query:  SetPlan_Operation,
+		Variables: &__SetPlanInput{
+			Input: input,
+		},
+	}
+
+	data_ = &SetPlanResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by SetStripeCustomer.
+const SetStripeCustomer_Operation = `
+mutation SetStripeCustomer ($accountId: ID!, $stripeCustomerId: String) {
+	accountStripeCustomerSet(input: {accountId:$accountId,stripeCustomerId:$stripeCustomerId}) {
+		id
+	}
+}
+`
+
+func SetStripeCustomer(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	stripeCustomerId *string,
+) (data_ *SetStripeCustomerResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "SetStripeCustomer",
+		Query:  SetStripeCustomer_Operation,
+		Variables: &__SetStripeCustomerInput{
+			AccountId:        accountId,
+			StripeCustomerId: stripeCustomerId,
+		},
+	}
+
+	data_ = &SetStripeCustomerResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by SetUserEmail.
+const SetUserEmail_Operation = `
+mutation SetUserEmail ($input: UserEmailSetInput!) {
+	userEmailSet(input: $input) {
+		email
+	}
+}
+`
+
+func SetUserEmail(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input UserEmailSetInput,
+) (data_ *SetUserEmailResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "SetUserEmail",
+		Query:  SetUserEmail_Operation,
+		Variables: &__SetUserEmailInput{
+			Input: input,
+		},
+	}
+
+	data_ = &SetUserEmailResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by SetUserExternalId.
+const SetUserExternalId_Operation = `
+mutation SetUserExternalId ($userId: ID!, $externalId: String) {
+	userExternalIdSet(input: {userId:$userId,externalId:$externalId}) {
+		id
+	}
+}
+`
+
+func SetUserExternalId(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	userId string,
+	externalId *string,
+) (data_ *SetUserExternalIdResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "SetUserExternalId",
+		Query:  SetUserExternalId_Operation,
+		Variables: &__SetUserExternalIdInput{
+			UserId:     userId,
+			ExternalId: externalId,
+		},
+	}
+
+	data_ = &SetUserExternalIdResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The mutation executed by SignOut.
 const SignOut_Operation = `
 mutation SignOut ($everywhere: Boolean!) {
@@ -9108,6 +12236,40 @@ func SignOut(
 	}
 
 	data_ = &SignOutResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by StartView.
+const StartView_Operation = `
+mutation StartView ($input: ViewAsInput!) {
+	viewAs(input: $input) {
+		token
+	}
+}
+`
+
+func StartView(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input ViewAsInput,
+) (data_ *StartViewResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "StartView",
+		Query:  StartView_Operation,
+		Variables: &__StartViewInput{
+			Input: input,
+		},
+	}
+
+	data_ = &StartViewResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -9142,6 +12304,76 @@ func SuspendMember(
 	}
 
 	data_ = &SuspendMemberResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by TransferAccount.
+const TransferAccount_Operation = `
+mutation TransferAccount ($accountId: ID!, $userId: ID!) {
+	accountOwnerTransfer(input: {accountId:$accountId,userId:$userId}) {
+		__typename
+	}
+}
+`
+
+func TransferAccount(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	userId string,
+) (data_ *TransferAccountResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "TransferAccount",
+		Query:  TransferAccount_Operation,
+		Variables: &__TransferAccountInput{
+			AccountId: accountId,
+			UserId:    userId,
+		},
+	}
+
+	data_ = &TransferAccountResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by TurnOffPlatformWebhook.
+const TurnOffPlatformWebhook_Operation = `
+mutation TurnOffPlatformWebhook ($webhookId: ID!) {
+	platformWebhookUpdate(input: {webhookId:$webhookId,enabled:false}) {
+		id
+	}
+}
+`
+
+func TurnOffPlatformWebhook(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	webhookId string,
+) (data_ *TurnOffPlatformWebhookResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "TurnOffPlatformWebhook",
+		Query:  TurnOffPlatformWebhook_Operation,
+		Variables: &__TurnOffPlatformWebhookInput{
+			WebhookId: webhookId,
+		},
+	}
+
+	data_ = &TurnOffPlatformWebhookResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -9249,6 +12481,40 @@ func UpdateMember(
 	}
 
 	data_ = &UpdateMemberResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by UpdatePlatformWebhook.
+const UpdatePlatformWebhook_Operation = `
+mutation UpdatePlatformWebhook ($input: PlatformWebhookUpdateInput!) {
+	platformWebhookUpdate(input: $input) {
+		id
+	}
+}
+`
+
+func UpdatePlatformWebhook(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input PlatformWebhookUpdateInput,
+) (data_ *UpdatePlatformWebhookResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "UpdatePlatformWebhook",
+		Query:  UpdatePlatformWebhook_Operation,
+		Variables: &__UpdatePlatformWebhookInput{
+			Input: input,
+		},
+	}
+
+	data_ = &UpdatePlatformWebhookResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(

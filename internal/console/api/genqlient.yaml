@@ -7,3 +7,4 @@ bindings:
   Int64: {type: int64}
   JSON: {type: encoding/json.RawMessage}
   Upload: {type: tenantry/internal/console/api.Upload}
+  LimitsInput: {type: tenantry/internal/console/api.Limits}

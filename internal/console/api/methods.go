@@ -6,6 +6,12 @@ import (
 	"strings"
 )
 
+// Limits overrides built-in limits, by key. Nil is unlimited, and one that is absent is the plan's.
+type Limits map[string]*int64
+
+// Pending reports whether the person has yet to accept the invitation.
+func (m OwnMembership) Pending() bool { return m.JoinedAt.IsZero() }
+
 // Name returns the person's full name, or their address if they have none.
 func (u User) Name() string { return fullName(u.FirstName, u.LastName, u.Email) }
 

@@ -3,7 +3,6 @@ package billing
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/frame"
@@ -56,7 +55,7 @@ type planLine struct{ name, value string }
 func linesOf(plan api.Plan, features []api.Feature) (lines []planLine) {
 	for _, quota := range plan.Allowances {
 		value := limit(quota.Max)
-		if quota.Max != nil && needsPeriod(quota.Name, quota.Monthly) {
+		if quota.Max != nil && frame.NeedsPeriod(quota.Name, quota.Monthly) {
 			value += " a month"
 		}
 		lines = append(lines, planLine{quota.Name, value})
@@ -68,11 +67,6 @@ func linesOf(plan api.Plan, features []api.Feature) (lines []planLine) {
 		lines = append(lines, planLine{"Data retention", plan.DataRetention})
 	}
 	return lines
-}
-
-// needsPeriod reports whether a count is monthly and its name does not say so.
-func needsPeriod(name string, monthly bool) bool {
-	return monthly && !strings.Contains(strings.ToLower(name), "month")
 }
 
 func included(keys []string, feature api.Feature) string {

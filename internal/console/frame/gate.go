@@ -1,6 +1,9 @@
 package frame
 
-import "tenantry/internal/console/api"
+import (
+	"tenantry/internal/console/api"
+	"time"
+)
 
 // Gate loads who is visiting and where, and returns an error unless the API says that the page is theirs to see.
 // It spares people dead ends; the API itself refuses whatever they may not do.
@@ -27,7 +30,18 @@ func SignedIn(v *Visit) error {
 	if answer.Viewer.User.Id == "" {
 		return errSignedOut
 	}
-	v.User, v.Memberships, v.CanCreateAccount = answer.Viewer.User, answer.Viewer.Memberships, answer.Viewer.CanCreateAccount
+	v.Viewer = answer.Viewer
+	return nil
+}
+
+// Staff admits a person who is on the staff. For anyone else, the page does not exist.
+func Staff(v *Visit) error {
+	if err := SignedIn(v); err != nil {
+		return err
+	}
+	if !v.IsStaff {
+		return ErrNoPage
+	}
 	return nil
 }
 
@@ -41,6 +55,11 @@ func Member(v *Visit) error {
 		return err
 	}
 	v.Account = account.Account
+	for i, m := range v.Memberships {
+		if m.AccountId == v.Account.Id && m.Pending() {
+			v.Memberships[i].JoinedAt = time.Now() // asking for its access has accepted the invitation
+		}
+	}
 	if id := v.Request.PathValue("application"); id != "" {
 		application, err := api.GetApplication(v.Ctx, v.API, v.Account.Id, id)
 		if err != nil {

@@ -80,8 +80,11 @@ func (v *Visit) Keys(after string) ([]api.Key, api.PageInfo, error) {
 	return answer.Account.ApiKeys.Nodes, answer.Account.ApiKeys.PageInfo, err
 }
 
-// AuditActions lists what the audit log records and a webhook can listen for.
-func (v *Visit) AuditActions() ([]string, error) {
-	answer, err := api.ListAuditActions(v.Ctx, v.API)
+// Actions lists what a webhook can listen for: what the audit log records or, outside an account, what the feed does.
+func (v *Visit) Actions() ([]string, error) {
+	answer, err := api.ListActions(v.Ctx, v.API)
+	if v.Account == nil {
+		return answer.EventActions, err
+	}
 	return answer.AuditActions, err
 }

@@ -47,9 +47,7 @@ type linkGroup struct {
 // sidebar lists what the API's navigation names, in the application or else in the account.
 func (v *Visit) sidebar() []linkGroup {
 	if v.Account == nil {
-		return []linkGroup{{links: []ui.Link{
-			v.link(v.Home()+"/accounts", "Your accounts", ui.IconTree), v.link(v.Home()+"/profile", "Profile", ui.IconPerson),
-		}}}
+		return v.sidebarOutside()
 	}
 	overview := ui.Link{URL: v.base(), Label: "Overview", Icon: ui.IconHome, Current: v.Here() == v.base()}
 	groups := []linkGroup{
@@ -59,6 +57,23 @@ func (v *Visit) sidebar() []linkGroup {
 		{"Integrations", v.Links(integrations...)},
 	}
 	return slices.DeleteFunc(groups, func(g linkGroup) bool { return len(g.links) == 0 })
+}
+
+// sidebarOutside is the sidebar of a page that is in no account.
+func (v *Visit) sidebarOutside() []linkGroup {
+	groups := []linkGroup{{links: []ui.Link{
+		v.link(v.Home()+"/accounts", "Your accounts", ui.IconTree), v.link(v.Home()+"/profile", "Profile", ui.IconPerson),
+	}}}
+	if v.IsStaff {
+		groups = append(groups, linkGroup{"Staff", []ui.Link{
+			v.link(v.StaffURL("accounts"), "Accounts", ui.IconApplications),
+			v.link(v.StaffURL("users"), "People", ui.IconSearch),
+			v.link(v.StaffURL("events"), "Events", ui.IconLog),
+			v.link(v.StaffURL("webhooks"), "Platform webhooks", ui.IconWebhook),
+			v.link(v.StaffURL("mail"), "Failed mail", ui.IconMail),
+		}})
+	}
+	return groups
 }
 
 // base is the overview of where the person is.
@@ -100,11 +115,11 @@ func (v *Visit) profileURL() string {
 	return v.At("profile")
 }
 
-// Organisations lists the accounts that the person can enter. A suspended membership has no account to show.
+// Organisations lists the accounts that the person has joined and can enter. A suspended membership has no account to show.
 func (v *Visit) Organisations() []api.Organisation {
 	var all []api.Organisation
 	for _, m := range v.Memberships {
-		if m.Account.Id != "" {
+		if m.Account.Id != "" && !m.Pending() {
 			all = append(all, m.Account)
 		}
 	}
@@ -125,7 +140,7 @@ func (v *Visit) place() string {
 
 // liveAttributes tells static/live.js what to follow, and what access the page was drawn for.
 func (v *Visit) liveAttributes() templ.Attributes {
-	if v.Account == nil {
+	if v.Account == nil || v.ViewAs != nil { // the stream would be staff's own
 		return nil
 	}
 	access := v.Access()

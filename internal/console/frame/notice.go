@@ -28,8 +28,12 @@ func (v *Visit) takeNotice() string {
 
 // SetCookie sets a cookie that only the console's pages get and no script reads. Negative seconds delete it.
 func (v *Visit) SetCookie(name, value string, seconds int) {
+	v.setCookieAt(v.Home(), name, value, seconds)
+}
+
+func (v *Visit) setCookieAt(path, name, value string, seconds int) {
 	http.SetCookie(v.Writer, &http.Cookie{
-		Name: name, Value: value, Path: v.Home(), MaxAge: seconds,
+		Name: name, Value: value, Path: path, MaxAge: seconds,
 		HttpOnly: true, Secure: v.site.Secure, SameSite: http.SameSiteLaxMode,
 	})
 }

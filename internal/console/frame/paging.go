@@ -27,8 +27,15 @@ func (v *Visit) Window() Window {
 	return Window{First: pageSize, After: query.Get("after")}
 }
 
-// Pages links to a page's neighbours, keeping the filters.
+// Pages is Neighbours with the list's length.
 func (v *Visit) Pages(info api.PageInfo, total int, noun string) ui.Pages {
+	pages := v.Neighbours(info)
+	pages.Count = v.Say(Count(total, noun))
+	return pages
+}
+
+// Neighbours links to the pages beside this one, keeping the filters.
+func (v *Visit) Neighbours(info api.PageInfo) ui.Pages {
 	neighbour := func(exists bool, name, cursor string) string {
 		if !exists {
 			return ""
@@ -40,7 +47,6 @@ func (v *Visit) Pages(info api.PageInfo, total int, noun string) ui.Pages {
 		return v.Here() + "?" + query.Encode()
 	}
 	return ui.Pages{
-		Count:    v.Say(Count(total, noun)),
 		Previous: neighbour(info.HasPreviousPage, "before", info.StartCursor),
 		Next:     neighbour(info.HasNextPage, "after", info.EndCursor),
 	}

@@ -17,6 +17,7 @@ const (
 	Home          = "/console"
 	InAccount     = Home + "/accounts/{account}"
 	InApplication = InAccount + "/applications/{application}"
+	ForStaff      = Home + "/staff"
 )
 
 // EntranceFolder holds the sign-in pages that apps use, and a second copy of the assets.
@@ -95,7 +96,7 @@ func (s *Site) serve(admit Gate, run Screen) http.Handler {
 
 		v := &Visit{site: s, Writer: w, Request: r, Ctx: r.Context(), status: http.StatusOK}
 		v.Form = ui.Form{Values: r.URL.Query()}
-		v.API = api.Client{Handler: s.API, Token: request.Cookie(r, request.CookieName), Browser: w}
+		v.API = api.Client{Handler: s.API, Token: request.Cookie(r, request.CookieName), View: viewOf(r), Browser: w}
 		err := v.loadBrand()
 		if err == nil {
 			err = admit(v)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"net/url"
 	"slices"
@@ -12,7 +13,6 @@ import (
 
 	"github.com/a-h/templ"
 
-	"tenantry/internal/base/request"
 	"tenantry/internal/base/words"
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/ui"
@@ -39,11 +39,9 @@ type Visit struct {
 	words words.Words
 
 	// The gate fills in as much of the rest as the address names.
-	User             api.User
-	Memberships      []api.OwnMembership
-	CanCreateAccount bool
-	Account          *api.Account
-	Application      *api.Application
+	api.Viewer
+	Account     *api.Account
+	Application *api.Application
 }
 
 // Posted reports whether a form was sent.
@@ -108,6 +106,11 @@ func (v *Visit) AccountURL(accountID string, parts ...string) string {
 	return strings.Join(append([]string{v.Home(), "accounts", accountID}, parts...), "/")
 }
 
+// StaffURL returns an address among the screens for staff.
+func (v *Visit) StaffURL(parts ...string) string {
+	return strings.Join(append([]string{v.Outside(ForStaff)}, parts...), "/")
+}
+
 // Here returns the page's own address, without its query.
 func (v *Visit) Here() string { return v.site.Prefix + v.Request.URL.EscapedPath() }
 
@@ -155,6 +158,14 @@ func (v *Visit) Ask(action ui.Action, inputs ...templ.Component) error {
 	return v.Render(action.Title, dialog(v, action, templ.Join(inputs...)))
 }
 
+// Download answers with a file to save.
+func (v *Visit) Download(name, contentType, content string) error {
+	v.Writer.Header().Set("Content-Type", contentType)
+	v.Writer.Header().Set("Content-Disposition", `attachment; filename="`+name+`"`)
+	_, _ = io.WriteString(v.Writer, content) // fails only when the browser has gone
+	return nil
+}
+
 // Redirect sends the browser on with a GET.
 func (v *Visit) Redirect(address string) error {
 	http.Redirect(v.Writer, v.Request, address, http.StatusSeeOther)
@@ -183,50 +194,4 @@ func (v *Visit) RefusedOn(input string, err error, again Screen) error {
 		refusal.Field = input
 	}
 	return v.Refused(err, again)
-}
-
-// fail answers with the page for an error that no form can mend.
-func (v *Visit) fail(err error) {
-	refusal, ok := api.Refusal(err)
-	if !ok {
-		id := request.From(v.Ctx).ID
-		if v.Ctx.Err() == nil {
-			v.site.Log.ErrorContext(v.Ctx, "internal error", "request_id", id, "error", err)
-		}
-		refusal = &api.Error{Code: api.Internal, Message: "The server's log has the cause, under request " + id + "."}
-	}
-	if refusal.Code == api.Unauthenticated {
-		next := v.hereWithQuery()
-		if v.Posted() || next == v.Home() {
-			next = ""
-		}
-		_ = v.Redirect(With(v.Home()+"/sign-in", "next", next))
-		return
-	}
-	v.status = refusal.Code.Status()
-	failure := v.failureOf(refusal)
-	_ = v.Render(failure.title, failurePage(v, failure))
-}
-
-// failure is a page that stands in for the one that was asked for.
-type failure struct {
-	icon        ui.Icon
-	title, text string
-}
-
-func (v *Visit) failureOf(refusal *api.Error) failure {
-	f := failure{ui.IconWarning, "That did not work", refusal.Message}
-	switch refusal.Code.Status() {
-	case http.StatusForbidden:
-		f.icon, f.title = ui.IconLock, "Access Denied"
-	case http.StatusNotFound:
-		f.icon, f.title = ui.IconSearch, "Not found"
-	}
-	if refusal == ErrDenied && v.Account.Restriction == api.RestrictionBlocked {
-		f.text = "This page is closed while the account is blocked."
-	}
-	if refusal == ErrDenied && v.Account.Restriction == api.RestrictionReadOnly {
-		f.text = "Either your role does not include this page, or it is closed while the account is view-only."
-	}
-	return f
 }

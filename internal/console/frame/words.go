@@ -1,7 +1,9 @@
 package frame
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"strings"
 	"unicode"
 
@@ -68,3 +70,17 @@ var (
 		api.AccountStatusGracePeriod: ui.Warning, api.AccountStatusExpired: ui.Danger,
 	}
 )
+
+// Indented spreads JSON over lines for reading, or returns "" for none.
+func Indented(value json.RawMessage) string {
+	var text bytes.Buffer
+	if json.Indent(&text, value, "", "  ") != nil || text.String() == "null" {
+		return ""
+	}
+	return text.String()
+}
+
+// NeedsPeriod reports whether a count is monthly and its name does not say so.
+func NeedsPeriod(name string, monthly bool) bool {
+	return monthly && !strings.Contains(strings.ToLower(name), "month")
+}

@@ -9,29 +9,26 @@ import (
 )
 
 func showWebhooks(v *frame.Visit) error {
-	w := v.Window()
-	answer, err := api.ListWebhooks(v.Ctx, v.API, v.Account.Id, w.First, w.After, w.Last, w.Before)
+	page, err := ownerOf(v).list(v.Window())
 	if err != nil {
 		return err
 	}
-	return v.Render("Webhooks", webhooksPage(v, answer.Account.Webhooks))
+	screen := ownerOf(v).screen()
+	return v.Render(screen.title, webhooksPage(v, screen, page))
 }
 
-func webhookInPath(v *frame.Visit) (api.Webhook, error) {
-	answer, err := api.GetWebhook(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("id"))
-	return answer.Account.Webhook, err
-}
+func webhooksURL(v *frame.Visit) string { return ownerOf(v).screen().back }
 
 // openWebhookForm shows a webhook's settings as they were sent, or else as they are saved. A new one has no id.
 func openWebhookForm(v *frame.Visit, title, button string, hook api.Webhook) error {
-	actions, err := v.AuditActions()
+	actions, err := v.Actions()
 	if err != nil {
 		return err
 	}
 	if v.Posted() {
 		hook.Events, hook.Enabled = v.Form.Values["events"], v.Form.Values.Has("enabled")
 	}
-	return v.Ask(ui.Action{Title: title, Button: button, Back: v.WebhooksURL()}, webhookFields(v, hook, actions))
+	return v.Ask(ui.Action{Title: title, Button: button, Back: webhooksURL(v)}, webhookFields(v, hook, actions))
 }
 
 // initialSwitch is what the switch would have sent when its page was first drawn.
@@ -51,18 +48,18 @@ func showNewWebhook(v *frame.Visit) error {
 }
 
 func createWebhook(v *frame.Visit) error {
-	answer, err := api.CreateWebhook(v.Ctx, v.API, api.WebhookCreateInput{
-		AccountId: v.Account.Id, Url: v.Form.Get("url"), Description: v.Form.Get("description"), Events: v.Form.Values["events"],
-		Authorization: v.Form.Get("authorization"),
+	secret, err := ownerOf(v).create(webhookSettings{
+		url: v.Form.Get("url"), description: v.Form.Get("description"), events: v.Form.Values["events"],
+		authorization: new(v.Form.Get("authorization")),
 	})
 	if err != nil {
 		return v.Refused(err, showNewWebhook)
 	}
-	return v.Render("New webhook", frame.ShownOnce("The webhook is ready", "Signing secret", answer.WebhookCreate.Secret, v.WebhooksURL()))
+	return v.Render("New webhook", frame.ShownOnce("The webhook is ready", "Signing secret", secret, webhooksURL(v)))
 }
 
 func showEditWebhook(v *frame.Visit) error {
-	hook, err := webhookInPath(v)
+	hook, err := ownerOf(v).get()
 	if err != nil {
 		return err
 	}
@@ -79,14 +76,14 @@ func updateWebhook(v *frame.Visit) error {
 	if typed := v.Form.Get("authorization"); typed != "" || v.Form.Values.Has("removeAuthorization") {
 		authorization = &typed
 	}
-	_, err := api.UpdateWebhook(v.Ctx, v.API, api.WebhookUpdateInput{
-		AccountId: v.Account.Id, WebhookId: v.Request.PathValue("id"), Url: v.Form.Get("url"), Description: v.Form.Get("description"),
-		Events: v.Form.Values["events"], Enabled: enabled, Authorization: authorization,
+	err := ownerOf(v).update(webhookSettings{
+		url: v.Form.Get("url"), description: v.Form.Get("description"), events: v.Form.Values["events"],
+		enabled: enabled, authorization: authorization,
 	})
 	if err != nil {
 		return v.Refused(err, showEditWebhook)
 	}
-	return v.Done(v.WebhooksURL(), "The webhook is saved.")
+	return v.Done(webhooksURL(v), "The webhook is saved.")
 }
 
 func authorizationHint(hook api.Webhook) string {
@@ -97,7 +94,7 @@ func authorizationHint(hook api.Webhook) string {
 }
 
 func showRotateSecret(v *frame.Visit) error {
-	hook, err := webhookInPath(v)
+	hook, err := ownerOf(v).get()
 	if err != nil {
 		return err
 	}
@@ -105,7 +102,7 @@ func showRotateSecret(v *frame.Visit) error {
 	if !hook.FormerSecretEndsAt.IsZero() {
 		text += " The secret before the present one ends at once, so make sure that your receiver no longer uses it."
 	}
-	return v.Ask(ui.Action{Title: "Replace the signing secret?", Button: "Replace secret", Back: v.WebhooksURL(), Text: text},
+	return v.Ask(ui.Action{Title: "Replace the signing secret?", Button: "Replace secret", Back: webhooksURL(v), Text: text},
 		ui.Select(v.Form, ui.Field{Name: "overlapHours", Label: "The present secret ends", Value: "24"},
 			[]ui.Option{{Value: "0", Label: "Now"}, {Value: "24", Label: "In a day"}, {Value: "168", Label: "In a week"}}))
 }
@@ -115,68 +112,71 @@ func rotateSecret(v *frame.Visit) error {
 	if err != nil {
 		return v.Refused(frame.Invalid("overlapHours", "Choose when the present secret ends."), showRotateSecret)
 	}
-	answer, err := api.RotateWebhookSecret(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("id"), hours)
+	secret, err := ownerOf(v).rotate(hours)
 	if err != nil {
 		return v.Refused(err, showRotateSecret)
 	}
-	return v.Render("New signing secret", frame.ShownOnce("The secret is replaced", "Signing secret", answer.WebhookSecretRotate.Secret, v.WebhooksURL()))
+	return v.Render("New signing secret", frame.ShownOnce("The secret is replaced", "Signing secret", secret, webhooksURL(v)))
 }
 
 func showTurnOffWebhook(v *frame.Visit) error {
-	hook, err := webhookInPath(v)
+	hook, err := ownerOf(v).get()
 	if err != nil {
 		return err
 	}
 	return v.Ask(ui.Action{
-		Title: "Turn this webhook off?", Button: "Turn off", Back: v.WebhooksURL(),
+		Title: "Turn this webhook off?", Button: "Turn off", Back: webhooksURL(v),
 		Text: "Nothing is sent to " + hook.Url + " until it is turned on again.",
 	})
 }
 
 func turnOffWebhook(v *frame.Visit) error {
-	if _, err := api.TurnOffWebhook(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("id")); err != nil {
+	if err := ownerOf(v).turnOff(); err != nil {
 		return v.Refused(err, showTurnOffWebhook)
 	}
-	return v.Done(v.WebhooksURL(), "The webhook is turned off.")
+	return v.Done(webhooksURL(v), "The webhook is turned off.")
 }
 
 func showDeleteWebhook(v *frame.Visit) error {
-	hook, err := webhookInPath(v)
+	hook, err := ownerOf(v).get()
 	if err != nil {
 		return err
 	}
 	return v.Ask(ui.Action{
-		Title: "Delete this webhook?", Button: "Delete webhook", Danger: true, Back: v.WebhooksURL(),
+		Title: "Delete this webhook?", Button: "Delete webhook", Danger: true, Back: webhooksURL(v),
 		Text: "Nothing more is sent to " + hook.Url + ", and its delivery log goes with it.",
 	})
 }
 
 func deleteWebhook(v *frame.Visit) error {
-	if _, err := api.DeleteWebhook(v.Ctx, v.API, api.WebhookDeleteInput{AccountId: v.Account.Id, WebhookId: v.Request.PathValue("id")}); err != nil {
+	if err := ownerOf(v).remove(); err != nil {
 		return v.Refused(err, showDeleteWebhook)
 	}
-	return v.Done(v.WebhooksURL(), "The webhook is deleted.")
+	return v.Done(webhooksURL(v), "The webhook is deleted.")
 }
 
 func showDeliveries(v *frame.Visit) error {
-	w := v.Window()
-	answer, err := api.ListDeliveries(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("id"), w.First, w.After, w.Last, w.Before)
+	owner := ownerOf(v)
+	hook, err := owner.get()
 	if err != nil {
 		return err
 	}
-	hook := answer.Account.Webhook
-	return v.Render("Deliveries", deliveriesPage(v, hook.Webhook, hook.Deliveries))
+	page, err := owner.deliveries(v.Window())
+	if err != nil {
+		return err
+	}
+	return v.Render("Deliveries", deliveriesPage(v, owner.screen(), hook, page))
 }
 
 // send answers the buttons of the delivery log.
 func send(v *frame.Visit) error {
 	if v.Form.Values.Has("test") {
-		if _, err := api.SendTestEvent(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("id")); err != nil {
+		if err := ownerOf(v).sendTest(); err != nil {
 			return v.Refused(err, showDeliveries)
 		}
 		return v.Done(v.Here(), "A test event is on its way. Reload to see the answer.")
 	}
-	if _, err := api.Redeliver(v.Ctx, v.API, api.WebhookRedeliverInput{AccountId: v.Account.Id, DeliveryId: v.Form.Get("delivery")}); err != nil {
+	if err := ownerOf(v).redeliver(v.Form.Get("delivery")); err != nil {
 		return v.Refused(err, showDeliveries)
 	}
 	return v.Done(v.Here(), "The event is queued to be sent again.")

@@ -17,12 +17,9 @@ func exportUsers(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	v.Writer.Header().Set("Content-Type", "text/csv; charset=utf-8")
-	v.Writer.Header().Set("Content-Disposition", `attachment; filename="members.csv"`)
 	// Without the mark, a spreadsheet may not read the file as UTF-8.
 	const byteOrderMark = "\uFEFF"
-	_, _ = io.WriteString(v.Writer, byteOrderMark+answer.Account.MemberExport) // fails only when the browser has gone
-	return nil
+	return v.Download("members.csv", "text/csv; charset=utf-8", byteOrderMark+answer.Account.MemberExport)
 }
 
 func showImport(v *frame.Visit) error { return askForFile(v, nil) }

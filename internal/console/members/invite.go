@@ -18,6 +18,8 @@ type opening struct {
 	roles  []api.RoleName
 	// taken says that the person being invited is in it already.
 	taken bool
+	// leftSuspended says that they left it while they were suspended.
+	leftSuspended bool
 }
 
 // listOpenings lists the organisations of this account's tree where the visitor may invite, this one first.
@@ -74,7 +76,8 @@ func showInvite(v *frame.Visit) error {
 		if err != nil {
 			return v.Refused(err, askInviteEmail)
 		}
-		known, openings[i].taken = answer.Account.EmailLookup.Known, answer.Account.EmailLookup.Member
+		lookup := answer.Account.EmailLookup
+		known, openings[i].taken, openings[i].leftSuspended = lookup.Known, lookup.Member, lookup.LeftSuspended
 	}
 	first := slices.IndexFunc(openings, func(o opening) bool { return !o.taken })
 	if first < 0 {

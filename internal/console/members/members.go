@@ -79,7 +79,8 @@ func showAddMember(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	return v.Ask(ui.Action{Title: "Add member", Button: "Add member", Back: membersURL(v)}, inviteeFields(v, lookup.Known), role)
+	return v.Ask(ui.Action{Title: "Add member", Button: "Add member", Back: membersURL(v)},
+		inviteeFields(v, lookup.Known), suspensionWarning(lookup.LeftSuspended, v.Account.Name), role)
 }
 
 func addMember(v *frame.Visit) error {

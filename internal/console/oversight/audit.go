@@ -1,7 +1,6 @@
 package oversight
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 
@@ -10,14 +9,19 @@ import (
 	"tenantry/internal/console/ui"
 )
 
-func showAudit(v *frame.Visit) error {
-	actions, err := v.AuditActions()
-	if err != nil {
-		return err
-	}
+func actionOptions(v *frame.Visit) ([]ui.Option, error) {
+	actions, err := v.Actions()
 	options := []ui.Option{{Label: "Any action"}}
 	for _, action := range actions {
 		options = append(options, ui.Option{Value: action, Label: v.Label(action)})
+	}
+	return options, err
+}
+
+func showAudit(v *frame.Visit) error {
+	options, err := actionOptions(v)
+	if err != nil {
+		return err
 	}
 	page, err := auditEvents(v)
 	show := func(v *frame.Visit) error { return v.Render("Audit Log", auditPage(v, options, page)) }
@@ -49,13 +53,4 @@ func targetOf(v *frame.Visit, event api.AuditEvent) string {
 	_ = json.Unmarshal(event.Before, &state)
 	_ = json.Unmarshal(event.After, &state)
 	return cmp.Or(state.Email, state.Name, state.URL, v.Label(event.TargetType))
-}
-
-// indented spreads a state over lines for reading, or returns "" for none.
-func indented(state json.RawMessage) string {
-	var text bytes.Buffer
-	if json.Indent(&text, state, "", "  ") != nil || text.String() == "null" {
-		return ""
-	}
-	return text.String()
 }

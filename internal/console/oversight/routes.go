@@ -1,4 +1,4 @@
-// Package oversight is the console's screens for the access explorer and the audit log.
+// Package oversight is the console's screens for the access explorer, the audit log and the feed of events.
 package oversight
 
 import (
@@ -12,5 +12,6 @@ func Routes() []frame.Route {
 		{Path: frame.InAccount + "/access", Gate: frame.Showing(api.NavigationItemAccessExplorer), Get: showPeople},
 		{Path: frame.InAccount + "/access/{user}", Gate: frame.Showing(api.NavigationItemAccessExplorer), Get: showAccess},
 		{Path: frame.InAccount + "/audit", Gate: frame.Showing(api.NavigationItemAuditLog), Get: showAudit},
+		{Path: frame.ForStaff + "/events", Gate: frame.Staff, Get: showFeed},
 	}
 }

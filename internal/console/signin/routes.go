@@ -1,4 +1,4 @@
-// Package signin is the console's screens for signing in and out, and one's own profile.
+// Package signin is the console's screens for signing in and out.
 package signin
 
 import "tenantry/internal/console/frame"
@@ -13,9 +13,5 @@ func Forms(folder string) []frame.Route {
 
 // Routes lists the area's addresses.
 func Routes() []frame.Route {
-	return append(Forms(frame.Home), []frame.Route{
-		{Path: frame.Home + "/sign-out", Gate: frame.SignedIn, Post: signOut},
-		{Path: frame.Home + "/profile", Gate: frame.SignedIn, Get: showProfile, Post: updateProfile},
-		{Path: frame.InAccount + "/profile", Gate: frame.Member, Get: showProfile, Post: updateProfile},
-	}...)
+	return append(Forms(frame.Home), frame.Route{Path: frame.Home + "/sign-out", Gate: frame.SignedIn, Post: signOut})
 }

@@ -79,15 +79,3 @@ func signOut(v *frame.Visit) error {
 	}
 	return v.Done(v.Home()+"/sign-in", "You are signed out.")
 }
-
-func showProfile(v *frame.Visit) error { return v.Render("Profile", profilePage(v)) }
-
-func updateProfile(v *frame.Visit) error {
-	_, err := api.UpdateViewer(v.Ctx, v.API, api.ViewerUpdateInput{
-		FirstName: v.Form.Get("firstName"), LastName: v.Form.Get("lastName"), Phone: v.Form.Get("phone"),
-	})
-	if err != nil {
-		return v.Refused(err, showProfile)
-	}
-	return v.Done(v.Here(), "Your profile is saved.")
-}

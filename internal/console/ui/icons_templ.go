@@ -23,6 +23,7 @@ const (
 	IconKey          Icon = "M3 13a4 4 0 1 0 8 0 4 4 0 0 0-8 0M10 10l7-7M14.5 5.5L17 8"
 	IconLock         Icon = "M4.5 9h11v8h-11zM7 9V6a3 3 0 0 1 6 0v3"
 	IconLog          Icon = "M4.5 2.5h11v15h-11zM7.5 6.5h5M7.5 10h5M7.5 13.5h3"
+	IconMail         Icon = "M2.5 4.5h15v11h-15zM2.5 5.5L10 11l7.5-5.5"
 	IconMenu         Icon = "M3 5h14M3 10h14M3 15h14"
 	IconMore         Icon = "M4 10a.5.5 0 1 0 1 0 .5.5 0 0 0-1 0M9.5 10a.5.5 0 1 0 1 0 .5.5 0 0 0-1 0M15 10a.5.5 0 1 0 1 0 .5.5 0 0 0-1 0"
 	IconPerson       Icon = "M7 6a3 3 0 1 0 6 0 3 3 0 0 0-6 0M4 17a6 5 0 0 1 12 0"
@@ -60,7 +61,7 @@ func (i Icon) Draw() templ.Component {
 		var templ_7745c5c3_Var2 string
 		templ_7745c5c3_Var2, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(i)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `ui/icons.templ`, Line: 31, Col: 77}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `ui/icons.templ`, Line: 32, Col: 77}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var2)
 		if templ_7745c5c3_Err != nil {

@@ -18,6 +18,9 @@ const (
 
 var feedOnly = []Action{AccountStatusChanged, UserCreated, UserUpdated, UserErased, UserStaffAdded, UserStaffRemoved}
 
+// FeedActions lists every action of the feed.
+var FeedActions = slices.Concat(Actions, feedOnly)
+
 // IsFeedOnly reports whether the action is in no account's log.
 func (a Action) IsFeedOnly() bool { return slices.Contains(feedOnly, a) }
 

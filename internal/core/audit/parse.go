@@ -11,9 +11,7 @@ import (
 func ParseAction(field, name string) (Action, error) { return parse(Actions, field, name) }
 
 // ParseFeedAction is ParseAction for the feed, which has more.
-func ParseFeedAction(field, name string) (Action, error) {
-	return parse(slices.Concat(Actions, feedOnly), field, name)
-}
+func ParseFeedAction(field, name string) (Action, error) { return parse(FeedActions, field, name) }
 
 func parse(known []Action, field, name string) (Action, error) {
 	if slices.Contains(known, Action(name)) {
