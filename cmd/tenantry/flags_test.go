@@ -53,7 +53,11 @@ func TestTheConfigurationPageMatchesTheFlags(t *testing.T) {
 		if shown, ok := documented[flag.Name]; !slices.Contains(shown, flag.Default) {
 			t.Errorf("--%s has the default %q; the page has %q (listed: %v)", flag.Name, flag.Default, shown, ok)
 		}
-		if want := "TENANTRY_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_")); !slices.Equal(flag.Envs, []string{want}) {
+		if flag.Tag.Get("env") == "-" {
+			if !regexp.MustCompile("(?m)^\\| `--" + flag.Name + "` .*no variable").MatchString(page) {
+				t.Errorf("the page does not say that --%s has no variable", flag.Name)
+			}
+		} else if want := "TENANTRY_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_")); !slices.Equal(flag.Envs, []string{want}) {
 			t.Errorf("--%s has the variables %v, want %s", flag.Name, flag.Envs, want)
 		}
 	})

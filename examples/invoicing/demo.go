@@ -54,7 +54,7 @@ func startDemo(ctx context.Context, checkout, listen, appURL string) (d demo, st
 }
 
 func readDemo(serve *exec.Cmd) (demo, error) {
-	const personas = 5
+	const personas = 6
 	output, err := serve.StdoutPipe()
 	if err == nil {
 		err = serve.Start()

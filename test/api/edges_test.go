@@ -107,7 +107,8 @@ var edgeCases = map[string]func(*testing.T, edgeWorld){
 const partsOfTheirParent = `Viewer.user Session.user Access.role Decision.role ApplicationRole.role Holder.member Holder.role
 	ApiKey.role ApiKey.applicationRoles CreatedApiKey.apiKey CreatedWebhook.webhook CreatedPlatformWebhook.webhook ImportReport.rows
 	Brand.words Words.application Plan.quotas Plan.allowances Plan.limits Plan.prices PlanOffer.plan PlanOffer.prices
-	Billing.plan Billing.limits Billing.usage Billing.pricing`
+	Billing.plan Billing.limits Billing.usage Billing.pricing
+	Viewer.viewAs Deal.quotas AccountImportReport.account AccountImportReport.overLimits`
 
 func (w edgeWorld) applicationAdmin(t *testing.T) *Client {
 	return w.ApplicationMember(w.Default, slugsBut("app:")...).In(t)

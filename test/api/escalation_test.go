@@ -101,7 +101,7 @@ func TestNobodyGainsByTheirOwnAct(t *testing.T) {
 		Fails("ESCALATION", "slugs", []string{"app:read:tags"})
 	a.Do(caller, "applicationCreate { access { permissions } }", Vars{"name": "Mine"}).OK().Is("access.permissions", []string{})
 	Equal(t, "their access", a.Get(caller, everything).Raw, before)
-	a.Get(a.Owner, `auditEvents(actorId: %q) { nodes { action } }`, caller.ID).OK().Is("auditEvents.nodes.action", []string{"application.created"})
+	a.Get(a.Owner, `auditEvents(actorId: %q) { nodes { action } }`, caller.ID).OK().Is("auditEvents.nodes.action", []string{"application.created", "member.joined"})
 
 	// Giving up is free, and so is a role that adds nothing to the master key.
 	a.Do(caller, "roleUpdate { id }", Vars{"roleId": held, "permissions": []string{}}).OK()

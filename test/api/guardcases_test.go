@@ -13,6 +13,8 @@ type guardCase struct {
 	input func(fixtures) Vars
 	// then is the code that an admitted caller gets, where this case cannot succeed.
 	then string
+	// global marks a field whose ids belong to no account.
+	global bool
 }
 
 func fixed(arguments Vars) func(fixtures) Vars { return func(fixtures) Vars { return arguments } }
@@ -23,6 +25,8 @@ func aSubAccount(f fixtures) Vars   { return Vars{"subAccountId": f.SubAccount("
 func anApplication(f fixtures) Vars { return Vars{"applicationId": f.Application("App")} }
 func theDefault(f fixtures) Vars    { return Vars{"applicationId": f.Default} }
 func aWebhook(f fixtures) Vars      { return Vars{"webhookId": f.webhook()} }
+
+func anExternalID(fixtures) Vars { return Vars{"externalId": NewEmail()} }
 
 func aPlatformWebhook(f fixtures) Vars { return Vars{"webhookId": f.platformWebhook()} }
 
@@ -54,6 +58,7 @@ var guardCases = map[string]guardCase{
 	"Query.plans":               {rule: "public"},
 	"Query.signInMethods":       {rule: "public"},
 	"Query.auditActions":        {rule: "public"},
+	"Query.eventActions":        {rule: "public"},
 	"Query.account":             {rule: "member"},
 	"Query.application":         {rule: "member", input: func(f fixtures) Vars { return Vars{"id": f.Default} }},
 	"Query.check":               {rule: "signedIn", input: aCheck},
@@ -183,6 +188,39 @@ var guardCases = map[string]guardCase{
 	"Mutation.platformWebhookSecretRotate": {rule: "staff", input: aPlatformWebhook},
 	"Mutation.platformWebhookDelete":       {rule: "staff", input: aPlatformWebhook},
 	"Mutation.platformWebhookRedeliver":    {rule: "staff", input: func(f fixtures) Vars { return Vars{"deliveryId": f.platformDelivery()} }},
+
+	"Viewer.sessions":             {rule: "signedIn"},
+	"Viewer.export":               {rule: "signedIn"},
+	"Mutation.sessionRevoke":      {rule: "signedIn", input: func(f fixtures) Vars { return Vars{"sessionId": f.ID} }, then: "NOT_FOUND"},
+	"Mutation.viewerEmailChange":  {rule: "signedIn", input: anEmail},
+	"Mutation.viewerEmailConfirm": {rule: "signedIn", input: fixed(Vars{"token": "none"}), then: "BAD_INPUT"},
+	"Mutation.viewerDelete":       {rule: "signedIn", input: fixed(Vars{"confirmEmail": "wrong@example.com"}), then: "BAD_INPUT"},
+
+	"Query.users":               {rule: "staff"},
+	"Query.user":                {rule: "staff", input: func(f fixtures) Vars { return Vars{"id": f.Owner.ID} }, global: true},
+	"Query.userByExternalId":    {rule: "staff", input: anExternalID},
+	"Query.accountByExternalId": {rule: "staff", input: anExternalID},
+	"Query.failedMail":          {rule: "staff"},
+	"Account.owner":             {rule: "staff"},
+	"Account.deal":              {rule: "staff"},
+	"User.isStaff":              {rule: "staff"},
+	"User.memberships":          {rule: "staff"},
+	"User.sessions":             {rule: "staff"},
+	"User.export":               {rule: "staff"},
+	"Mutation.accountImport": {rule: "staff", input: func(f fixtures) Vars {
+		return with(anExternalID(f), Vars{"name": "Imported", "owner": Vars{"email": NewEmail()}})
+	}},
+	"Mutation.accountExternalIdSet":     {rule: "staff", input: anExternalID},
+	"Mutation.applicationExternalIdSet": {rule: "staff", input: func(f fixtures) Vars { return with(anExternalID(f), theDefault(f)) }},
+	"Mutation.userExternalIdSet":        {rule: "staff", input: func(f fixtures) Vars { return with(anExternalID(f), aMember(f)) }, global: true},
+	"Mutation.userEmailSet": {rule: "staff", global: true, input: func(f fixtures) Vars {
+		return with(aMember(f), Vars{"email": NewEmail(), "reason": "Why"})
+	}},
+	"Mutation.userErase": {rule: "staff", global: true, input: func(f fixtures) Vars {
+		person := f.person()
+		return Vars{"userId": person.ID, "confirmEmail": person.Email}
+	}},
+	"Mutation.viewAs": {rule: "staff", input: func(f fixtures) Vars { return with(aMember(f), Vars{"reason": "Why"}) }},
 
 	"Mutation.accountStripeCustomerSet": {rule: "staff", input: fixed(Vars{"stripeCustomerId": nil})},
 	"Account.stripeCustomerId":          {rule: "staff"},

@@ -72,7 +72,11 @@ func (g guardTest) run(rule *ast.Directive) {
 		g.admits(visitor)
 		return
 	case "signedIn":
-		g.refuses(visitor, "UNAUTHENTICATED")
+		if g.object.Name == "Viewer" {
+			g.call(visitor, nil).OK().Is("viewer", nil)
+		} else {
+			g.refuses(visitor, "UNAUTHENTICATED")
+		}
 		if rule.Arguments.ForName("as").Value.Raw == "ANY" {
 			if g.field.Name == "node" { // TestNodeIsGuardedLikeTheOtherPaths has each type's rule
 				g.refuses(g.checkOnly, "FORBIDDEN")
@@ -100,10 +104,12 @@ func (g guardTest) run(rule *ast.Directive) {
 		strongest = g.server.Operator()
 		g.admits(strongest)
 		g.admits(g.server.NewStaff())
+		g.admits(g.staffPerson)
 	case "staff":
 		for _, weaker := range []*Client{g.home.Owner, g.adminKey, g.server.Operator()} {
 			g.refuses(weaker, "FORBIDDEN")
 		}
+		g.admits(g.staffPerson)
 		strongest = g.server.NewStaff()
 		g.admits(strongest)
 	case "owner":
@@ -117,7 +123,7 @@ func (g guardTest) run(rule *ast.Directive) {
 		g.slugs(graph.RuleSlugs(rule))
 	}
 	if rule.Name != "operator" && rule.Name != "staff" {
-		for _, key := range []*Client{g.server.Operator(), g.server.NewStaff()} {
+		for _, key := range []*Client{g.server.Operator(), g.server.NewStaff(), g.staffPerson} {
 			if strings.Contains(strings.Join(strings.Fields(g.field.Description), " "), "or an operator key") {
 				g.admits(key)
 			} else {
@@ -126,7 +132,9 @@ func (g guardTest) run(rule *ast.Directive) {
 		}
 		g.hidesTheAccount()
 	}
-	g.hidesForeignIDs(strongest)
+	if !g.global {
+		g.hidesForeignIDs(strongest)
+	}
 }
 
 // slugs checks that the strongest role without the slugs is refused, and that each slug alone is enough.

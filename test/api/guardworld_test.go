@@ -17,10 +17,10 @@ import (
 
 // world is two accounts with one Owner, and the callers that the guards are tried with.
 type world struct {
-	server                                        *Server
-	receiver                                      string
-	home, abroad                                  *Account
-	stranger, suspendedAdmin, adminKey, checkOnly *Client
+	server                                                     *Server
+	receiver                                                   string
+	home, abroad                                               *Account
+	stranger, suspendedAdmin, adminKey, checkOnly, staffPerson *Client
 	// beneath, if set, is selected of a result instead of its __typename.
 	beneath    string
 	actor      *Client
@@ -31,13 +31,13 @@ type world struct {
 func newWorld(t *testing.T) *world {
 	receiver := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
 	t.Cleanup(receiver.Close)
-	s := Start(t, "--webhook-allow-internal=127.0.0.1/32", "--default-plan=scale")
+	s := Start(t, "--webhook-allow-internal=127.0.0.1/32", "--default-plan=scale", "--self-service")
 	home := s.NewAccount()
 	home.SubAccount("Child")
 	w := &world{
 		server: s, receiver: receiver.URL, home: home, abroad: home.Owner.CreateAccount("Abroad"), stranger: s.NewAccount().Owner,
 		suspendedAdmin: home.MemberWithRole(home.RoleNamed("ACCOUNT", "Admin")),
-		adminKey:       home.Key(slugsBut("account:")...), checkOnly: s.NewOperator(true),
+		adminKey:       home.Key(slugsBut("account:")...), checkOnly: s.NewOperator(true), staffPerson: s.StaffPerson(),
 		actorRoles: map[string]string{"account:": home.Role("ACCOUNT"), "app:": home.Role("APPLICATION")},
 		webhooks:   map[*Account]string{},
 	}
@@ -84,6 +84,13 @@ func (g guardTest) call(as *Client, arguments Vars) *Result {
 		return as.Query(`{ application(accountId: %q, id: %q) { %s } }`, arguments["accountId"], arguments["applicationId"], selection)
 	case "Webhook":
 		return as.Query(`{ account(id: %q) { webhook(id: %q) { %s } } }`, arguments["accountId"], arguments["webhookId"], selection)
+	case "Viewer":
+		return as.Query(`{ viewer { %s } }`, selection)
+	case "User": // a person can reach their own, and a key has only the staff's way
+		if as.Email != "" {
+			return as.Query(`{ viewer { user { %s } } }`, selection)
+		}
+		return as.Query(`{ user(id: %q) { %s } }`, g.home.Owner.ID, selection)
 	case "PlatformWebhook":
 		return as.Query(`{ platformWebhook(id: %q) { %s } }`, arguments["webhookId"], selection)
 	case "Subscription":
@@ -135,7 +142,7 @@ func literal(name string, of *ast.Type, arguments Vars) string {
 		return "{" + strings.Join(fields, ", ") + "}"
 	case !given:
 		return ""
-	case name == "changes": // a list of one
+	case name == "changes" || name == "owner": // the first is a list of one
 		return literal("input", of, value.(Vars))
 	case definition.Name == "Upload":
 		return "$file"

@@ -166,3 +166,16 @@ func TestTheCustomersAddressFollowsTheOwner(t *testing.T) {
 	stripe.Fail("")
 	Eventually(t, "the new address", func() bool { return stripe.Customers()[0].Email == heir.Email })
 }
+
+func TestAnImportedAccountFollowsItsCustomer(t *testing.T) {
+	t.Parallel()
+	s, stripe := startStripe(t, CatalogFlag(t, bySeat))
+	staff, customer := s.NewStaff(), stripe.AddCustomer("accounts@example.com")
+	stripe.SubscribeOn(stripetest.Terms{Customer: customer, Price: "price_team_old", Quantity: 1})
+	bring := func(id string) *Result {
+		return staff.Mutate("accountImport { account { id } }", Vars{"externalId": id, "name": "Elm", "owner": Vars{"email": NewEmail()}, "stripeCustomerId": customer})
+	}
+	a := &Account{ID: bring("1").OK().String("account.id")}
+	Eventually(t, "its subscription to be read", func() bool { return a.Get(staff, "billing { badge }").OK().String("billing.badge") == "Team" })
+	bring("2").Fails("CONFLICT", "field", "stripeCustomerId")
+}

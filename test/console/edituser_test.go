@@ -28,6 +28,7 @@ func newTeam(t *testing.T) team {
 	m.editor = a.Member("account:read:users", "account:update:users")
 	m.branch.Do(a.Owner, "memberInvite { userId }",
 		Vars{"email": m.editor.Email, "roleId": m.branch.Role("ACCOUNT", "account:read:users", "account:create:users")}).OK()
+	m.branch.Get(m.editor, "access { permissions }").OK() // which accepts the invitation
 	a.Add(m.editor, m.lab, m.applicationReader)
 	a.Add(m.editor, m.plant, m.applicationReader)
 	a.Add(m.person, m.lab, a.RoleNamed("APPLICATION", "Viewer"))

@@ -154,3 +154,11 @@ func (a *Account) Key(slugs ...string) *Client {
 	key.ID = created.String("apiKey.id")
 	return key
 }
+
+// ViewAs returns a client with a session in which staff view the account as one of its members.
+func (a *Account) ViewAs(staff, member *Client) *Client {
+	staff.T.Helper()
+	view := *member
+	view.T, view.Token = staff.T, a.Do(staff, "viewAs { token }", Vars{"userId": member.ID, "reason": "Ticket 7"}).OK().String("token")
+	return &view
+}

@@ -24,7 +24,7 @@ type Mail struct {
 }
 
 var (
-	linkPattern = regexp.MustCompile(`http\S+/auth/link\?token=(\S+)`)
+	linkPattern = regexp.MustCompile(`http\S+/auth/(?:link|email)\?token=(\S+)`)
 	codePattern = regexp.MustCompile(`code: (\d{6,8})`)
 )
 

@@ -16,8 +16,10 @@ import (
 
 	"tenantry/ent/credential"
 	"tenantry/internal/base/store"
+	"tenantry/internal/core/write"
 	"tenantry/internal/server"
 	"tenantry/internal/service/signin"
+	"tenantry/internal/service/staff"
 )
 
 // Server is a running server.
@@ -137,6 +139,22 @@ func (s *Server) NewOperator(checkOnly bool) *Client {
 
 // NewStaff returns a client with a new staff key.
 func (s *Server) NewStaff() *Client { return s.newKey(credential.KindOperatorStaff) }
+
+// AddStaff puts a person on the staff, as the command does.
+func (s *Server) AddStaff(email string) {
+	s.T.Helper()
+	if _, err := staff.Add(s.T.Context(), s.DB, write.NewPath(s.DB, s.Clock.Now), email); err != nil {
+		s.T.Fatal(err)
+	}
+}
+
+// StaffPerson puts a new person on the staff, and signs them in.
+func (s *Server) StaffPerson() *Client {
+	s.T.Helper()
+	email := NewEmail()
+	s.AddStaff(email)
+	return s.SignIn(email)
+}
 
 func (s *Server) newKey(kind credential.Kind) *Client {
 	s.T.Helper()

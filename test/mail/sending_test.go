@@ -174,3 +174,31 @@ func TestAnOptionOfTheRelayIsNeverDropped(t *testing.T) {
 		}
 	}
 }
+
+func TestStaffSeeWhichMailHasFailed(t *testing.T) {
+	t.Parallel()
+	r := startRelay(t, "127.0.0.1", func(command string) string {
+		switch {
+		case strings.HasPrefix(command, "RCPT TO:<gone@"):
+			return "550 5.1.1 <gone@example.com>: User unknown"
+		case strings.HasPrefix(command, "RCPT TO:<full@"):
+			return "452 4.2.2 Mailbox full"
+		}
+		return ""
+	})
+	a := accountThrough(t, r)
+	s := a.Owner.Server
+	staff := s.NewStaff()
+	gone := a.Do(a.Owner, "memberInvite { userId }", Vars{"email": "gone@example.com", "firstName": "A"}).OK().String("userId")
+	requestLink(s, "full@example.com")
+	failed := func() *Result { return staff.Query(`{ failedMail { nodes { email template retrying error } } }`).OK() }
+	Eventually(t, "both to fail", func() bool { return len(failed().Strings("failedMail.nodes")) == 2 })
+	for _, want := range []string{`"email":"gone@example.com","template":"invitation","retrying":false`, `"email":"full@example.com","template":"sign-in","retrying":true`, "Mailbox full"} {
+		Equal(t, "the list has "+want, strings.Contains(failed().Raw, want), true)
+	}
+	s.AddStaff(a.Owner.Email)
+	scriptless.As(a.Owner).Get("/console/staff/mail").In("tr", "gone@example.com").Says("Invitation", "Given up", "User unknown")
+
+	staff.Mutate("userErase", Vars{"userId": gone, "confirmEmail": "gone@example.com"}).OK()
+	failed().Is("failedMail.nodes.email", []string{"full@example.com"})
+}

@@ -14,7 +14,10 @@ func (r *run) adopt(s *step) {
 		ID: s.created, Name: s.text("name"), Owner: s.actor, Status: "ACTIVE", Features: catalog.included["scale"],
 		Limits: map[string]int{"users": 10, "devices": 50, "subAccounts": 10, "monthlyTokens": 1 << 40},
 		Roles:  map[string]*role{}, Resources: map[string]resource{}, Events: map[string]int{},
-		RevokedKeys: map[string]bool{}, Former: map[string]bool{}, Webhooks: map[string]*webhook{},
+		RevokedKeys: map[string]bool{}, Former: map[string]bool{}, Marked: map[string]bool{}, Webhooks: map[string]*webhook{},
+	}
+	if owner, ok := s.in["owner"].(Vars); ok {
+		a.Owner = s.holderOf(owner["email"].(string))
 	}
 	if s.a != nil {
 		a.Parent, a.Owner = s.a.ID, s.a.Owner
@@ -38,6 +41,7 @@ func (r *run) adopt(s *step) {
 // limit, neither then has the server.
 func (r *run) compareContents(a *account) {
 	owner := r.clients[a.Owner].In(r.t)
+	a.Holders[a.Owner].Pending = false // they ask for their access
 	r.api(a).Get(owner, `name status access { role { type } features }`).OK().
 		Is("name", a.Name).Is("status", r.root(a).Status).Is("access.role.type", "OWNER").Is("access.features", sorted(r.root(a).Features))
 	if r.root(a).Status == "EXPIRED" {
@@ -46,7 +50,7 @@ func (r *run) compareContents(a *account) {
 	const grants = `role { id } applicationRoles { application { id } role { id } }`
 	listed := r.api(a).Get(owner, `defaultApplication { id } applications { nodes { id } } subAccounts { nodes { id } } webhooks { nodes { id enabled createdBy { userId } } }
 		roles(first: 200) { nodes { id name permissions } } devices { nodes { id } }
-		members { nodes { id: userId status %s } } apiKeys(first: 200) { nodes { id revokedAt %s } }`, grants, grants).OK()
+		members { nodes { id: userId email status joinedAt %s } } apiKeys(first: 200) { nodes { id revokedAt %s } }`, grants, grants).OK()
 
 	var got, want []string
 	for _, list := range []string{"applications", "subAccounts", "webhooks", "devices"} {
@@ -79,6 +83,10 @@ func (r *run) compareContents(a *account) {
 		for i, id := range listed.Strings(list + ".nodes.id") {
 			node := fmt.Sprint(list, ".nodes.", i)
 			roleID, _ := listed.Get(node + ".role.id").(string)
+			if known := a.Holders[id]; known != nil && !known.IsKey {
+				listed.Is(node+".email", r.Emails[id])
+				Equal(r.t, id+" is pending", listed.Get(node+".joinedAt") == nil, known.Pending)
+			}
 			h := newHolder(roleID)
 			for j, app := range listed.Strings(node + ".applicationRoles.application.id") {
 				h.Apps[app] = listed.Strings(node + ".applicationRoles.role.id")[j]
@@ -111,6 +119,7 @@ func (r *run) compareAccess(a *account, who string) {
 	case h == nil:
 		result.Fails("NOT_FOUND").Is("account", nil).Is("app0", nil)
 	default:
+		h.Pending = false
 		Equal(r.t, who+" in the account", sorted(result.OK().Strings("account.access.permissions")), r.inForce(a, who, "", "account:"))
 		for i, app := range keys(a.Apps) {
 			Equal(r.t, who+" in "+app, sorted(result.Strings(fmt.Sprint("app", i, ".access.permissions"))), r.inForce(a, who, app, "app:"))

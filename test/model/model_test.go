@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -19,6 +20,12 @@ var (
 	firstSeed = flag.Uint64("seed", 1, "the first sequence's seed")
 	sequences = flag.Int("sequences", 6, "how many sequences to run")
 	steps     = flag.Int("steps", 150, "how many mutations each sequence has")
+)
+
+// The mutations that the operator is likely to be picked for, and those that have no dry run.
+var (
+	forOperator = regexp.MustCompile(`^(account(Stripe|PlanSet|OwnerTransfer|Import)|usage|platform|user|viewAs)|ExternalId`)
+	standalone  = regexp.MustCompile(`^(platform|sign|session|billing|viewer(Email|Delete)|userE(mail|rase))|Stripe`)
 )
 
 // run is one sequence: the model beside the server.
@@ -46,7 +53,7 @@ func TestRandomSequencesMatchTheModelUnderAVendorsCatalog(t *testing.T) {
 func runSequences(t *testing.T, flags ...string) {
 	receiver := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
 	defer receiver.Close()
-	s := Start(t, append(flags, "--default-plan=scale", "--webhook-allow-internal=127.0.0.1/32")...)
+	s := Start(t, append(flags, "--default-plan=scale", "--self-service", "--webhook-allow-internal=127.0.0.1/32")...)
 	s.Clock.Set(now)
 	allSlugs = s.Client("").Query(`{ permissions(includeHidden: true) { slug } }`).OK().Strings("permissions.slug")
 
@@ -88,6 +95,7 @@ func runSequences(t *testing.T, flags ...string) {
 // begin makes two accounts among six people, some of whom are in both. Most have a key, and one in each is suspended.
 func (r *run) begin() {
 	r.state = &state{Accounts: map[string]*account{}, Emails: map[string]string{}, Verified: map[string]bool{}, PlatformWebhooks: map[string]*webhook{}}
+	r.ExternalIDs = map[string]string{"sequence": NewEmail()}
 	r.clients = map[string]*Client{operator: r.server.Operator()}
 	if r.OperatorIsStaff = r.random.IntN(2) == 0; r.OperatorIsStaff {
 		r.clients[operator] = r.server.NewStaff()
@@ -137,12 +145,10 @@ func (r *run) randomStep() {
 
 	actor := d.oneOf(keys(r.clients)...)
 	insider := d.oneOf(append(keys(d.a.Holders), d.a.Owner, d.a.Owner)...)
-	forOperator := slices.Contains([]string{"accountStripeCustomerSet", "accountPlanSet", "accountOwnerTransfer", "usageRecord", "usageAdjust"}, strings.Fields(entry.field)[0])
-	onPlatform := strings.HasPrefix(entry.field, "platform")
 	if d.IntN(8) > 0 && r.clients[insider] != nil {
-		actor = map[bool]string{true: operator, false: insider}[forOperator || onPlatform]
+		actor = map[bool]string{true: operator, false: insider}[forOperator.MatchString(entry.field)]
 	}
-	canRollBack := !onPlatform && !strings.HasPrefix(entry.field, "sign") && !strings.HasPrefix(entry.field, "billing") && !strings.Contains(entry.field, "Stripe")
+	canRollBack := !standalone.MatchString(entry.field)
 	in := d.input(entry.input)
 	// Left to chance, a key would hardly ever act on its own maker.
 	if maker := d.a.personBehind(actor); maker != actor && d.IntN(2) == 0 && !strings.HasPrefix(entry.field, "memberImport") {
@@ -188,6 +194,7 @@ func (r *run) do(actor, field string, in Vars, dryRun bool) {
 		return
 	}
 
+	formerEmail := r.Emails[s.text("userId")]
 	r.state = s.state
 	switch name {
 	case "usageAdjust":
@@ -196,11 +203,24 @@ func (r *run) do(actor, field string, in Vars, dryRun bool) {
 		r.adopt(s)
 	case "apiKeyCreate":
 		r.clients[s.created] = r.server.Client(result.String(name + ".secret"))
+	case "accountImport":
+		if result.Is(name+".created", r.Accounts[s.created] == nil); r.Accounts[s.created] == nil {
+			r.adopt(s)
+		}
 	case "signOut":
-		r.clients[actor].In(r.t).Query(`{ viewer { kind } }`).Is("viewer", nil)
-		r.server.UnreadMail(r.Emails[actor])
-		r.clients[actor] = r.server.SignIn(r.Emails[actor])
+		r.signInAgain(actor)
+	case "userEmailSet":
+		if id := s.text("userId"); r.Verified[id] && formerEmail != r.Emails[id] {
+			r.signInAgain(id)
+		}
 	}
+}
+
+// signInAgain checks that a person's session has ended, and gives them another.
+func (r *run) signInAgain(id string) {
+	r.clients[id].In(r.t).Query(`{ viewer { kind } }`).Is("viewer", nil)
+	r.server.UnreadMail(r.Emails[id])
+	r.clients[id] = r.server.SignIn(r.Emails[id])
 }
 
 func (r *run) send(as *Client, field string, in Vars, dryRun bool) *Result {
@@ -237,7 +257,7 @@ func (r *run) createdID(name string, in Vars, result *Result, dryRun bool) strin
 		a := r.Accounts[in["accountId"].(string)]
 		return r.api(a).Get(r.clients[a.Owner].In(r.t), `members(search: %q) { nodes { userId } }`, newcomer).OK().String("members.nodes.0.userId")
 	}
-	for _, path := range []string{".id", ".apiKey.id", ".webhook.id"} {
+	for _, path := range []string{".id", ".apiKey.id", ".webhook.id", ".account.id"} {
 		if id, ok := result.Get(name + path).(string); ok {
 			return id
 		}

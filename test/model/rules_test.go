@@ -28,7 +28,11 @@ var rules = map[string]func(*step){
 		}
 	},
 	"accountLeave": func(s *step) {
-		s.member()
+		if h := s.a.Holders[s.actor]; h != nil && h.Suspended && h.Pending {
+			s.a.Marked[s.actor] = true
+		} else {
+			s.member()
+		}
 		s.person()
 		s.refuseIf(s.actor == s.a.Owner, "PROTECTED")
 		s.a.remove(s.actor)

@@ -82,6 +82,17 @@ var script = []struct {
 	{1, "platformWebhookRedeliver { id }", "deliveryId"},
 	{9, "accountPlanSet { id }", "accountId anyPlan limits features endsAt"},
 	{3, "accountOwnerTransfer { id }", "accountId userId"},
+	{1, "sessionRevoke", "sessionId"},
+	{1, "viewerEmailChange", "email"},
+	{1, "viewerEmailConfirm { id }", "token"},
+	{2, "viewerDelete", "confirmEmail"},
+	{2, "userErase", "userId confirmEmail"},
+	{4, "userEmailSet { id }", "userId anyEmail reason"},
+	{1, "viewAs { expiresAt }", "accountId userId reason"},
+	{2, "accountImport { created account { id } }", "externalId name owner"},
+	{1, "accountExternalIdSet { id }", "accountId externalId"},
+	{1, "applicationExternalIdSet { id }", "accountId applicationId externalId"},
+	{2, "userExternalIdSet { id }", "userId externalId"},
 	{2, "usageRecord { used }", "accountId meter amount eventId"},
 	{6, "usageAdjust { used }", "accountId limit adjustment"},
 }
@@ -148,6 +159,7 @@ func (d dice) input(names string) Vars {
 		name, optional := strings.CutSuffix(name, "?")
 		switch {
 		case optional && d.IntN(3) == 0:
+		case d.peopleInput(name, in):
 		case name == "anyRole":
 			in["roleId"] = d.role(scope)
 		case name == "applicationRole":

@@ -19,6 +19,8 @@ type state struct {
 	Emails           map[string]string
 	Verified         map[string]bool
 	PlatformWebhooks map[string]*webhook
+	// ExternalIDs holds the vendor's ids, by the id of the account, application or user. It outlasts those.
+	ExternalIDs map[string]string
 }
 
 type account struct {
@@ -29,7 +31,9 @@ type account struct {
 	Holders                 map[string]*holder // members and keys
 	RevokedKeys             map[string]bool
 	// Former holds whoever has left or been removed.
-	Former    map[string]bool
+	Former map[string]bool
+	// Marked holds whoever left while suspended, and has not been invited since.
+	Marked    map[string]bool
 	Webhooks  map[string]*webhook
 	Resources map[string]resource
 
@@ -54,6 +58,7 @@ type holder struct {
 	Role      string
 	Apps      map[string]string
 	Suspended bool
+	Pending   bool
 	IsKey     bool
 	Creators  []string
 }

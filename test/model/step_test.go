@@ -132,10 +132,8 @@ func (s *step) targetNotOwner() *holder {
 
 // invitee returns the id of the input's address, and whether it was known.
 func (s *step) invitee() (id string, known bool) {
-	for id, email := range s.Emails {
-		if email == s.text("email") {
-			return id, true
-		}
+	if id := s.holderOf(s.text("email")); id != "" {
+		return id, true
 	}
 	s.Emails[s.created] = s.text("email")
 	return s.created, false
@@ -145,7 +143,12 @@ func (s *step) join(id, roleID string) {
 	if !slices.ContainsFunc(s.below(s.root(s.a)), func(a *account) bool { return a.Holders[id] != nil }) {
 		s.room("users")
 	}
+	if s.a.Marked[id] {
+		s.needs("account:create:users")
+		delete(s.a.Marked, id)
+	}
 	s.a.Holders[id] = newHolder(roleID)
+	s.a.Holders[id].Pending = true
 }
 
 func newHolder(roleID string) *holder { return &holder{Role: roleID, Apps: map[string]string{}} }

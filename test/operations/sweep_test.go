@@ -66,6 +66,7 @@ func TestTheSweepTakesWhatHasExpiredAndNothingElse(t *testing.T) {
 		"challenges": 2, sessions: 2, "idempotency_records": 1, "rate_windows": 301, "access_changes": changes, "webhook_deliveries": 2,
 	})
 	s.Accept(invitation)
+	events++ // they have joined
 	sweepAfter(8*24*time.Hour, map[string]int{
 		"challenges": 0, sessions: 3, "idempotency_records": 0, "rate_windows": 0, "access_changes": 0, "webhook_deliveries": 2,
 	})

@@ -80,7 +80,7 @@ func planPage(v *frame.Visit, f planForm) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if f.account.Billing.PaymentStatus != "" {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<p class=\"note warning\">The account has a subscription at Stripe, whose next change replaces the plan and the day that you set here.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<p class=\"note warning\">This account pays through Stripe, where nothing changes. To raise a limit for it, keep its plan and set the last day to its next renewal. With no last day it would keep the plan after cancelling.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

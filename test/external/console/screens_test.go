@@ -180,5 +180,23 @@ func TestEveryScreenIsAccessibleAndFitsAPhone(t *testing.T) {
 	visit("members", at(main, "applications", s.Demo.ApplicationID.String(), "members"))
 	visit("leave", at(main, "leave"))
 	visit("adding a member", at(main, "applications", s.Demo.ApplicationID.String(), "members", "add?email=support@acme.example"))
+
+	b.signIn(s.Demo.Persona("support").Token)
+	visit("invitations", "/console/accounts")
+	for _, page := range []string{"profile", "profile/email", "profile/delete"} {
+		visit(page, "/console/"+page)
+	}
+
+	staff := s.Client(s.Demo.Persona("staff").Token)
+	staff.Mutate("platformWebhookCreate { secret }", Vars{"url": s.URL + "/healthz", "description": "Provisioning"}).OK()
+	b.signIn(staff.Token)
+	for _, page := range scriptless.As(staff).Crawl("/console/staff", 1)[1:] {
+		if !strings.Contains(page.Path, "?") && !strings.Contains(page.Path, "/webhooks/") {
+			visit(scriptless.Screen(page.Path), page.Path)
+		}
+	}
+	b.open("/console/staff/accounts/" + a.ID + "/view/" + s.Demo.Persona("support").UserID.String())
+	b.fill("Reason", "Ticket 7"+kb.Enter)
+	after("viewing as", "Stop viewing")
 	t.Logf("inspected %d screens", b.seen)
 }
