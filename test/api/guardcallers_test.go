@@ -76,7 +76,13 @@ func TestAViewChangesNothingAndSeesNoOtherAccount(t *testing.T) {
 		case g.rule == "staff" || g.rule == "operator" || g.object.Name == "Viewer" || name == "Account.memberExport":
 			g.refuses(view, "FORBIDDEN")
 		case g.rule != "public":
-			g.call(view, g.arguments(w.abroad)).Fails("NOT_FOUND")
+			w.beneath = map[string]string{"Decision": "reason", "AllowedApplicationConnection": "totalCount"}[g.field.Type.Name()]
+			foreign := g.arguments(w.abroad)
+			if answer := g.call(view, foreign); w.beneath == "" {
+				answer.Fails("NOT_FOUND")
+			} else { // a question about oneself is answered, as for an account that is not there
+				Equal(g.t, "the answer", answer.Raw, g.call(view, with(foreign, Vars{"accountId": w.stranger.ID})).Raw)
+			}
 			if !strings.HasSuffix(name, "emailLookup") && !strings.HasSuffix(name, "assignableRoles") { // these are for those who invite
 				g.admits(view)
 			}

@@ -12,7 +12,7 @@ import (
 
 func TestInvitationsAreAcceptedOrDeclined(t *testing.T) {
 	t.Parallel()
-	s := Start(t)
+	s := Start(t, "--default-plan=scale")
 	first, second := s.NewAccount(), s.SignIn(NewEmail()).CreateAccount("Second")
 	person := s.SignIn(first.Invite(first.RoleNamed("ACCOUNT", "Admin")).Email)
 	second.Do(second.Owner, "memberInvite { userId }", Vars{"email": person.Email}).OK()

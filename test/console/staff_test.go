@@ -70,7 +70,8 @@ func TestStaffCreateAnAccountAndHandItOver(t *testing.T) {
 	s := Start(t)
 	b, owner := scriptless.As(s.StaffPerson()), NewEmail()
 	create := func(email string) *scriptless.Page {
-		return b.Get(staffHome).Follow("New account").Fill("Name", "Elm").Fill("Your id for it", "c-1").Fill("Owner's address", email).Press("Create account")
+		return b.Get(staffHome).Follow("New account").Fill("Name", "Elm").Fill("Your id for it", "c-1").Fill("Owner's address", email).
+			Fill("Plan", "Scale").Press("Create account")
 	}
 	create("nobody").Is(http.StatusBadRequest).Says("not an email address")
 	page := create(owner).Says("The account is ready.", "c-1", owner)

@@ -138,3 +138,13 @@ func TestAddressesThatCannotWorkStopTheStart(t *testing.T) {
 		Equal(t, flags+": "+err.Error(), strings.Contains(err.Error(), cause), true)
 	}
 }
+
+func TestAViewGetsNoSharedCookie(t *testing.T) {
+	t.Parallel()
+	s := Start(t, siblings...)
+	a := s.NewAccount()
+	cookiesFor := func(c *Client) int {
+		return len(cookiesOf(s.Client("").Send(http.MethodGet, "/auth/sign-in", "", "Cookie", "tenantry_session="+c.Token)))
+	}
+	Equal(t, "for the Owner, and for a view as them", []int{cookiesFor(a.Owner), cookiesFor(a.ViewAs(s.NewStaff(), a.Owner))}, []int{1, 0})
+}

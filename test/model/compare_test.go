@@ -68,7 +68,8 @@ func (r *run) compareContents(a *account) {
 
 	for i, id := range listed.Strings("webhooks.nodes.id") {
 		if hook := a.Webhooks[id]; hook != nil {
-			listed.Is(fmt.Sprint("webhooks.nodes.", i), Vars{"id": id, "enabled": !hook.Off, "createdBy": Vars{"userId": hook.Maker}})
+			maker := map[bool]Vars{true: {"userId": hook.Maker}}[r.Emails[hook.Maker] != ""] // null once they are erased
+			listed.Is(fmt.Sprint("webhooks.nodes.", i), Vars{"id": id, "enabled": !hook.Off, "createdBy": maker})
 		}
 	}
 	for i, id := range listed.Strings("roles.nodes.id") {

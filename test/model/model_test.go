@@ -25,7 +25,7 @@ var (
 // The mutations that the operator is likely to be picked for, and those that have no dry run.
 var (
 	forOperator = regexp.MustCompile(`^(account(Stripe|PlanSet|OwnerTransfer|Import)|usage|platform|user|viewAs)|ExternalId`)
-	standalone  = regexp.MustCompile(`^(platform|sign|session|billing|viewer(Email|Delete)|userE(mail|rase))|Stripe`)
+	standalone  = regexp.MustCompile(`^(platform|sign|session|billing|viewer(Email|Delete)|user)|Stripe`)
 )
 
 // run is one sequence: the model beside the server.

@@ -197,3 +197,17 @@ func TestALoopOfRedirectsIsStopped(t *testing.T) {
 	Equal(t, "a code", queryOf(a.visit(person.Token, a.request()).Header.Get("Location")).Get("error"), "temporarily_unavailable")
 	a.code(a.SignIn(NewEmail()))
 }
+
+func TestAViewGetsNoCodeAndAnAppNoPowersOfItsPerson(t *testing.T) {
+	t.Parallel()
+	a := start(t, "--self-service")
+	account, staff := a.NewAccount(), a.StaffPerson()
+	view := account.ViewAs(staff, account.Owner)
+	Equal(t, "a view's code", queryOf(a.visit(view.Token, a.request()).Header.Get("Location")).Get("code"), "")
+
+	token, _ := a.signIn(staff)
+	token.Query(`{ users { totalCount } }`).Fails("FORBIDDEN")
+	token.Query(`{ viewer { export } }`).Fails("FORBIDDEN")
+	token.Mutate("viewerEmailChange", Vars{"email": NewEmail()}).Fails("FORBIDDEN")
+	token.Mutate("viewerDelete", Vars{"confirmEmail": staff.Email}).Fails("FORBIDDEN")
+}

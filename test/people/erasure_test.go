@@ -1,6 +1,8 @@
 package people
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -19,8 +21,11 @@ import (
 const personal = `users.email users.first_name users.last_name users.phone users.external_id
 	memberships.first_name memberships.last_name memberships.phone memberships.sort_email memberships.sort_first_name memberships.sort_last_name
 	audit_events.actor_name audit_events.before audit_events.after platform_events.actor_name platform_events.before platform_events.after
-	credentials.name challenges.email address_changes.email identities.subject idempotency_records.answer river_job.args waiting_jobs.args
+	credentials.name challenges.email address_changes.email identities.subject river_job.args waiting_jobs.args
 	api_keys.name webhooks.url webhooks.description`
+
+// packed is personal too, but no search can read it, so the test counts its values.
+const packed = "idempotency_records.answer"
 
 // impersonal lists every other column that holds text. A new column goes here only if nothing about a person can be in
 // it. Otherwise it goes above, and erasure has to cover it.
@@ -90,7 +95,7 @@ func values(t *testing.T, s *Server, query string) (all []string) {
 
 // columnsHolding searches all that is stored for any of some lower-case texts.
 func columnsHolding(t *testing.T, s *Server, texts ...string) []string {
-	found := []string{}
+	var found []string
 	for _, column := range textColumns(t, s) {
 		table, name, _ := strings.Cut(column, ".")
 		stored := strings.ToLower(strings.Join(values(t, s, fmt.Sprintf(`SELECT "%s" FROM "%s"`, name, table)), "\n"))
@@ -106,7 +111,7 @@ func TestEveryColumnIsKnownToBePersonalOrNot(t *testing.T) {
 	for _, column := range textColumns(t, Start(t)) {
 		table, name, _ := strings.Cut(column, ".")
 		// The job queue's tables are its library's, and an erasure deletes whole jobs.
-		isKnown := name == "id" || strings.HasPrefix(table, "river_") || strings.HasPrefix(table, "sqlite_") ||
+		isKnown := column == packed || name == "id" || strings.HasPrefix(table, "river_") || strings.HasPrefix(table, "sqlite_") ||
 			slices.Contains(strings.Fields(impersonal[table]), name) || slices.Contains(strings.Fields(personal), column)
 		if !isKnown {
 			t.Errorf("%s is neither in personal nor in impersonal", column)
@@ -150,12 +155,14 @@ func wellKnownPerson(t *testing.T, s *Server, a *Account) (person, key *Client) 
 	askFor(person, third)
 	s.Client("").Mutate("signInRequest", Vars{"email": absorbed}).OK()
 	s.NextMail(absorbed, "sign-in")
-	if err := s.DB.Identity.Create().SetCreatedAt(s.Clock.Now()).SetIssuer("https://id.example").SetSubject("zelda").SetUserID(uuid.MustParse(person.ID)).Exec(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	// Mail waits in a line only while its account has much of it, which no test can time.
-	if err := s.DB.WaitingJob.Create().SetLine("a line that is not served").SetQueue("mail").SetKind("link_mail").
-		SetArgs(JSON(Vars{"email": absorbed})).Exec(t.Context()); err != nil {
+	// Neither a provider's identity nor mail that waits in its account's line is worth the staging here.
+	err := s.DB.InTx(t.Context(), func(ctx context.Context) error {
+		return errors.Join(
+			s.DB.Identity.Create().SetCreatedAt(s.Clock.Now()).SetIssuer("https://id.example").SetSubject("zelda").SetUserID(uuid.MustParse(person.ID)).Exec(ctx),
+			s.DB.WaitingJob.Create().SetCreatedAt(s.Clock.Now()).SetLine("not served").SetQueue("mail").
+				SetPriority(1).SetMaxAttempts(1).SetKind("link_mail").SetArgs(JSON(Vars{"email": absorbed})).Exec(ctx))
+	})
+	if err != nil {
 		t.Fatal(err)
 	}
 	return person, key
@@ -177,9 +184,12 @@ func TestAnErasureLeavesNothingOfThePersonAndEveryEvent(t *testing.T) {
 			}
 			before := events()
 			Equal(t, "where they are", columnsHolding(t, s, traces...), slices.Sorted(slices.Values(strings.Fields(personal))))
+			const answers = "SELECT count(answer) FROM idempotency_records"
+			Equal(t, "answers", count(t, s, answers), 6)
 
 			erasure(person).OK()
-			Equal(t, "where they are afterwards", columnsHolding(t, s, traces...), []string{})
+			Equal(t, "where they are afterwards", columnsHolding(t, s, traces...), nil)
+			Equal(t, "answers afterwards", count(t, s, answers), 0)
 			after := events()
 			Equal(t, "the earlier events", after[len(after)-len(before):], before)
 			Equal(t, "their session and their key", []bool{isLive(person), isLive(key)}, []bool{false, false})

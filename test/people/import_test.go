@@ -2,7 +2,6 @@ package people
 
 import (
 	"fmt"
-	"strings"
 	"testing"
 
 	. "tenantry/test/harness"
@@ -84,7 +83,7 @@ func TestAFaultyImportNamesEveryFaultAndKeepsNothing(t *testing.T) {
 	}
 	Equal(t, "the faulty members", lines, []int{2, 3, 4, 5, 6, 7})
 	for field, value := range (Vars{
-		"planKey": "gold", "name": " ", "externalId": strings.Repeat("x", 201), "owner": Vars{"email": "nobody"},
+		"planKey": "gold", "name": " ", "externalId": " ", "owner": Vars{"email": "nobody"},
 		"roles": []Vars{{"name": "R", "scope": "ACCOUNT", "permissions": []string{"app:read:tags"}}},
 	}) {
 		in := customer("2")

@@ -29,7 +29,7 @@ func lines(from, to int) string {
 // contents is all that an import has stored, without ids and times.
 func contents(t *testing.T, s *Server) (all []string) {
 	for _, query := range []string{
-		`SELECT a.external_id || a.name || a.plan_key || u.email || coalesce(u.external_id, '') || coalesce(m.first_name, '') || coalesce(r.name, '')
+		`SELECT a.external_id || a.name || a.plan_key || u.email || coalesce(u.external_id, '') || coalesce(u.first_name, '') || coalesce(r.name, '')
 			FROM memberships m JOIN accounts a ON a.id = m.account_id JOIN users u ON u.id = m.user_id LEFT JOIN roles r ON r.id = m.role_id ORDER BY 1`,
 		`SELECT a.external_id || p.name || u.email || r.name FROM application_memberships m JOIN accounts a ON a.id = m.account_id
 			JOIN applications p ON p.id = m.application_id JOIN users u ON u.id = m.user_id JOIN roles r ON r.id = m.role_id ORDER BY 1`,
@@ -85,7 +85,7 @@ func TestTheImportCommand(t *testing.T) {
 			wide = append(wide, byte(unit), byte(unit>>8))
 		}
 		run(t, s, string(wide), 0, nil, "Imported: 2 accounts")
-		Equal(t, "names", values(t, s, "SELECT DISTINCT first_name FROM memberships WHERE first_name IS NOT NULL"), []string{"Zoë"})
+		Equal(t, "names", values(t, s, "SELECT DISTINCT first_name FROM users WHERE first_name IS NOT NULL"), []string{"Zoë"})
 	})
 
 	t.Run("killed halfway and run again, ends with the same data", func(t *testing.T) {
