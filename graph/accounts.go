@@ -2,13 +2,10 @@ package graph
 
 import (
 	"context"
-	"time"
 
 	"github.com/google/uuid"
 
-	"tenantry/ent"
 	"tenantry/internal/core/model"
-	"tenantry/internal/service/accounts"
 )
 
 func (r queryResolver) Account(ctx context.Context, id uuid.UUID) (*model.Account, error) {
@@ -26,17 +23,6 @@ func (r accountResolver) SubAccounts(ctx context.Context, _ *model.Account,
 	first *int, after *string, last *int, before *string,
 ) (*model.AccountConnection, error) {
 	return r.s.Accounts.SubAccounts(ctx, guarded(ctx).Account, paging(first, after, last, before))
-}
-
-func (r accountResolver) AuditEvents(ctx context.Context, _ *model.Account, actorID *uuid.UUID, action *string, targetID *uuid.UUID,
-	since, until *time.Time, first *int, after *string, last *int, before *string,
-) (*model.AuditEventConnection, error) {
-	filter := accounts.AuditFilter{ActorID: actorID, TargetID: targetID, Action: action, Since: since, Until: until}
-	return r.s.Accounts.AuditEvents(ctx, filter, paging(first, after, last, before))
-}
-
-func (auditEventResolver) ActorKind(_ context.Context, event *ent.AuditEvent) (model.ActorKind, error) {
-	return model.ActorKind(event.ActorKind), nil
 }
 
 func accountID(a *model.Account) uuid.UUID { return a.ID }

@@ -11,9 +11,11 @@ import (
 )
 
 func (r accountResolver) Members(ctx context.Context, _ *model.Account, search *string, status *model.MemberStatus,
-	joined *bool, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string,
+	joined *bool, roleID *uuid.UUID, includeSubAccounts *bool, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string,
 ) (*model.MemberConnection, error) {
-	filter := members.Filter{Search: search, Status: status, Joined: joined, Order: orderBy}
+	filter := members.Filter{
+		Search: search, Status: status, Joined: joined, RoleID: roleID, IncludeSubAccounts: model.OrZero(includeSubAccounts), Order: orderBy,
+	}
 	return r.s.Members.Members(ctx, guarded(ctx).Account, filter, paging(first, after, last, before))
 }
 
@@ -38,6 +40,14 @@ func (r accountResolver) EmailLookup(ctx context.Context, _ *model.Account, emai
 
 func (r applicationResolver) EmailLookup(ctx context.Context, application *ent.Application, email string) (*model.EmailLookup, error) {
 	return r.s.Members.LookUpEmail(ctx, guarded(ctx), &application.ID, email)
+}
+
+func (r accountResolver) Contact(ctx context.Context, _ *model.Account) (*model.Contact, error) {
+	return r.s.Members.Contact(ctx, guarded(ctx).Account)
+}
+
+func (r accountResolver) SeatsLeft(ctx context.Context, _ *model.Account) (*int, error) {
+	return r.s.Plans.SeatsLeft(ctx, guarded(ctx).Account)
 }
 
 func userID(m *model.Member) uuid.UUID { return m.UserID }

@@ -15,6 +15,7 @@ import (
 	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/model"
 	"tenantry/internal/service/accounts"
+	"tenantry/internal/service/auditlog"
 	"tenantry/internal/service/billing"
 	"tenantry/internal/service/feed"
 	"tenantry/internal/service/imports"
@@ -54,6 +55,7 @@ type Services struct {
 	Plans       *billing.Plans
 	Billing     *billing.Service
 	Webhooks    *webhooks.Service
+	AuditLog    *auditlog.Service
 	Feed        *feed.Service
 	People      *people.Service
 	Staff       *staff.Service

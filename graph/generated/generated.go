@@ -78,7 +78,9 @@ type AccountResolver interface {
 	Access(ctx context.Context, obj *model.Account) (*model.Access, error)
 	MyApplications(ctx context.Context, obj *model.Account) ([]*ent.Application, error)
 	DefaultApplication(ctx context.Context, obj *model.Account) (*ent.Application, error)
-	Members(ctx context.Context, obj *model.Account, search *string, status *model.MemberStatus, joined *bool, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string) (*page.Connection[*model.Member], error)
+	Contact(ctx context.Context, obj *model.Account) (*model.Contact, error)
+	SeatsLeft(ctx context.Context, obj *model.Account) (*int, error)
+	Members(ctx context.Context, obj *model.Account, search *string, status *model.MemberStatus, joined *bool, roleID *uuid.UUID, includeSubAccounts *bool, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string) (*page.Connection[*model.Member], error)
 	Member(ctx context.Context, obj *model.Account, userID uuid.UUID) (*model.Member, error)
 	MemberExport(ctx context.Context, obj *model.Account) (*string, error)
 	EmailLookup(ctx context.Context, obj *model.Account, email string) (*model.EmailLookup, error)
@@ -96,7 +98,8 @@ type AccountResolver interface {
 	Tags(ctx context.Context, obj *model.Account, search *string, first *int, after *string, last *int, before *string) (*page.Connection[*ent.Resource], error)
 	Attributes(ctx context.Context, obj *model.Account, search *string, first *int, after *string, last *int, before *string) (*page.Connection[*ent.Resource], error)
 	WhoCan(ctx context.Context, obj *model.Account, slug string, applicationID *uuid.UUID, first *int, after *string, last *int, before *string) (*page.Connection[*model.Holder], error)
-	AuditEvents(ctx context.Context, obj *model.Account, actorID *uuid.UUID, action *string, targetID *uuid.UUID, since *time.Time, until *time.Time, first *int, after *string, last *int, before *string) (*page.Connection[*ent.AuditEvent], error)
+	AuditEvents(ctx context.Context, obj *model.Account, actorID *uuid.UUID, action *string, targetID *uuid.UUID, since *time.Time, until *time.Time, search *string, first *int, after *string, last *int, before *string) (*page.Connection[*ent.AuditEvent], error)
+	AuditExport(ctx context.Context, obj *model.Account, actorID *uuid.UUID, action *string, targetID *uuid.UUID, since *time.Time, until *time.Time, search *string) (*string, error)
 	APIKeys(ctx context.Context, obj *model.Account, first *int, after *string, last *int, before *string) (*page.Connection[*ent.APIKey], error)
 	Webhooks(ctx context.Context, obj *model.Account, first *int, after *string, last *int, before *string) (*page.Connection[*ent.Webhook], error)
 	Webhook(ctx context.Context, obj *model.Account, id uuid.UUID) (*ent.Webhook, error)
@@ -125,6 +128,9 @@ type AuditEventResolver interface {
 	AccountID(ctx context.Context, obj *ent.AuditEvent) (*uuid.UUID, error)
 
 	ActorKind(ctx context.Context, obj *ent.AuditEvent) (model.ActorKind, error)
+
+	Summary(ctx context.Context, obj *ent.AuditEvent) (string, error)
+	Changes(ctx context.Context, obj *ent.AuditEvent) ([]*model.FieldChange, error)
 }
 type DecisionResolver interface {
 	Role(ctx context.Context, obj *access.Answer) (*model.Role, error)
@@ -229,7 +235,7 @@ type QueryResolver interface {
 	Account(ctx context.Context, id uuid.UUID) (*model.Account, error)
 	Application(ctx context.Context, accountID uuid.UUID, id *uuid.UUID) (*ent.Application, error)
 	AuditActions(ctx context.Context) ([]string, error)
-	EventActions(ctx context.Context) ([]string, error)
+	EventTypes(ctx context.Context) ([]*model.EventType, error)
 	Plans(ctx context.Context) ([]*model.Plan, error)
 	Accounts(ctx context.Context, search *string, status *authz.Status, first *int, after *string, last *int, before *string) (*page.Connection[*model.Account], error)
 	Users(ctx context.Context, search *string, accountID *uuid.UUID, first *int, after *string, last *int, before *string) (*page.Connection[*ent.User], error)
@@ -658,8 +664,8 @@ type Query {
   "Every action that the audit log records and a webhook can listen for, such as ` + "`" + `member.invited` + "`" + `. Open to everyone."
   auditActions: [String!]! @public
 
-  "Every action that ` + "`" + `events` + "`" + ` lists and a platform webhook can listen for: those, and the feed's own. Open to everyone."
-  eventActions: [String!]! @public
+  "Every action that ` + "`" + `events` + "`" + ` lists, in words. Open to everyone."
+  eventTypes: [EventType!]! @public
 
   # Billing
 
@@ -750,7 +756,7 @@ type Query {
   however late it committed. Needs staff.
   """
   events(
-    "Only these of the ` + "`" + `eventActions` + "`" + `."
+    "Only these actions, of the ` + "`" + `eventTypes` + "`" + `."
     actions: [String!]
     "Page size, counted from the start."
     first: Int
@@ -1315,6 +1321,8 @@ type Permission {
   resource: String!
   "What it allows."
   description: String!
+  "For a strong permission, what to know before granting it. Null for the others."
+  warning: String
   "Whether a role editor leaves it out unless asked. It is enforced like any other."
   hidden: Boolean!
   "The key of the feature without which nobody holds it."
@@ -1714,6 +1722,13 @@ type Account implements Node {
   myApplications: [Application!] @member
   "The application used when none is named. Needs an active membership, or an operator key."
   defaultApplication: Application @member(orOperator: true)
+  "Whom a member can ask for access: the Owner. Needs an active membership."
+  contact: Contact @member
+  """
+  How many more people the plan has room for, across the account tree. Null for no limit. Needs ` + "`" + `account:create:users` + "`" + `
+  or ` + "`" + `account:read:billing` + "`" + `.
+  """
+  seatsLeft: Int @requiresAny(slugs: ["account:create:users", "account:read:billing"])
   "The members. Needs ` + "`" + `account:read:users` + "`" + `."
   members(
     "Only members whose email or names hold every word of this text."
@@ -1722,6 +1737,13 @@ type Account implements Node {
     status: MemberStatus
     "Only those who have joined, or for false only those whose invitation is pending."
     joined: Boolean
+    "Only members who hold this role, in the account or in any application."
+    roleId: ID
+    """
+    Also lists those who are only in a sub-account where the caller holds ` + "`" + `account:read:users` + "`" + `, each by their oldest
+    such membership.
+    """
+    includeSubAccounts: Boolean = false
     "The order. By email when omitted."
     orderBy: MemberOrder
     "Page size, counted from the start."
@@ -1890,6 +1912,8 @@ type Account implements Node {
     since: Time
     "Only events before this instant."
     until: Time
+    "Only events that hold every word of this text, in a name, a value or their type's description."
+    search: String
     "Page size, counted from the start."
     first: Int
     "Only items after this cursor."
@@ -1899,6 +1923,23 @@ type Account implements Node {
     "Only items before this cursor."
     before: String
   ): AuditEventConnection @requires(slug: "account:read:settings")
+  """
+  The audit log as CSV, newest first. It is ` + "`" + `TOO_LARGE` + "`" + ` for more than 50,000 events. Needs ` + "`" + `account:read:settings` + "`" + `.
+  """
+  auditExport(
+    "Only what this user or key did."
+    actorId: ID
+    "Only this action, such as ` + "`" + `member.invited` + "`" + `."
+    action: String
+    "Only what was done to this object."
+    targetId: ID
+    "Only events at or after this instant."
+    since: Time
+    "Only events before this instant."
+    until: Time
+    "Only events that hold every word of this text, in a name, a value or their type's description."
+    search: String
+  ): String @requires(slug: "account:read:settings")
   "The API keys, newest first, revoked ones included. Needs ` + "`" + `account:read:settings` + "`" + `."
   apiKeys(
     "Page size, counted from the start."
@@ -2074,6 +2115,36 @@ type Application implements Node {
   ): ResourceConnection @requires(slug: "app:read:attributes")
 }
 
+"A kind of event."
+type EventType {
+  "Its action, such as ` + "`" + `member.invited` + "`" + `."
+  action: String!
+  "What it is about, as a heading."
+  subject: String!
+  "What has happened, such as “A user is invited”."
+  description: String!
+  "Whether accounts' audit logs and webhooks have it. Otherwise only the platform's feed does."
+  inAuditLog: Boolean!
+}
+
+"One thing that a change did, for people to read."
+type FieldChange {
+  "What changed, such as “Account role”."
+  label: String!
+  "What it was, or what was taken out of a list. Null for nothing."
+  before: String
+  "What it became, or what was added to a list. Null for nothing."
+  after: String
+}
+
+"Someone to write to."
+type Contact {
+  "Their name, if they have one."
+  name: String
+  "Their address."
+  email: String!
+}
+
 "One change in an account or, in the feed, outside any."
 type AuditEvent {
   "The event id."
@@ -2098,6 +2169,13 @@ type AuditEvent {
   before: JSON
   "The object after. Null when it was deleted."
   after: JSON
+  """
+  What happened, as a sentence such as “Maria Silva made Tom Berg an Admin.” People go by their present names if the
+  caller may list the members, and otherwise by what the event holds. The wording may change in any release.
+  """
+  summary: String!
+  "What differs between ` + "`" + `before` + "`" + ` and ` + "`" + `after` + "`" + `, in words."
+  changes: [FieldChange!]!
   "The id of the request, as in the server's log."
   requestId: String
 }
@@ -2406,6 +2484,8 @@ type EmailLookup {
   last name.
   """
   known: Boolean!
+  "Whether its owner has given a name. Without one, an invitation should bring one."
+  named: Boolean!
   "Whether it is already a member of the account or application asked."
   member: Boolean!
   """
@@ -2528,6 +2608,8 @@ input ApplicationMemberAddInput {
   ref: String
   "Where an invitation's link leads, as for ` + "`" + `signInRequest` + "`" + `. When omitted, it opens this account."
   redirect: String
+  "Mails someone who is a member already, too. Anyone new is always invited by mail."
+  notify: Boolean = false
 }
 
 "The member, the application, and their new role there."
@@ -2602,6 +2684,10 @@ input MembersApplyInput {
   changes: [MemberChange!]!
   "Where each invitation's link leads, as for ` + "`" + `signInRequest` + "`" + `. When omitted, it opens this account."
   redirect: String
+  "Mails each member who is given a role in a further application, once. Anyone new is always invited by mail."
+  notify: Boolean = false
+  "Gives details and an account role only to someone new, and an application role only where they have none."
+  keepExisting: Boolean = false
 }
 
 """
@@ -2903,6 +2989,8 @@ type ImportRow {
   email: String!
   "Its effect."
   outcome: ImportOutcome!
+  "What it changed, in words. Empty unless the caller holds ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `."
+  changes: [FieldChange!]!
 }
 
 "The effect of an imported row or an applied change."
@@ -3048,10 +3136,12 @@ input RoleDeleteInput {
   roleId: ID
   "A managed role's key, in place of ` + "`" + `roleId` + "`" + `."
   roleKey: String
-  "The role that its holders get instead. Required while a member or key holds it."
+  "The role that its holders get instead. While a member or key holds it, give this or ` + "`" + `withoutReplacement` + "`" + `."
   replacementRoleId: ID
   "A managed role's key, in place of ` + "`" + `replacementRoleId` + "`" + `."
   replacementRoleKey: String
+  "Lets those who hold it go without: they lose their account role, or leave the applications where they held it."
+  withoutReplacement: Boolean = false
 }
 
 "A page of roles."
@@ -4023,6 +4113,10 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_myApplications(ctx, field)
 	case "defaultApplication":
 		return ec.fieldContext_Account_defaultApplication(ctx, field)
+	case "contact":
+		return ec.fieldContext_Account_contact(ctx, field)
+	case "seatsLeft":
+		return ec.fieldContext_Account_seatsLeft(ctx, field)
 	case "members":
 		return ec.fieldContext_Account_members(ctx, field)
 	case "member":
@@ -4061,6 +4155,8 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_whoCan(ctx, field)
 	case "auditEvents":
 		return ec.fieldContext_Account_auditEvents(ctx, field)
+	case "auditExport":
+		return ec.fieldContext_Account_auditExport(ctx, field)
 	case "apiKeys":
 		return ec.fieldContext_Account_apiKeys(ctx, field)
 	case "webhooks":
@@ -4293,6 +4389,10 @@ func (ec *executionContext) childFields_AuditEvent(ctx context.Context, field gr
 		return ec.fieldContext_AuditEvent_before(ctx, field)
 	case "after":
 		return ec.fieldContext_AuditEvent_after(ctx, field)
+	case "summary":
+		return ec.fieldContext_AuditEvent_summary(ctx, field)
+	case "changes":
+		return ec.fieldContext_AuditEvent_changes(ctx, field)
 	case "requestId":
 		return ec.fieldContext_AuditEvent_requestId(ctx, field)
 	}
@@ -4399,6 +4499,16 @@ func (ec *executionContext) childFields_Brand(ctx context.Context, field graphql
 	return nil, fmt.Errorf("no field named %q was found under type Brand", field.Name)
 }
 
+func (ec *executionContext) childFields_Contact(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_Contact_name(ctx, field)
+	case "email":
+		return ec.fieldContext_Contact_email(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Contact", field.Name)
+}
+
 func (ec *executionContext) childFields_CreatedApiKey(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "secret":
@@ -4469,6 +4579,8 @@ func (ec *executionContext) childFields_EmailLookup(ctx context.Context, field g
 	switch field.Name {
 	case "known":
 		return ec.fieldContext_EmailLookup_known(ctx, field)
+	case "named":
+		return ec.fieldContext_EmailLookup_named(ctx, field)
 	case "member":
 		return ec.fieldContext_EmailLookup_member(ctx, field)
 	case "leftSuspended":
@@ -4487,6 +4599,20 @@ func (ec *executionContext) childFields_EventConnection(ctx context.Context, fie
 		return ec.fieldContext_EventConnection_pageInfo(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type EventConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_EventType(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "action":
+		return ec.fieldContext_EventType_action(ctx, field)
+	case "subject":
+		return ec.fieldContext_EventType_subject(ctx, field)
+	case "description":
+		return ec.fieldContext_EventType_description(ctx, field)
+	case "inAuditLog":
+		return ec.fieldContext_EventType_inAuditLog(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EventType", field.Name)
 }
 
 func (ec *executionContext) childFields_FailedMail(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4541,6 +4667,18 @@ func (ec *executionContext) childFields_Feature(ctx context.Context, field graph
 		return ec.fieldContext_Feature_name(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Feature", field.Name)
+}
+
+func (ec *executionContext) childFields_FieldChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "label":
+		return ec.fieldContext_FieldChange_label(ctx, field)
+	case "before":
+		return ec.fieldContext_FieldChange_before(ctx, field)
+	case "after":
+		return ec.fieldContext_FieldChange_after(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FieldChange", field.Name)
 }
 
 func (ec *executionContext) childFields_Holder(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4609,6 +4747,8 @@ func (ec *executionContext) childFields_ImportRow(ctx context.Context, field gra
 		return ec.fieldContext_ImportRow_email(ctx, field)
 	case "outcome":
 		return ec.fieldContext_ImportRow_outcome(ctx, field)
+	case "changes":
+		return ec.fieldContext_ImportRow_changes(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ImportRow", field.Name)
 }
@@ -4743,6 +4883,8 @@ func (ec *executionContext) childFields_Permission(ctx context.Context, field gr
 		return ec.fieldContext_Permission_resource(ctx, field)
 	case "description":
 		return ec.fieldContext_Permission_description(ctx, field)
+	case "warning":
+		return ec.fieldContext_Permission_warning(ctx, field)
 	case "hidden":
 		return ec.fieldContext_Permission_hidden(ctx, field)
 	case "feature":
@@ -5612,38 +5754,100 @@ func (ec *executionContext) field_Account_auditEvents_args(ctx context.Context, 
 		return nil, err
 	}
 	args["until"] = arg4
-	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "first",
-		func(ctx context.Context, v any) (*int, error) {
-			return ec.unmarshalOInt2ᚖint(ctx, v)
-		})
-	if err != nil {
-		return nil, err
-	}
-	args["first"] = arg5
-	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "search",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg6
-	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+	args["search"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["last"] = arg7
-	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+	args["first"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["before"] = arg8
+	args["after"] = arg7
+	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg8
+	arg9, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg9
+	return args, nil
+}
+
+func (ec *executionContext) field_Account_auditExport_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "actorId",
+		func(ctx context.Context, v any) (*uuid.UUID, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["actorId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "action",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["action"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "targetId",
+		func(ctx context.Context, v any) (*uuid.UUID, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["targetId"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "since",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["since"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "until",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["until"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg5
 	return args, nil
 }
 
@@ -5794,46 +5998,62 @@ func (ec *executionContext) field_Account_members_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["joined"] = arg2
-	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
+		func(ctx context.Context, v any) (*uuid.UUID, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["roleId"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "includeSubAccounts",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["includeSubAccounts"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
 		func(ctx context.Context, v any) (*model.MemberOrder, error) {
 			return ec.unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["orderBy"] = arg3
-	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+	args["orderBy"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "first",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["first"] = arg4
-	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+	args["first"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["after"] = arg5
-	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+	args["after"] = arg7
+	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "last",
 		func(ctx context.Context, v any) (*int, error) {
 			return ec.unmarshalOInt2ᚖint(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["last"] = arg6
-	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+	args["last"] = arg8
+	arg9, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*string, error) {
 			return ec.unmarshalOString2ᚖstring(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
-	args["before"] = arg7
+	args["before"] = arg9
 	return args, nil
 }
 
@@ -8674,6 +8894,107 @@ func (ec *executionContext) fieldContext_Account_defaultApplication(_ context.Co
 	return fc, nil
 }
 
+func (ec *executionContext) _Account_contact(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_contact(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Account().Contact(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orOperator, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Contact
+					return zeroVal, err
+				}
+				orInvited, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Contact
+					return zeroVal, err
+				}
+				if ec.Directives.Member == nil {
+					var zeroVal *model.Contact
+					return zeroVal, errors.New("directive member is not implemented")
+				}
+				return ec.Directives.Member(ctx, obj, directive0, orOperator, orInvited)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Contact) graphql.Marshaler {
+			return ec.marshalOContact2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐContact(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_contact(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Contact(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Account_seatsLeft(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_seatsLeft(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Account().SeatsLeft(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slugs, err := ec.unmarshalNString2ᚕstringᚄ(ctx, []any{"account:create:users", "account:read:billing"})
+				if err != nil {
+					var zeroVal *int
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *int
+					return zeroVal, err
+				}
+				if ec.Directives.RequiresAny == nil {
+					var zeroVal *int
+					return zeroVal, errors.New("directive requiresAny is not implemented")
+				}
+				return ec.Directives.RequiresAny(ctx, obj, directive0, slugs, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *int) graphql.Marshaler {
+			return ec.marshalOInt2ᚖint(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_seatsLeft(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Account", field, true, true, "Int")
+}
+
 func (ec *executionContext) _Account_members(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8684,7 +9005,7 @@ func (ec *executionContext) _Account_members(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Account().Members(ctx, obj, fc.Args["search"].(*string), fc.Args["status"].(*model.MemberStatus), fc.Args["joined"].(*bool), fc.Args["orderBy"].(*model.MemberOrder), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+			return ec.Resolvers.Account().Members(ctx, obj, fc.Args["search"].(*string), fc.Args["status"].(*model.MemberStatus), fc.Args["joined"].(*bool), fc.Args["roleId"].(*uuid.UUID), fc.Args["includeSubAccounts"].(*bool), fc.Args["orderBy"].(*model.MemberOrder), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -9770,7 +10091,7 @@ func (ec *executionContext) _Account_auditEvents(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Account().AuditEvents(ctx, obj, fc.Args["actorId"].(*uuid.UUID), fc.Args["action"].(*string), fc.Args["targetId"].(*uuid.UUID), fc.Args["since"].(*time.Time), fc.Args["until"].(*time.Time), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+			return ec.Resolvers.Account().AuditEvents(ctx, obj, fc.Args["actorId"].(*uuid.UUID), fc.Args["action"].(*string), fc.Args["targetId"].(*uuid.UUID), fc.Args["since"].(*time.Time), fc.Args["until"].(*time.Time), fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -9821,6 +10142,73 @@ func (ec *executionContext) fieldContext_Account_auditEvents(ctx context.Context
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Account_auditEvents_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Account_auditExport(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_auditExport(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Account().AuditExport(ctx, obj, fc.Args["actorId"].(*uuid.UUID), fc.Args["action"].(*string), fc.Args["targetId"].(*uuid.UUID), fc.Args["since"].(*time.Time), fc.Args["until"].(*time.Time), fc.Args["search"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:settings")
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *string
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_auditExport(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type String does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Account_auditExport_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -12372,6 +12760,61 @@ func (ec *executionContext) fieldContext_AuditEvent_after(_ context.Context, fie
 	return graphql.NewScalarFieldContext("AuditEvent", field, false, false, "JSON")
 }
 
+func (ec *executionContext) _AuditEvent_summary(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEvent) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AuditEvent_summary(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.AuditEvent().Summary(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_AuditEvent_summary(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AuditEvent", field, true, true, "String")
+}
+
+func (ec *executionContext) _AuditEvent_changes(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEvent) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AuditEvent_changes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.AuditEvent().Changes(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.FieldChange) graphql.Marshaler {
+			return ec.marshalNFieldChange2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐFieldChangeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_AuditEvent_changes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "AuditEvent",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FieldChange(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _AuditEvent_requestId(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEvent) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -13281,6 +13724,52 @@ func (ec *executionContext) fieldContext_Brand_appUrl(_ context.Context, field g
 	return graphql.NewScalarFieldContext("Brand", field, false, false, "String")
 }
 
+func (ec *executionContext) _Contact_name(ctx context.Context, field graphql.CollectedField, obj *model.Contact) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Contact_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Contact_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Contact", field, false, false, "String")
+}
+
+func (ec *executionContext) _Contact_email(ctx context.Context, field graphql.CollectedField, obj *model.Contact) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Contact_email(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Email, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Contact_email(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Contact", field, false, false, "String")
+}
+
 func (ec *executionContext) _CreatedApiKey_secret(ctx context.Context, field graphql.CollectedField, obj *model.CreatedAPIKey) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -13694,6 +14183,29 @@ func (ec *executionContext) fieldContext_EmailLookup_known(_ context.Context, fi
 	return graphql.NewScalarFieldContext("EmailLookup", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _EmailLookup_named(ctx context.Context, field graphql.CollectedField, obj *model.EmailLookup) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_EmailLookup_named(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Named, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_EmailLookup_named(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("EmailLookup", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _EmailLookup_member(ctx context.Context, field graphql.CollectedField, obj *model.EmailLookup) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -13834,6 +14346,98 @@ func (ec *executionContext) fieldContext_EventConnection_pageInfo(_ context.Cont
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _EventType_action(ctx context.Context, field graphql.CollectedField, obj *model.EventType) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_EventType_action(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Action, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_EventType_action(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("EventType", field, false, false, "String")
+}
+
+func (ec *executionContext) _EventType_subject(ctx context.Context, field graphql.CollectedField, obj *model.EventType) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_EventType_subject(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Subject, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_EventType_subject(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("EventType", field, false, false, "String")
+}
+
+func (ec *executionContext) _EventType_description(ctx context.Context, field graphql.CollectedField, obj *model.EventType) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_EventType_description(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Description, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_EventType_description(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("EventType", field, false, false, "String")
+}
+
+func (ec *executionContext) _EventType_inAuditLog(ctx context.Context, field graphql.CollectedField, obj *model.EventType) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_EventType_inAuditLog(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.InAuditLog, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_EventType_inAuditLog(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("EventType", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _FailedMail_job(ctx context.Context, field graphql.CollectedField, obj *model.FailedMail) (ret graphql.Marshaler) {
@@ -14215,6 +14819,75 @@ func (ec *executionContext) _Feature_name(ctx context.Context, field graphql.Col
 }
 func (ec *executionContext) fieldContext_Feature_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Feature", field, false, false, "String")
+}
+
+func (ec *executionContext) _FieldChange_label(ctx context.Context, field graphql.CollectedField, obj *model.FieldChange) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FieldChange_label(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Label, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_FieldChange_label(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FieldChange", field, false, false, "String")
+}
+
+func (ec *executionContext) _FieldChange_before(ctx context.Context, field graphql.CollectedField, obj *model.FieldChange) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FieldChange_before(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Before, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_FieldChange_before(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FieldChange", field, false, false, "String")
+}
+
+func (ec *executionContext) _FieldChange_after(ctx context.Context, field graphql.CollectedField, obj *model.FieldChange) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_FieldChange_after(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.After, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_FieldChange_after(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("FieldChange", field, false, false, "String")
 }
 
 func (ec *executionContext) _Holder_userId(ctx context.Context, field graphql.CollectedField, obj *model.Holder) (ret graphql.Marshaler) {
@@ -14747,6 +15420,38 @@ func (ec *executionContext) _ImportRow_outcome(ctx context.Context, field graphq
 }
 func (ec *executionContext) fieldContext_ImportRow_outcome(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ImportRow", field, false, false, "ImportOutcome")
+}
+
+func (ec *executionContext) _ImportRow_changes(ctx context.Context, field graphql.CollectedField, obj *model.ImportRow) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ImportRow_changes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Changes, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.FieldChange) graphql.Marshaler {
+			return ec.marshalNFieldChange2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐFieldChangeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ImportRow_changes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ImportRow",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FieldChange(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _Limits_users(ctx context.Context, field graphql.CollectedField, obj *model.Limits) (ret graphql.Marshaler) {
@@ -20225,6 +20930,29 @@ func (ec *executionContext) fieldContext_Permission_description(_ context.Contex
 	return graphql.NewScalarFieldContext("Permission", field, false, false, "String")
 }
 
+func (ec *executionContext) _Permission_warning(ctx context.Context, field graphql.CollectedField, obj *authz.Permission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Permission_warning(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Warning, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Permission_warning(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Permission", field, false, false, "String")
+}
+
 func (ec *executionContext) _Permission_hidden(ctx context.Context, field graphql.CollectedField, obj *authz.Permission) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -21738,27 +22466,36 @@ func (ec *executionContext) fieldContext_Query_auditActions(_ context.Context, f
 	return graphql.NewScalarFieldContext("Query", field, true, true, "String")
 }
 
-func (ec *executionContext) _Query_eventActions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+func (ec *executionContext) _Query_eventTypes(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
 		field,
 		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Query_eventActions(ctx, field)
+			return ec.fieldContext_Query_eventTypes(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return ec.Resolvers.Query().EventActions(ctx)
+			return ec.Resolvers.Query().EventTypes(ctx)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
-			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.EventType) graphql.Marshaler {
+			return ec.marshalNEventType2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐEventTypeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
 	)
 }
-func (ec *executionContext) fieldContext_Query_eventActions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Query", field, true, true, "String")
+func (ec *executionContext) fieldContext_Query_eventTypes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_EventType(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _Query_plans(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
@@ -27423,7 +28160,11 @@ func (ec *executionContext) unmarshalInputApplicationMemberAddInput(ctx context.
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "applicationId", "email", "roleId", "roleKey", "firstName", "lastName", "phone", "ref", "redirect"}
+	if _, present := asMap["notify"]; !present {
+		asMap["notify"] = false
+	}
+
+	fieldsInOrder := [...]string{"accountId", "applicationId", "email", "roleId", "roleKey", "firstName", "lastName", "phone", "ref", "redirect", "notify"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -27500,6 +28241,13 @@ func (ec *executionContext) unmarshalInputApplicationMemberAddInput(ctx context.
 				return it, err
 			}
 			it.Redirect = data
+		case "notify":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("notify"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Notify = data
 		}
 	}
 	return it, nil
@@ -28922,7 +29670,14 @@ func (ec *executionContext) unmarshalInputMembersApplyInput(ctx context.Context,
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "changes", "redirect"}
+	if _, present := asMap["notify"]; !present {
+		asMap["notify"] = false
+	}
+	if _, present := asMap["keepExisting"]; !present {
+		asMap["keepExisting"] = false
+	}
+
+	fieldsInOrder := [...]string{"accountId", "changes", "redirect", "notify", "keepExisting"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -28950,6 +29705,20 @@ func (ec *executionContext) unmarshalInputMembersApplyInput(ctx context.Context,
 				return it, err
 			}
 			it.Redirect = data
+		case "notify":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("notify"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Notify = data
+		case "keepExisting":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("keepExisting"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.KeepExisting = data
 		}
 	}
 	return it, nil
@@ -29657,7 +30426,11 @@ func (ec *executionContext) unmarshalInputRoleDeleteInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "roleId", "roleKey", "replacementRoleId", "replacementRoleKey"}
+	if _, present := asMap["withoutReplacement"]; !present {
+		asMap["withoutReplacement"] = false
+	}
+
+	fieldsInOrder := [...]string{"accountId", "roleId", "roleKey", "replacementRoleId", "replacementRoleKey", "withoutReplacement"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -29699,6 +30472,13 @@ func (ec *executionContext) unmarshalInputRoleDeleteInput(ctx context.Context, o
 				return it, err
 			}
 			it.ReplacementRoleKey = data
+		case "withoutReplacement":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("withoutReplacement"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.WithoutReplacement = data
 		}
 	}
 	return it, nil
@@ -31323,6 +32103,18 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Account_defaultApplication(ctx, field, obj)
 				})
+		case "contact":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_contact(ctx, field, obj)
+				})
+		case "seatsLeft":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_seatsLeft(ctx, field, obj)
+				})
 		case "members":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -31436,6 +32228,12 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Account_auditEvents(ctx, field, obj)
+				})
+		case "auditExport":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_auditExport(ctx, field, obj)
 				})
 		case "apiKeys":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -32219,6 +33017,18 @@ func (ec *executionContext) _AuditEvent(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "summary":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._AuditEvent_summary(ctx, field, obj)
+				})
+		case "changes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._AuditEvent_changes(ctx, field, obj)
+				})
 		case "requestId":
 			out.Values[i] = ec._AuditEvent_requestId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -32556,6 +33366,44 @@ func (ec *executionContext) _Brand(ctx context.Context, sel ast.SelectionSet, ob
 	return out
 }
 
+var contactImplementors = []string{"Contact"}
+
+func (ec *executionContext) _Contact(ctx context.Context, sel ast.SelectionSet, obj *model.Contact) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, contactImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Contact")
+		case "name":
+			out.Values[i] = ec._Contact_name(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "email":
+			out.Values[i] = ec._Contact_email(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var createdApiKeyImplementors = []string{"CreatedApiKey"}
 
 func (ec *executionContext) _CreatedApiKey(ctx context.Context, sel ast.SelectionSet, obj *model.CreatedAPIKey) graphql.Marshaler {
@@ -32816,6 +33664,11 @@ func (ec *executionContext) _EmailLookup(ctx context.Context, sel ast.SelectionS
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "named":
+			out.Values[i] = ec._EmailLookup_named(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "member":
 			out.Values[i] = ec._EmailLookup_member(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -32866,6 +33719,54 @@ func (ec *executionContext) _EventConnection(ctx context.Context, sel ast.Select
 			}
 		case "pageInfo":
 			out.Values[i] = ec._EventConnection_pageInfo(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var eventTypeImplementors = []string{"EventType"}
+
+func (ec *executionContext) _EventType(ctx context.Context, sel ast.SelectionSet, obj *model.EventType) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, eventTypeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("EventType")
+		case "action":
+			out.Values[i] = ec._EventType_action(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "subject":
+			out.Values[i] = ec._EventType_subject(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "description":
+			out.Values[i] = ec._EventType_description(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "inAuditLog":
+			out.Values[i] = ec._EventType_inAuditLog(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -33054,6 +33955,49 @@ func (ec *executionContext) _Feature(ctx context.Context, sel ast.SelectionSet, 
 		case "name":
 			out.Values[i] = ec._Feature_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var fieldChangeImplementors = []string{"FieldChange"}
+
+func (ec *executionContext) _FieldChange(ctx context.Context, sel ast.SelectionSet, obj *model.FieldChange) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, fieldChangeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("FieldChange")
+		case "label":
+			out.Values[i] = ec._FieldChange_label(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "before":
+			out.Values[i] = ec._FieldChange_before(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "after":
+			out.Values[i] = ec._FieldChange_after(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:
@@ -33293,6 +34237,11 @@ func (ec *executionContext) _ImportRow(ctx context.Context, sel ast.SelectionSet
 			}
 		case "outcome":
 			out.Values[i] = ec._ImportRow_outcome(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "changes":
+			out.Values[i] = ec._ImportRow_changes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -34248,6 +35197,11 @@ func (ec *executionContext) _Permission(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "warning":
+			out.Values[i] = ec._Permission_warning(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "hidden":
 			out.Values[i] = ec._Permission_hidden(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -34740,11 +35694,11 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_auditActions(ctx, field)
 				})
-		case "eventActions":
+		case "eventTypes":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
-					return ec._Query_eventActions(ctx, field)
+					return ec._Query_eventTypes(ctx, field)
 				})
 		case "plans":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -36969,6 +37923,30 @@ func (ec *executionContext) marshalNDeliveryStatus2tenantryᚋinternalᚋcoreᚋ
 	return v
 }
 
+func (ec *executionContext) marshalNEventType2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐEventTypeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.EventType) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNEventType2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐEventType(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNEventType2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐEventType(ctx context.Context, sel ast.SelectionSet, v *model.EventType) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "EventType!")
+		return graphql.Null
+	}
+	return ec._EventType(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNFailedMail2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐFailedMailᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.FailedMail) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -37039,6 +38017,30 @@ func (ec *executionContext) marshalNFeature2ᚖtenantryᚋinternalᚋcoreᚋauth
 		return graphql.Null
 	}
 	return ec._Feature(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNFieldChange2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐFieldChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.FieldChange) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNFieldChange2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐFieldChange(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNFieldChange2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐFieldChange(ctx context.Context, sel ast.SelectionSet, v *model.FieldChange) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "FieldChange!")
+		return graphql.Null
+	}
+	return ec._FieldChange(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalNHolder2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐHolderᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Holder) graphql.Marshaler {
@@ -38670,6 +39672,13 @@ func (ec *executionContext) marshalOBoolean2ᚖbool(ctx context.Context, sel ast
 	_ = ctx
 	res := graphql.MarshalBoolean(*v)
 	return res
+}
+
+func (ec *executionContext) marshalOContact2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐContact(ctx context.Context, sel ast.SelectionSet, v *model.Contact) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Contact(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOCreatedApiKey2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐCreatedAPIKey(ctx context.Context, sel ast.SelectionSet, v *model.CreatedAPIKey) graphql.Marshaler {

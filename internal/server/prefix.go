@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"net/http"
 	"strings"
+
+	"tenantry/internal/service/signin"
 )
 
 // underPrefix serves the routes beneath the public URL's path. They answer without it too, for a proxy that strips it
@@ -28,4 +30,13 @@ func (s *Server) underPrefix(next http.Handler) http.Handler {
 func (s *Server) hasRoute(r *http.Request) bool {
 	_, route := s.mux.Handler(r)
 	return route != ""
+}
+
+// route is the mux, with a page for a browser that has gone astray.
+func (s *Server) route(w http.ResponseWriter, r *http.Request) {
+	if r.Method == http.MethodGet && strings.Contains(r.Header.Get("Accept"), "text/html") && !s.hasRoute(r) {
+		s.browser.Render(w, http.StatusNotFound, signin.Page{Title: "Not found", Text: "There is no page at this address.", Next: s.home(), NextText: "Go to the start"})
+		return
+	}
+	s.mux.ServeHTTP(w, r)
 }

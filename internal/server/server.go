@@ -204,7 +204,7 @@ func (s *Server) Serve(ctx context.Context) error {
 	}
 	limits := s.cfg.Transport
 	server := &http.Server{
-		Handler:           s.underPrefix(s.observe(s.allowOrigins(s.mux))),
+		Handler:           s.underPrefix(s.observe(s.allowOrigins(http.HandlerFunc(s.route)))),
 		ReadHeaderTimeout: min(10*time.Second, limits.ClientTimeout),
 		ReadTimeout:       limits.ClientTimeout,                           // ends with the body, so streams outlive it
 		WriteTimeout:      2*limits.ClientTimeout + limits.RequestTimeout, // /graphql renews it at each write

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"tenantry/internal/service/accounts"
+	"tenantry/internal/service/auditlog"
 	"tenantry/internal/service/billing"
 	"tenantry/internal/service/feed"
 	"tenantry/internal/service/imports"
@@ -31,6 +32,7 @@ func (s *Server) wireServices(context.Context) (err error) {
 		Config: s.cfg.SignIn, DB: s.DB, Access: s.access, Writes: s.writes, Queue: s.queue, Mail: s.mail, Limits: s.limits, Site: s.Site, Now: s.now,
 		AccountHome: s.accountHome,
 	}
+	all.AuditLog = &auditlog.Service{DB: s.DB, Product: s.product}
 	all.Feed = &feed.Service{DB: s.DB, Log: s.log}
 	all.Webhooks = webhooks.NewService(s.cfg.Integrations, webhooks.Dependencies{
 		DB: s.DB, Access: s.access, Writes: s.writes, Queue: s.queue, Feed: all.Feed, Log: s.log, Home: s.ownersHome(),

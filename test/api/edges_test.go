@@ -94,6 +94,13 @@ var edgeCases = map[string]func(*testing.T, edgeWorld){
 		w.Get(w.Member("account:read:settings").In(t), `webhooks { nodes { createdBy { email } } }`).OK().
 			Is("webhooks.nodes.createdBy.email", []string{w.Owner.Email})
 	},
+	"ImportRow.changes": func(t *testing.T, w edgeWorld) {
+		add := func(as *Client) *Result {
+			return w.Do(as.In(t), "membersApply { rows { changes { label } } }", Vars{"changes": []Vars{{"email": NewEmail(), "firstName": "A", "applicationId": w.Default}}}).OK()
+		}
+		add(w.applicationAdmin(t)).Is("rows.0.changes", []any{})
+		add(w.Owner).Is("rows.0.changes.label", []string{"Role in Default"})
+	},
 	"Holder.apiKey": func(t *testing.T, w edgeWorld) {
 		w.Key("account:delete:tags")
 		const holders = `whoCan(slug: "account:delete:tags", last: 1) { nodes { apiKey { name } } }`
@@ -108,7 +115,7 @@ const partsOfTheirParent = `Viewer.user Session.user Access.role Decision.role A
 	ApiKey.role ApiKey.applicationRoles CreatedApiKey.apiKey CreatedWebhook.webhook CreatedPlatformWebhook.webhook ImportReport.rows
 	Brand.words Words.application Plan.quotas Plan.allowances Plan.limits Plan.prices PlanOffer.plan PlanOffer.prices
 	Billing.plan Billing.limits Billing.usage Billing.pricing
-	Viewer.viewAs Deal.quotas AccountImportReport.account AccountImportReport.overLimits`
+	AuditEvent.changes Viewer.viewAs Deal.quotas AccountImportReport.account AccountImportReport.overLimits`
 
 func (w edgeWorld) applicationAdmin(t *testing.T) *Client {
 	return w.ApplicationMember(w.Default, slugsBut("app:")...).In(t)

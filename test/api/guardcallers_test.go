@@ -73,7 +73,7 @@ func TestAViewChangesNothingAndSeesNoOtherAccount(t *testing.T) {
 			before := events()
 			g.call(view, arguments).Fails("FORBIDDEN")
 			Equal(g.t, "the audit log", events(), before)
-		case g.rule == "staff" || g.rule == "operator" || g.object.Name == "Viewer" || name == "Account.memberExport":
+		case g.rule == "staff" || g.rule == "operator" || g.object.Name == "Viewer" || strings.HasSuffix(name, "Export"):
 			g.refuses(view, "FORBIDDEN")
 		case g.rule != "public":
 			w.beneath = map[string]string{"Decision": "reason", "AllowedApplicationConnection": "totalCount"}[g.field.Type.Name()]

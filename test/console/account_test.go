@@ -62,8 +62,10 @@ func TestKeysAndTheAuditLog(t *testing.T) {
 	a.Get(key, "name").Fails("UNAUTHENTICATED")
 
 	log := open(a.Owner, a, "audit")
-	log.Follow("Nightly").In("tbody", "").Says("API key created", "API key revoked", a.Owner.Email).Lacks("Application created")
-	log.Fill("Action", "Application created").Press("Apply").In("tbody", "").Says("Lab").Lacks("Nightly")
+	log.In("tr", "Nightly").Follow("All events about this").In("tbody", "").Says("created the API key “Nightly”", "revoked the API key", "Viewer in Lab").Lacks("created the application")
+	log.Fill("Event", "An application is created").Press("Apply").In("tbody", "").Says("Lab").Lacks("Nightly")
+	found := log.Fill("Event", "Any event").Fill("Search", "revoked nightly").Press("Apply").Says("1 event")
+	Equal(t, "the rows of its export", strings.Count(found.Follow("Export").Source, "\r\n"), 2)
 	log.Fill("To", "2001-01-01").Press("Apply").Says("Nothing matches")
 }
 
@@ -78,7 +80,7 @@ func TestWebhooksAndTheirDeliveries(t *testing.T) {
 	Equal(t, "a bad URL is named", page.Problem("URL") != "", true)
 	page = page.Fill("URL", receiver.URL).Press("Create webhook")
 	Equal(t, "the secret is shown", strings.HasPrefix(page.Value("Signing secret"), "whsec_"), true)
-	list := page.Follow("Done").Says("application.created")
+	list := page.Follow("Done").Says("An application is created")
 
 	a.Application("Lab")
 	Eventually(t, "the delivery", func() bool { return strings.Contains(list.Follow("Deliveries").Text(), "Delivered") })

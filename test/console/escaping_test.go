@@ -53,7 +53,7 @@ func TestNamesAreTextOnEveryScreen(t *testing.T) {
 	for _, page := range pages {
 		screens[scriptless.Screen(page.Path)] = true
 		page.Says(markup)
-		Equal(t, "the scripts in "+page.Path, page.Texts("script"), []string{"", ""})
+		Equal(t, "the scripts in "+page.Path, page.Texts("script"), make([]string, 4))
 		policy := page.Header.Get("Content-Security-Policy")
 		if !strings.Contains(policy, "default-src 'none'; script-src 'self'; style-src 'self';") {
 			t.Errorf("%s has the policy %q", page.Path, policy)

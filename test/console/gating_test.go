@@ -21,7 +21,7 @@ func TestEachPageIsGuardedByItsPermission(t *testing.T) {
 		a.Do(a.Owner, "roleUpdate { id }", Vars{"roleId": role, "permissions": slugs, "includeHidden": true}).OK()
 	}
 	for slug, paths := range map[string][]string{
-		"account:read:users":            {"users", "users/export", "access", "access/" + a.Owner.ID},
+		"account:read:users":            {"users", "users/export", "users/bulk?do=suspend", "access", "access/who", "access/" + a.Owner.ID},
 		"account:create:users":          {"users/invite"},
 		"account:create:roles":          {"roles/new"},
 		"account:read:billing":          {"billing"},
@@ -36,7 +36,7 @@ func TestEachPageIsGuardedByItsPermission(t *testing.T) {
 		"account:read:device_endpoints": {"device-endpoints"},
 		"account:read:tags":             {"tags"},
 		"account:read:attributes":       {"attributes"},
-		"account:read:settings":         {"audit", "api-keys", "webhooks"},
+		"account:read:settings":         {"audit", "audit/export", "api-keys", "webhooks"},
 		"account:update:settings":       {"rename", "api-keys/new", "webhooks/new"},
 	} {
 		give([]string{slug})
@@ -167,5 +167,5 @@ func TestASuspendedMemberSeesNothingOfTheAccount(t *testing.T) {
 	person := a.Member("account:read:users")
 	a.Do(a.Owner, "memberSuspend { userId }", Vars{"userId": person.ID}).OK()
 	open(person, a, "users").Is(http.StatusForbidden).Says("You are suspended").Lacks(a.Owner.Email)
-	scriptless.As(person).Get("/console").Says("You are suspended in one account")
+	scriptless.As(person).Get("/console").Says("You are suspended in Acme")
 }

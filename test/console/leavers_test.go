@@ -20,7 +20,7 @@ func TestABlockedAccountEndsALeaversKeysAndWebhooks(t *testing.T) {
 	a.SetPlan(Vars{"planKey": "scale", "endsAt": "2020-01-01T00:00:00Z"})
 
 	hooks := open(keeper, a).Follow("webhooks")
-	revokeAll, turnOff := hooks.In("tr", "theirs").Link("Revoke all by this person"), hooks.In("tr", "ours").Link("Turn off")
+	revokeAll, turnOff := hooks.In("tr", "theirs").Link("Revoke all by this user"), hooks.In("tr", "ours").Link("Turn off")
 	stranger := a.Owner.Server.NewAccount().Owner
 	for _, path := range []string{at(a, "api-keys"), at(a, "webhooks"), revokeAll, turnOff} {
 		scriptless.As(nobody).Get(path).Is(http.StatusForbidden)
@@ -28,7 +28,7 @@ func TestABlockedAccountEndsALeaversKeysAndWebhooks(t *testing.T) {
 	}
 
 	keys := open(keeper, a).Follow("keys").In("tr", "Left behind").Says(leaver.Email, "Active").
-		Follow("Revoke all by this person").Says(leaver.Email).Press("Revoke all")
+		Follow("Revoke all by this user").Says(leaver.Email).Press("Revoke all")
 	keys.In("tr", "Left behind").Says("Revoked")
 	hooks = keys.Follow("webhooks")
 	hooks.In("tr", "theirs").Says("Disabled")
@@ -42,7 +42,7 @@ func TestDeletingEverywhereSaysWhereItFallsShort(t *testing.T) {
 	founder := a.Member("account:create:sub_accounts")
 	a.Do(founder, "subAccountCreate { id }", Vars{"name": "Child"}).OK()
 	open(a.Member("account:read:users", "account:delete:users"), a, "users", founder.ID, "delete").
-		Tick("Also remove them", true).Press("Delete user").Says("still has a membership")
+		Press("Delete user").Says("still has a membership")
 }
 
 func TestAVisitorsGuessesDoNotSpoilTheConsolesCode(t *testing.T) {

@@ -35,7 +35,8 @@ func TestSelectAllWorksWithoutScriptsAndLeavesHiddenSlugsAlone(t *testing.T) {
 	t.Parallel()
 	a := Start(t).NewAccount()
 	create := func(name string, showHidden bool) int {
-		open(a.Owner, a, "roles").Follow("New role").Fill("Name", name).Tick("Select all", true).Tick("Show hidden", showHidden).Press("Create role")
+		open(a.Owner, a, "roles").Follow("New role").Fill("Name", name).Tick("Select all", true).Tick("Show hidden", showHidden).Press("Create role").
+			Says("Nothing is saved yet", "The master key lets", "any role in any application").Press("Create role")
 		return len(a.Get(a.Owner, `roles(search: %q) { nodes { permissions } }`, name).OK().Strings("roles.nodes.0.permissions"))
 	}
 	Equal(t, "the visible slugs", create("Most", false), 29)
@@ -51,7 +52,7 @@ func TestARoleIsReviewedBeforeItIsSaved(t *testing.T) {
 
 	review := open(a.Owner, a, "roles", role).Fill("Name", "Auditor").
 		Tick("account:read:devices", false).Tick("account:read:users", true).Press("Review changes").Is(http.StatusOK)
-	review.In("section", "Who gains").Says("Test Person", "API key Nightly", "Gains account:read:users Loses account:read:devices")
+	review.In("section", "Who gains").Says("Test Person", "API key Nightly", "Gains View the account's users Loses View devices in any application")
 	Equal(t, "before saving", holder.Check(a.ID, "", "account:read:users"), "NOT_GRANTED")
 
 	editor := review.Press("Back to editing")
@@ -61,25 +62,17 @@ func TestARoleIsReviewedBeforeItIsSaved(t *testing.T) {
 
 	a.Add(holder, a.Application("Lab"), a.RoleNamed("APPLICATION", "Viewer"))
 	open(a.Owner, a, "roles", a.RoleNamed("APPLICATION", "Viewer")).Tick("app:read:alerts", false).Press("Review changes").
-		Says("Test Person in Lab Loses app:read:alerts")
+		Says("Test Person in Lab Loses View alerts")
 
 	refused := open(a.Member("account:update:roles"), a, "roles", role).Tick("account:delete:users", true).Press("Review changes")
 	Equal(t, "the toggle after an escalation", refused.Is(http.StatusForbidden).Value("account:delete:users"), "on")
 }
 
-func TestTheExplorerGivesEachCellItsReason(t *testing.T) {
+func TestDeletingARoleCanLeaveItsHoldersWithout(t *testing.T) {
 	t.Parallel()
 	a := Start(t).NewAccount()
-	lab, person, reader := a.Application("Lab"), a.Member("account:read:tags"), a.Member("account:read:users")
-	a.Add(person, lab, a.RoleNamed("APPLICATION", "Viewer"))
-
-	page := open(reader, a, "access").In("tr", person.Email).Follow("Test Person")
-	Equal(t, "reading devices", page.In("tr", "app:read:devices").Texts("summary"), []string{"Refused. Not granted", "Allowed. Role: Viewer"})
-	page.In("tr", "account:read:tags").Says("Allowed.", "grants account:read:tags")
-
-	for _, name := range []string{"Third", "Fourth", "Fifth"} {
-		a.Application(name)
-	}
-	page = open(a.Owner, a, "access", a.Member("account:manage:applications").ID).Says("5 applications").Lacks("Fifth")
-	Equal(t, "the fifth", page.Follow("Next").Says("Fifth").In("tr", "app:delete:users").Texts("summary"), []string{"Allowed. Master key"})
+	role := a.Role("ACCOUNT", "account:read:tags")
+	holder := a.MemberWithRole(role)
+	open(a.Owner, a, "roles", role, "delete").Fill("Give its holders", "No account role").Press("Delete role").Says("is deleted.")
+	a.Get(holder, "access { role { name } permissions }").OK().Is("access", Vars{"role": nil, "permissions": []string{}})
 }

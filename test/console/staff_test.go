@@ -31,7 +31,7 @@ func TestTheStaffsScreensDoNotExistForAnyoneElse(t *testing.T) {
 	for _, outsider := range []*Client{a.Owner, s.SignIn(a.Owner.Email)} {
 		for _, path := range paths {
 			for _, method := range []string{http.MethodGet, http.MethodPost} {
-				scriptless.As(outsider).Send(method, path, form).Is(http.StatusNotFound).Lacks(member.Email, "Platform webhooks")
+				scriptless.As(outsider).Send(method, path, form).Is(http.StatusNotFound).Lacks(member.Email, "Platform Webhooks")
 			}
 		}
 	}
@@ -90,15 +90,15 @@ func TestStaffLookAfterAPerson(t *testing.T) {
 	s := Start(t)
 	a, b, next := s.NewAccount(), scriptless.As(s.StaffPerson()), NewEmail()
 	person := a.Member()
-	page := b.Get(staffHome).Follow("People").Fill("Search by name, email or id", person.Email).Press("Apply").Follow(person.Email).Says("Acme", "Active")
+	page := b.Get(staffHome).Follow("Users").Fill("Search by name, email or id", person.Email).Press("Apply").Follow(person.Email).Says("Acme", "Active")
 	page = page.Press("End session").Says("The session is ended.", "Not signed in")
 	Equal(t, "the export", strings.Contains(page.Press("Download their data").Source, `"accountName": "Acme"`), true)
 
 	change := page.Follow("Change address").Fill("New address", a.Owner.Email).Fill("Reason", "They rang").Press("Change address").Is(http.StatusConflict)
 	page = change.Fill("New address", next).Press("Change address").Says("They now sign in as " + next)
-	erase := page.Follow("Erase").Fill("to confirm", person.Email).Press("Erase person").Is(http.StatusBadRequest)
-	erase.Fill("to confirm", next).Press("Erase person").Says("The person is erased.").Lacks(next)
-	b.Get(staffHome+"/events").Lacks(next, person.Email).Fill("Action", "User erased").Press("Apply").In("tbody", "").Says("User erased", "Staff").Lacks("Member")
+	erase := page.Follow("Erase").Fill("to confirm", person.Email).Press("Erase user").Is(http.StatusBadRequest)
+	erase.Fill("to confirm", next).Press("Erase user").Says("The user is erased.").Lacks(next)
+	b.Get(staffHome+"/events").Lacks(next, person.Email).Fill("Event", "Someone is erased").Press("Apply").In("tbody", "").Says("erased a user", "Support").Lacks("invited")
 }
 
 func TestTheFeedIsPagedNewestFirst(t *testing.T) {
@@ -135,16 +135,16 @@ func TestStaffViewAnAccountAsAMember(t *testing.T) {
 	s.Clock.Advance(30 * time.Minute)
 	b.Get(at(a, "users")).Says("The view has ended.", "Change plan")
 	scriptless.As(a.Owner).Send(http.MethodPost, at(a, "stop-viewing"), "").Says("My role: Owner")
-	open(a.Owner, a, "audit").In("tr", "Member viewed as").Says(staff.Email, "Staff", "Ticket 7")
+	open(a.Owner, a, "audit").In("tr", "viewed the account as").Says(staff.Email, "Support", "Ticket 7")
 }
 
 func TestStaffManageThePlatformsWebhooks(t *testing.T) {
 	t.Parallel()
 	s := Start(t, "--webhook-allow-internal=127.0.0.1/32")
 	staff := s.StaffPerson()
-	page := scriptless.As(staff).Get(staffHome).Follow("Platform webhooks").Follow("New webhook").Fill("URL", s.URL+"/healthz").Tick("user.erased", true).Press("Create webhook")
+	page := scriptless.As(staff).Get(staffHome).Follow("Platform Webhooks").Follow("New webhook").Fill("URL", s.URL+"/healthz").Tick("user.erased", true).Press("Create webhook")
 	Equal(t, "the secret", strings.HasPrefix(page.Value("Signing secret"), "whsec_"), true)
-	list := page.Follow("Done").Follow("Edit").Fill("Description (optional)", "Backend").Press("Save webhook").Says("Backend", "user.erased")
+	list := page.Follow("Done").Follow("Edit").Fill("Description (optional)", "Backend").Press("Save webhook").Says("Backend", "Someone is erased")
 	list.Follow("Deliveries").Press("Send test event").Says("webhook.test").Press("Send again").Says("queued to be sent again")
 	list.Follow("Replace secret").Press("Replace secret").Says("The secret is replaced")
 	list.Follow("Turn off").Press("Turn off").Says("Disabled").Follow("Delete").Press("Delete webhook").Says("No webhooks")

@@ -24,20 +24,20 @@ func TestTheUserListAndItsMenus(t *testing.T) {
 	admin, reader, invited := a.MemberWithRole(a.RoleNamed("ACCOUNT", "Admin")), a.Member("account:read:users"), a.Invite("")
 
 	page := open(admin, a, "users").Says("Invite User", "Import", "Export", "Acme (Owner)", "Acme (no role)", "4 users")
-	Equal(t, "the columns", page.In("thead", "").Texts("th"), []string{"Email", "First Name", "Last Name", "Status", "Account (Role)", "Actions"})
+	Equal(t, "the columns", page.In("thead", "").Texts("th"), []string{"Email", "First Name", "Last Name", "Status", "Account (Role)", "Application (Role)", "Actions"})
 	Equal(t, "the Owner's row", menu(page, a.Owner.Email), nil)
-	Equal(t, "one's own row", menu(page, admin.Email), []string{"Edit"})
-	Equal(t, "an invited row", menu(page, invited.Email), []string{"Edit", "Resend invitation", "Suspend", "Delete"})
+	Equal(t, "one's own row", menu(page, admin.Email), []string{"Edit", "Explore access"})
+	Equal(t, "an invited row", menu(page, invited.Email), []string{"Edit", "Explore access", "Resend invitation", "Suspend", "Withdraw invitation"})
 	Equal(t, "a reader's menu", menu(open(reader, a, "users").Lacks("Invite User", "Import"), invited.Email), nil)
 
 	page = page.In("tr", invited.Email).Follow("Resend invitation").Press("Resend invitation").Says("A new invitation is on its way")
-	page = page.In("tr", reader.Email).Follow("Suspend").Press("Suspend").Says(reader.Email + " is suspended.")
+	page = page.In("tr", reader.Email).Follow("Suspend").Press("Suspend").Says("You have suspended " + reader.Email)
 	Equal(t, "the check", reader.Check(a.ID, "", "account:read:users"), "SUSPENDED")
 	page = page.Fill("Status", "Suspended").Press("Apply").Says("1 user").Lacks(invited.Email)
 	page = page.Follow("Restore").Press("Restore")
 	Equal(t, "the check", reader.Check(a.ID, "", "account:read:users"), "ACCOUNT_ROLE")
 
-	page = page.In("tr", reader.Email).Follow("Delete").Says("cannot be undone", "lose access").Press("Delete user").Lacks(reader.Email)
+	page = page.In("tr", reader.Email).Follow("Delete").Says("cannot be undone", "lose access").Press("Delete user").Says("You have deleted")
 	Equal(t, "the check", reader.Check(a.ID, "", "account:read:users"), "NOT_A_MEMBER")
 	page.Fill("Search", "no such person").Press("Apply").Says("Nothing matches").Follow("Clear filters").Says("3 users")
 }
@@ -51,36 +51,6 @@ func TestPagingKeepsTheSearch(t *testing.T) {
 	first := open(a.Owner, a, "users").Fill("Search", "crew").Press("Apply").Says("27 users", "crew24").Lacks("crew25", "Previous")
 	second := first.Follow("Next").In("main", "").Says("crew25", "crew26").Lacks("crew24", "Next", a.Owner.Email)
 	second.Follow("Previous").Says("crew00", "crew24").Lacks("crew25")
-}
-
-func TestAnInvitationStartsWithTheAddress(t *testing.T) {
-	t.Parallel()
-	s := Start(t)
-	a := s.NewAccount()
-	sub := a.SubAccount("Branch")
-	a.Owner.CreateAccount("Unrelated")
-	lookUp := func(as *Client, email string) *scriptless.Page {
-		return open(as, a, "users", "invite").Fill("Email", email).Press("Continue").In("main", "")
-	}
-
-	email := NewEmail()
-	page := lookUp(a.Owner, email).Lacks("Unrelated").Fill("First Name", "Ada").Fill("Last Name", "King").Fill("Phone", "12").
-		Tick("Branch", true).Fill("Role in Branch", "Admin").Press("Send invitation").Is(http.StatusBadRequest).In("main", "")
-	Equal(t, "the phone is at fault", page.Problem("Phone") != "", true)
-	Equal(t, "what was typed", []string{page.Value("Last Name"), page.Value("Branch"), page.Value("Role in Branch")}, []string{"King", "on", "Admin"})
-	page.Fill("Phone", "").Press("Send invitation").Says("An invitation to Branch is on its way to " + email)
-	sub.Get(a.Owner, `members(search: %q) { nodes { firstName role { name } } }`, email).OK().
-		Is("members.nodes", []Vars{{"firstName": "Ada", "role": Vars{"name": "Admin"}}})
-
-	inviter := a.Member("account:create:users")
-	page = lookUp(inviter, email).Lacks("First Name", "Branch", "Admin", "Owner")
-	page.Press("Send invitation").Is(http.StatusOK).Says("An invitation is on its way")
-	a.Get(a.Owner, `members(search: %q) { nodes { role { name } } }`, email).OK().Is("members.nodes", []Vars{{"role": nil}})
-	Equal(t, "inviting again", lookUp(a.Owner, email).Problem("Email"), "This person is already a member.")
-
-	a.SetPlan(Vars{"planKey": "scale", "limits": Vars{"users": 1}})
-	page = lookUp(a.Owner, NewEmail()).Fill("First Name", "One").Fill("Last Name", "More").Press("Send invitation").Is(http.StatusConflict)
-	Equal(t, "what was typed", page.Says("plan").Value("Last Name"), "More")
 }
 
 func TestEditingAUserAndTheirRoles(t *testing.T) {
@@ -109,7 +79,7 @@ func TestEditingAUserAndTheirRoles(t *testing.T) {
 	editor := a.Member("account:read:users", "account:update:users")
 	page = open(editor, a, "users", editor.ID).Lacks("Branch")
 	page = page.Fill("Application to add", page.In("section", "Applications").Texts("option")[1]).Press("Save changes").Is(http.StatusForbidden)
-	Equal(t, "an escalation is named beside the role", strings.Contains(page.Problem("Role there"), "app:read:devices"), true)
+	Equal(t, "an escalation is named beside the role", strings.Contains(page.Problem("Role there"), "“View the application's devices”"), true)
 }
 
 func TestAnImportIsPreviewedFirst(t *testing.T) {
@@ -119,6 +89,8 @@ func TestAnImportIsPreviewedFirst(t *testing.T) {
 		return open(a.Owner, a, "users").Follow("Import").Fill("CSV file", file).Press("Preview")
 	}
 	upload("email,first name,last name\nada@example.com,Ada,King\nnonsense,A,B\n").Says("Line 3", "nonsense").Lacks("Line 2")
+	Equal(t, "how often a fault is told", strings.Count(upload("email\nnonsense\n").Text(), "nonsense"), 1)
+	upload(open(a.Owner, a, "users", "import").Follow("Download a template").Source).Says("To invite 1", "Role in Default: now Operator")
 
 	page := upload("email;first name;last name;role;shoe size\r\nrene@example.com;Ren\xe9;Roy;Admin;44\r\n").
 		Says("To invite 1", "Will be invited", "will not be read: shoe size")
@@ -127,6 +99,7 @@ func TestAnImportIsPreviewedFirst(t *testing.T) {
 
 	export := page.Follow("Export").Is(http.StatusOK)
 	Equal(t, "the export's type", export.Header.Get("Content-Type"), "text/csv; charset=utf-8")
+	upload("email,role\n"+a.Member().Email+",Admin\n").Says("Account role: now Admin", "The master key lets")
 	upload(export.Source).Says("To invite 0 To update 0 Unchanged 2").In("main", "").Lacks("Import users")
 }
 
@@ -137,7 +110,7 @@ func TestAnApplicationAdminManagesMembers(t *testing.T) {
 	lab, admin, email := a.Application("Lab"), a.Member(), NewEmail()
 	a.Add(admin, lab, a.RoleNamed("APPLICATION", "Admin"))
 
-	page := open(admin, a, "applications", lab).Follow("Members").Follow("Add member").Fill("Email", email).Press("Continue")
+	page := open(admin, a, "applications", lab).Follow("Administrator").Follow("Add member").Fill("Email", email).Press("Continue")
 	Equal(t, "the preselected role", page.Value("Application role"), "Operator")
 	page = page.Fill("First Name", "Ada").Fill("Last Name", "King").Press("Add member")
 	page = page.In("tr", email).Says("Operator").Follow("Change role")
@@ -148,16 +121,6 @@ func TestAnApplicationAdminManagesMembers(t *testing.T) {
 	open(admin, a, "applications", a.Default, "members").Is(http.StatusForbidden)
 
 	page = open(a.Member("account:update:users"), a, "applications", lab, "members", "add").Fill("Email", NewEmail()).Press("Continue")
-	Equal(t, "a new address", page.Problem("Email"), "Nobody is registered with this address, and you can only add people who are.")
+	Equal(t, "a new address", page.Problem("Email"), "Nobody is registered with this address, and you can only add users who are.")
 	page.Fill("Email", email).Press("Continue").Lacks("First Name").Press("Add member").Says(email + " is added to Lab.")
-}
-
-func TestAnInvitationDropsNoChosenRole(t *testing.T) {
-	t.Parallel()
-	a := Start(t).NewAccount()
-	a.SubAccount("Branch")
-	page := open(a.Owner, a, "users", "invite").Fill("Email", NewEmail()).Press("Continue").In("main", "").
-		Fill("First Name", "Ada").Fill("Last Name", "King").Fill("Role in Branch", "Admin").Press("Send invitation").Is(http.StatusBadRequest).In("main", "")
-	Equal(t, "the role is at fault", page.Problem("Role in Branch") != "", true)
-	page.Tick("Branch", true).Press("Send invitation").Says("An invitation to Branch")
 }

@@ -338,6 +338,8 @@ func deleteRole(s *step) {
 	old, next := s.text("roleId"), s.text("replacementRoleId")
 	scope := s.role(old).Scope
 	s.stopIf(s.role(old).Type != "CUSTOM" || s.role(old).Key != "", "PROTECTED")
+	outright := s.in["withoutReplacement"] == true
+	s.refuseIf(outright && next != "", "BAD_INPUT")
 	if next != "" {
 		s.roleOf(next, scope)
 		s.stopIf(next == old, "BAD_INPUT")
@@ -350,12 +352,16 @@ func deleteRole(s *step) {
 		for app, held := range h.Apps {
 			if held == old {
 				s.refuseIf(h.IsKey && !subset(s.a.slugs(next), s.a.granted(s.actor, app)), "ESCALATION")
-				replace = append(replace, func() { h.Apps[app] = next })
+				replace = append(replace, func() {
+					if h.Apps[app] = next; next == "" {
+						delete(h.Apps, app)
+					}
+				})
 			}
 		}
 	}
 	if replace != nil {
-		s.stopIf(next == "", "CONFLICT")
+		s.stopIf(next == "" && !outright, "CONFLICT")
 		s.needs("account:update:users")
 		s.assign(next, scope)
 	}

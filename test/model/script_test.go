@@ -49,7 +49,7 @@ var script = []struct {
 	{10, "roleCreate { id }", "accountId scope name permissions"},
 	{12, "roleUpdate { id name }", "accountId anyRole permissions includeHidden"},
 	{3, "roleDuplicate { id }", "accountId anyRole name"},
-	{6, "roleDelete", "accountId anyRole replacementRoleId?"},
+	{6, "roleDelete", "accountId anyRole replacementRoleId? withoutReplacement?"},
 	{6, "applicationCreate { id }", "accountId name"},
 	{1, "applicationUpdate { id accountId }", "accountId applicationId name"},
 	{2, "applicationSetDefault { id accountId }", "accountId applicationId"},
@@ -229,7 +229,7 @@ func (d dice) value(name, scope string) any {
 		return d.slugs(scope)
 	case "kind":
 		return d.oneOf("DEVICE", "DEVICE", "DEVICE", "DEVICE", "DASHBOARD", "ATTRIBUTE")
-	case "everywhere", "includeHidden", "deleteResources", "enabled", "suspended":
+	case "everywhere", "withoutReplacement", "includeHidden", "deleteResources", "enabled", "suspended":
 		return d.IntN(2) == 0
 	case "limits":
 		return map[string]int{"users": 3 + d.IntN(7), "devices": d.IntN(4), "subAccounts": d.IntN(3), "applications": 2 + d.IntN(6), "monthlyTokens": d.IntN(12)}

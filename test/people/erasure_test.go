@@ -249,7 +249,7 @@ func TestAnErasedAnswerIsNotRunAgain(t *testing.T) {
 	Equal(t, "users with the address", usersWith(s, person.Email), []string{})
 }
 
-func TestNeitherLeavingNorErasureShedsASuspension(t *testing.T) {
+func TestNoWayOutShedsASuspension(t *testing.T) {
 	t.Parallel()
 	s := Start(t, "--self-service")
 	a := s.NewAccount()
@@ -263,7 +263,9 @@ func TestNeitherLeavingNorErasureShedsASuspension(t *testing.T) {
 	a.Do(joined, "accountLeave", nil).Fails("FORBIDDEN")
 	a.Do(pending, "accountLeave", nil).OK()
 	joined.Mutate("viewerDelete", Vars{"confirmEmail": joined.Email}).OK()
-	for _, email := range []string{joined.Email, pending.Email} {
+	moved := suspended(a.Member())
+	confirm(moved, askFor(moved, NewEmail())).OK()
+	for _, email := range []string{joined.Email, pending.Email, moved.Email} {
 		s.SignIn(email)
 		lookup := func() any {
 			return a.Get(inviter, `emailLookup(email: %q) { leftSuspended }`, email).OK().Get("emailLookup.leftSuspended")

@@ -73,6 +73,12 @@ func TestTheImportCommand(t *testing.T) {
 		a.Get(s.Accept(s.NextMail("owner2@example.com", "invited")), `auditEvents(last: 1) { nodes { actorKind actorName } }`).OK().
 			Is("auditEvents.nodes.0", Vars{"actorKind": "SYSTEM", "actorName": "Import"})
 		Equal(t, "mail for the earlier run", len(s.UnreadMail("owner1@example.com")), 0)
+		s.NewStaff().Query(`{ accountByExternalId(externalId: "9") { billing { endsAt } } }`).OK().Is("accountByExternalId.billing.endsAt", "2999-02-01T00:00:00Z")
+		paying := func(id string) string {
+			return strings.Replace(JSON(customer(id)), "{", `{"stripeCustomerId": "cus_1", `, 1) + "\n"
+		}
+		run(t, s, paying("10")+paying("11")+JSON(customer("12", Vars{"email": "a@example.com"}, Vars{"role": "Admin"})), 1, []string{"--dry-run"},
+			"Line 1 has the same stripeCustomerId", `There is no field "members 2, role"`)
 		run(t, s, "[\n"+line(5)+"]", 1, nil, "JSON Lines")
 		run(t, s, "\n", 1, nil, "no account")
 	})

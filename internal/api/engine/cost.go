@@ -15,13 +15,13 @@ const assumedLength = 10
 
 // assumedLengths overrides it, by Type.field. Introspection is charged about what this schema really returns.
 var assumedLengths = map[string]int{
-	"Query.permissions": 100, "Account.myApplications": 50,
+	"Query.permissions": 100, "Query.eventTypes": 100, "AuditEvent.changes": 3, "ImportRow.changes": 3, "Account.myApplications": 50,
 	"__Schema.types": 150, "__Schema.directives": 20, "__Directive.args": 2, "__Field.args": 2,
 	"__Type.fields": 6, "__Type.inputFields": 2, "__Type.enumValues": 2, "__Type.interfaces": 1, "__Type.possibleTypes": 1,
 }
 
 // surcharges are charged as so many objects, for fields that go through every member whatever they return.
-var surcharges = map[string]int{"whoCan": 500, "memberExport": 5000}
+var surcharges = map[string]int{"whoCan": 500, "memberExport": 5000, "auditExport": 5000}
 
 // nameBytesPerField makes a long alias count as several fields, since the answer repeats it for every object.
 const nameBytesPerField = 32

@@ -51,6 +51,9 @@ func errorOf(ctx context.Context, refusal *fault.Error) *gqlerror.Error {
 	if refusal.Feature != "" {
 		details["feature"] = refusal.Feature
 	}
+	if refusal.Hint != "" {
+		details["hint"] = refusal.Hint
+	}
 	if refusal.Rows != nil {
 		details["rows"] = refusal.Rows
 	}

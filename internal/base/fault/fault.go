@@ -47,6 +47,8 @@ type Error struct {
 	Rows       []Row         // the faulty rows of an imported file
 	RetryAfter time.Duration // RATE_LIMITED
 
+	// Hint tells whoever runs the server how to lift the refusal. Message is for customers, and names no flag.
+	Hint string
 	// Cause is for the log and never reaches the caller.
 	Cause error
 }
@@ -71,6 +73,12 @@ func (e *Error) Unwrap() error { return e.Cause }
 // On names the input field at fault.
 func (e *Error) On(field string) *Error {
 	e.Field = field
+	return e
+}
+
+// Hinting adds a Hint.
+func (e *Error) Hinting(format string, args ...any) *Error {
+	e.Hint = fmt.Sprintf(format, args...)
 	return e
 }
 

@@ -22,6 +22,9 @@ func Report(ctx context.Context, log *slog.Logger, err error) *Error {
 	if refusal.Cause != nil && !errors.Is(refusal.Cause, context.Canceled) {
 		log.WarnContext(ctx, refusal.Message, "request_id", id, "error", refusal.Cause)
 	}
+	if refusal.Hint != "" {
+		log.InfoContext(ctx, refusal.Hint, "request_id", id)
+	}
 	if info.Refused != nil {
 		info.Refused(ctx, string(refusal.Code))
 	}

@@ -24,6 +24,7 @@ type Template string
 const (
 	SignIn         Template = "sign-in"
 	Invitation     Template = "invitation"
+	AccessGiven    Template = "access-given"
 	TrialEnding    Template = "trial-ending"
 	GraceBegun     Template = "grace-begun"
 	Blocked        Template = "blocked"
@@ -42,6 +43,7 @@ var (
 	factsOf     = map[Template][]string{
 		SignIn:         {"Code"},
 		Invitation:     {"Code", "Account", "Inviter", "Owner", "Role"},
+		AccessGiven:    {"Account", "Inviter", "Owner", "Role"},
 		TrialEnding:    {"Account", "Deadline"},
 		GraceBegun:     {"Account", "Deadline"},
 		Blocked:        {"Account", "Support", "MayPay"},

@@ -22,9 +22,19 @@ func showHome(v *frame.Visit) error {
 	return v.Redirect(v.Home() + "/accounts")
 }
 
-func showAccounts(v *frame.Visit) error { return v.Render("Your accounts", accountsPage(v)) }
+func showAccounts(v *frame.Visit) error { return v.Render("Your Accounts", accountsPage(v)) }
 
-func showOverview(v *frame.Visit) error { return v.Render("Overview", overviewPage(v)) }
+func showOverview(v *frame.Visit) error {
+	steps, err := firstSteps(v)
+	if err != nil {
+		return err
+	}
+	var contact api.Contact
+	if len(v.Account.MyApplications) == 0 {
+		contact = v.Contact()
+	}
+	return v.Render("Overview", overviewPage(v, steps, contact))
+}
 
 // showSettings leads to the first tab of Account Settings that the person may see.
 func showSettings(v *frame.Visit) error {
@@ -45,11 +55,16 @@ func showNewAccount(v *frame.Visit) error {
 	}
 	return v.Ask(ui.Action{
 		Title: title, Button: "Create account", Back: v.Home() + "/accounts",
-		Text: v.Say("An account is your organisation: its people, roles and applications. You will be its Owner."),
-	}, v.NameInput(""))
+		Text: v.Say("An account holds your company's users, roles and applications. You will be its Owner."),
+	}, newAccountFields(v))
 }
 
 func createAccount(v *frame.Visit) error {
+	if first, last := v.Form.Get("firstName"), v.Form.Get("lastName"); first+last != "" {
+		if _, err := api.UpdateViewer(v.Ctx, v.API, api.ViewerUpdateInput{FirstName: first, LastName: last, Phone: v.User.Phone}); err != nil {
+			return v.Refused(err, showNewAccount)
+		}
+	}
 	answer, err := api.CreateAccount(v.Ctx, v.API, v.Form.Get("name"))
 	if err != nil {
 		return v.Refused(err, showNewAccount)
@@ -85,7 +100,7 @@ func leaveAccount(v *frame.Visit) error {
 func showDeleteAccount(v *frame.Visit) error {
 	return v.Ask(ui.Action{
 		Title: fmt.Sprintf("Delete %s?", v.Account.Name), Button: "Delete account", Danger: true, Back: v.At(),
-		Text: v.Say("Its members, roles, applications and sub-accounts go with it, with all that they hold. This cannot be undone."),
+		Text: v.Say("Its users, roles, applications and sub-accounts go with it, with all that they hold. This cannot be undone."),
 	}, ui.Input(v.Form, ui.Field{Name: "confirmName", Label: "Type the account's name to confirm", Required: true, Focus: true}))
 }
 

@@ -38,7 +38,7 @@ func showDeclineInvitation(v *frame.Visit) error {
 	}
 	return v.Ask(ui.Action{
 		Title: fmt.Sprintf("Decline the invitation to %s?", invitation.AccountName), Button: "Decline invitation", Danger: true,
-		Back: v.Home() + "/accounts", Text: "You are taken off its list of people. Only a new invitation brings you back.",
+		Back: v.Home() + "/accounts", Text: "You are taken off its list of users. Only a new invitation brings you back.",
 	})
 }
 

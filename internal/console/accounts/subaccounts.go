@@ -41,7 +41,7 @@ func subAccount(v *frame.Visit) (api.SubAccount, error) {
 func showNewSubAccount(v *frame.Visit) error {
 	return v.Ask(ui.Action{
 		Title: "New sub-account", Button: "Create sub-account", Back: subAccountsURL(v),
-		Text: v.Say("It has its own people, roles and applications, and shares this account's plan."),
+		Text: v.Say("It has its own users, roles and applications, and shares this account's plan."),
 	}, v.NameInput(""))
 }
 
@@ -74,7 +74,7 @@ func showDeleteSubAccount(v *frame.Visit) error {
 	}
 	return v.Ask(ui.Action{
 		Title: fmt.Sprintf("Delete %s?", sub.Name), Button: "Delete sub-account", Danger: true, Back: subAccountsURL(v),
-		Text: v.Say("Its members, roles and applications go with it, with all that they hold. This cannot be undone."),
+		Text: v.Say("Its users, roles and applications go with it, with all that they hold. This cannot be undone."),
 	})
 }
 

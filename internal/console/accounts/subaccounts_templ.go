@@ -53,7 +53,7 @@ func subAccountsPage(v *frame.Visit, page api.SubAccountPage) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Header("Account Management", v.Say("Sub-accounts have their own people and applications, and share this account's plan.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Header("Account Management", v.Say("Sub-accounts have their own users and applications, and share this account's plan.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -6,10 +6,13 @@ package api
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"mime/multipart"
 	"net/http"
+	"strings"
 
 	"tenantry/internal/base/request"
 
@@ -23,6 +26,8 @@ type Client struct {
 	Token string
 	// View is a view-as session, which stands in for Token. Its answers set no cookies, since the browser's are staff's.
 	View string
+	// Once stands for one showing of a form. The same mutation under it runs only once, and repeats get its first answer.
+	Once string
 	// Browser is given the cookies that an answer sets.
 	Browser http.ResponseWriter
 
@@ -34,6 +39,14 @@ type Effects struct {
 	Changes   []AccessChange             `json:"accessChanges"`
 	Truncated bool                       `json:"accessChangesTruncated"`
 	Warnings  []struct{ Message string } `json:"warnings"`
+}
+
+// Gained lists the permissions that anyone would gain.
+func (e Effects) Gained() (slugs []string) {
+	for _, change := range e.Changes {
+		slugs = append(slugs, change.Gained...)
+	}
+	return slugs
 }
 
 // AccessChange is what one person or key would gain and lose, in one application or in the account.
@@ -65,6 +78,9 @@ func (c Client) MakeRequest(ctx context.Context, operation *graphql.Request, res
 		return err
 	}
 	r.Header.Set("Content-Type", contentType)
+	if c.Once != "" && strings.HasPrefix(strings.TrimSpace(operation.Query), "mutation") && !strings.Contains(operation.Query, "@dryRun") {
+		r.Header.Set("Idempotency-Key", c.keyOf(operation))
+	}
 	if c.View != "" {
 		r.Header.Set("Authorization", "Bearer "+c.View)
 	} else if c.Token != "" {
@@ -98,9 +114,22 @@ func (c Client) MakeRequest(ctx context.Context, operation *graphql.Request, res
 	return json.Unmarshal(answer.Data, response.Data)
 }
 
+// keyOf gives each of a form's mutations a key of its own, and so too a form that was edited before it was sent again.
+func (c Client) keyOf(operation *graphql.Request) string {
+	hash := sha256.New()
+	_ = json.NewEncoder(hash).Encode(c.Once) // encode has shown that these encode
+	_ = json.NewEncoder(hash).Encode(operation)
+	if variables, hasFile := operation.Variables.(withFile); hasFile {
+		hash.Write(variables.GetFile())
+	}
+	return hex.EncodeToString(hash.Sum(nil))
+}
+
+type withFile interface{ GetFile() Upload }
+
 func encode(operation *graphql.Request) (body []byte, contentType string, err error) {
 	body, err = json.Marshal(operation)
-	variables, hasFile := operation.Variables.(interface{ GetFile() Upload })
+	variables, hasFile := operation.Variables.(withFile)
 	if err != nil || !hasFile {
 		return body, "application/json", err
 	}

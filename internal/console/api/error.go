@@ -56,8 +56,8 @@ type Error struct {
 
 // FaultyRow is a row that stops an import.
 type FaultyRow struct {
-	Line    int
-	Message string
+	Line           int
+	Field, Message string
 }
 
 func (e *Error) Error() string { return e.Message }

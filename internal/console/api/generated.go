@@ -468,6 +468,8 @@ type ApplicationMemberAddInput struct {
 	Ref string `json:"ref,omitempty"`
 	// Where an invitation's link leads, as for `signInRequest`. When omitted, it opens this account.
 	Redirect string `json:"redirect"`
+	// Mails someone who is a member already, too. Anyone new is always invited by mail.
+	Notify bool `json:"notify"`
 }
 
 // GetAccountId returns ApplicationMemberAddInput.AccountId, and is useful for accessing the field via an interface.
@@ -499,6 +501,9 @@ func (v *ApplicationMemberAddInput) GetRef() string { return v.Ref }
 
 // GetRedirect returns ApplicationMemberAddInput.Redirect, and is useful for accessing the field via an interface.
 func (v *ApplicationMemberAddInput) GetRedirect() string { return v.Redirect }
+
+// GetNotify returns ApplicationMemberAddInput.Notify, and is useful for accessing the field via an interface.
+func (v *ApplicationMemberAddInput) GetNotify() bool { return v.Notify }
 
 // ApplicationMemberPage includes the requested fields of the GraphQL type MemberConnection.
 // The GraphQL type's documentation follows.
@@ -782,6 +787,57 @@ func (v *ApplicationUpdateInput) GetApplicationId() string { return v.Applicatio
 // GetName returns ApplicationUpdateInput.Name, and is useful for accessing the field via an interface.
 func (v *ApplicationUpdateInput) GetName() string { return v.Name }
 
+// ApplyChangesMembersApplyImportReport includes the requested fields of the GraphQL type ImportReport.
+// The GraphQL type's documentation follows.
+//
+// The outcome of `memberImport` or `membersApply`. Faulty rows or changes give an error instead, which lists each in
+// `extensions.rows`.
+type ApplyChangesMembersApplyImportReport struct {
+	// How many members were changed.
+	Updated int `json:"updated"`
+	// What each row or change did.
+	Rows []ApplyChangesMembersApplyImportReportRowsImportRow `json:"rows"`
+}
+
+// GetUpdated returns ApplyChangesMembersApplyImportReport.Updated, and is useful for accessing the field via an interface.
+func (v *ApplyChangesMembersApplyImportReport) GetUpdated() int { return v.Updated }
+
+// GetRows returns ApplyChangesMembersApplyImportReport.Rows, and is useful for accessing the field via an interface.
+func (v *ApplyChangesMembersApplyImportReport) GetRows() []ApplyChangesMembersApplyImportReportRowsImportRow {
+	return v.Rows
+}
+
+// ApplyChangesMembersApplyImportReportRowsImportRow includes the requested fields of the GraphQL type ImportRow.
+// The GraphQL type's documentation follows.
+//
+// What one row of an import, or one change of `membersApply`, did.
+type ApplyChangesMembersApplyImportReportRowsImportRow struct {
+	// The address, normalised. Empty for a change by `userId` whose caller may neither list nor edit that member.
+	Email string `json:"email"`
+	// Its effect.
+	Outcome ImportOutcome `json:"outcome"`
+}
+
+// GetEmail returns ApplyChangesMembersApplyImportReportRowsImportRow.Email, and is useful for accessing the field via an interface.
+func (v *ApplyChangesMembersApplyImportReportRowsImportRow) GetEmail() string { return v.Email }
+
+// GetOutcome returns ApplyChangesMembersApplyImportReportRowsImportRow.Outcome, and is useful for accessing the field via an interface.
+func (v *ApplyChangesMembersApplyImportReportRowsImportRow) GetOutcome() ImportOutcome {
+	return v.Outcome
+}
+
+// ApplyChangesResponse is returned by ApplyChanges on success.
+type ApplyChangesResponse struct {
+	// Invites, changes and removes up to 2,000 members, in order: all or none. Each change needs what the same
+	// change needs on its own.
+	MembersApply ApplyChangesMembersApplyImportReport `json:"membersApply"`
+}
+
+// GetMembersApply returns ApplyChangesResponse.MembersApply, and is useful for accessing the field via an interface.
+func (v *ApplyChangesResponse) GetMembersApply() ApplyChangesMembersApplyImportReport {
+	return v.MembersApply
+}
+
 // AuditEvent includes the GraphQL fields of AuditEvent requested by the fragment AuditEvent.
 // The GraphQL type's documentation follows.
 //
@@ -799,16 +855,15 @@ type AuditEvent struct {
 	ActorName string `json:"actorName"`
 	// What was done, such as `member.invited`.
 	Action string `json:"action"`
-	// What sort of object it was done to, such as `member`.
-	TargetType string `json:"targetType"`
 	// That object's id.
 	TargetId string `json:"targetId"`
-	// The object before. Null when it was created.
-	Before json.RawMessage `json:"before"`
-	// The object after. Null when it was deleted.
-	After json.RawMessage `json:"after"`
 	// The id of the request, as in the server's log.
 	RequestId string `json:"requestId"`
+	// What happened, as a sentence such as “Maria Silva made Tom Berg an Admin.” People go by their present names if the
+	// caller may list the members, and otherwise by what the event holds. The wording may change in any release.
+	Summary string `json:"summary"`
+	// What differs between `before` and `after`, in words.
+	Changes []Change `json:"changes"`
 }
 
 // GetCreatedAt returns AuditEvent.CreatedAt, and is useful for accessing the field via an interface.
@@ -829,20 +884,17 @@ func (v *AuditEvent) GetActorName() string { return v.ActorName }
 // GetAction returns AuditEvent.Action, and is useful for accessing the field via an interface.
 func (v *AuditEvent) GetAction() string { return v.Action }
 
-// GetTargetType returns AuditEvent.TargetType, and is useful for accessing the field via an interface.
-func (v *AuditEvent) GetTargetType() string { return v.TargetType }
-
 // GetTargetId returns AuditEvent.TargetId, and is useful for accessing the field via an interface.
 func (v *AuditEvent) GetTargetId() string { return v.TargetId }
 
-// GetBefore returns AuditEvent.Before, and is useful for accessing the field via an interface.
-func (v *AuditEvent) GetBefore() json.RawMessage { return v.Before }
-
-// GetAfter returns AuditEvent.After, and is useful for accessing the field via an interface.
-func (v *AuditEvent) GetAfter() json.RawMessage { return v.After }
-
 // GetRequestId returns AuditEvent.RequestId, and is useful for accessing the field via an interface.
 func (v *AuditEvent) GetRequestId() string { return v.RequestId }
+
+// GetSummary returns AuditEvent.Summary, and is useful for accessing the field via an interface.
+func (v *AuditEvent) GetSummary() string { return v.Summary }
+
+// GetChanges returns AuditEvent.Changes, and is useful for accessing the field via an interface.
+func (v *AuditEvent) GetChanges() []Change { return v.Changes }
 
 // AuditPage includes the requested fields of the GraphQL type AuditEventConnection.
 // The GraphQL type's documentation follows.
@@ -1174,6 +1226,28 @@ func (v *CatalogPlan) GetAllowances() []Quota { return v.Allowances }
 // GetQuotas returns CatalogPlan.Quotas, and is useful for accessing the field via an interface.
 func (v *CatalogPlan) GetQuotas() []QuotaKey { return v.Quotas }
 
+// Change includes the GraphQL fields of FieldChange requested by the fragment Change.
+// The GraphQL type's documentation follows.
+//
+// One thing that a change did, for people to read.
+type Change struct {
+	// What changed, such as “Account role”.
+	Label string `json:"label"`
+	// What it was, or what was taken out of a list. Null for nothing.
+	Before string `json:"before"`
+	// What it became, or what was added to a list. Null for nothing.
+	After string `json:"after"`
+}
+
+// GetLabel returns Change.Label, and is useful for accessing the field via an interface.
+func (v *Change) GetLabel() string { return v.Label }
+
+// GetBefore returns Change.Before, and is useful for accessing the field via an interface.
+func (v *Change) GetBefore() string { return v.Before }
+
+// GetAfter returns Change.After, and is useful for accessing the field via an interface.
+func (v *Change) GetAfter() string { return v.After }
+
 // ChangeOwnEmailResponse is returned by ChangeOwnEmail on success.
 type ChangeOwnEmailResponse struct {
 	// Mails a link that makes another address the caller's login. The answer is the same whether or not it is taken. Needs
@@ -1289,6 +1363,23 @@ type CompleteSignInSignInCompleteSession struct {
 
 // GetExpiresAt returns CompleteSignInSignInCompleteSession.ExpiresAt, and is useful for accessing the field via an interface.
 func (v *CompleteSignInSignInCompleteSession) GetExpiresAt() time.Time { return v.ExpiresAt }
+
+// Contact includes the requested fields of the GraphQL type Contact.
+// The GraphQL type's documentation follows.
+//
+// Someone to write to.
+type Contact struct {
+	// Their name, if they have one.
+	Name string `json:"name"`
+	// Their address.
+	Email string `json:"email"`
+}
+
+// GetName returns Contact.Name, and is useful for accessing the field via an interface.
+func (v *Contact) GetName() string { return v.Name }
+
+// GetEmail returns Contact.Email, and is useful for accessing the field via an interface.
+func (v *Contact) GetEmail() string { return v.Email }
 
 // CreateAccountAccountCreateAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -2009,6 +2100,8 @@ type EmailLookup struct {
 	// Whether the address has signed up or been invited anywhere. If not, an invitation needs a first or
 	// last name.
 	Known bool `json:"known"`
+	// Whether its owner has given a name. Without one, an invitation should bring one.
+	Named bool `json:"named"`
 	// Whether it is already a member of the account or application asked.
 	Member bool `json:"member"`
 	// Whether they were suspended here when they left or were erased, so that bringing them back needs `account:create:users`.
@@ -2018,6 +2111,9 @@ type EmailLookup struct {
 
 // GetKnown returns EmailLookup.Known, and is useful for accessing the field via an interface.
 func (v *EmailLookup) GetKnown() bool { return v.Known }
+
+// GetNamed returns EmailLookup.Named, and is useful for accessing the field via an interface.
+func (v *EmailLookup) GetNamed() bool { return v.Named }
 
 // GetMember returns EmailLookup.Member, and is useful for accessing the field via an interface.
 func (v *EmailLookup) GetMember() bool { return v.Member }
@@ -2034,6 +2130,54 @@ type EraseUserResponse struct {
 
 // GetUserErase returns EraseUserResponse.UserErase, and is useful for accessing the field via an interface.
 func (v *EraseUserResponse) GetUserErase() string { return v.UserErase }
+
+// EventType includes the requested fields of the GraphQL type EventType.
+// The GraphQL type's documentation follows.
+//
+// A kind of event.
+type EventType struct {
+	// Its action, such as `member.invited`.
+	Action string `json:"action"`
+	// What it is about, as a heading.
+	Subject string `json:"subject"`
+	// What has happened, such as “A user is invited”.
+	Description string `json:"description"`
+	// Whether accounts' audit logs and webhooks have it. Otherwise only the platform's feed does.
+	InAuditLog bool `json:"inAuditLog"`
+}
+
+// GetAction returns EventType.Action, and is useful for accessing the field via an interface.
+func (v *EventType) GetAction() string { return v.Action }
+
+// GetSubject returns EventType.Subject, and is useful for accessing the field via an interface.
+func (v *EventType) GetSubject() string { return v.Subject }
+
+// GetDescription returns EventType.Description, and is useful for accessing the field via an interface.
+func (v *EventType) GetDescription() string { return v.Description }
+
+// GetInAuditLog returns EventType.InAuditLog, and is useful for accessing the field via an interface.
+func (v *EventType) GetInAuditLog() bool { return v.InAuditLog }
+
+// ExportAuditEventsAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type ExportAuditEventsAccount struct {
+	// The audit log as CSV, newest first. It is `TOO_LARGE` for more than 50,000 events. Needs `account:read:settings`.
+	AuditExport string `json:"auditExport"`
+}
+
+// GetAuditExport returns ExportAuditEventsAccount.AuditExport, and is useful for accessing the field via an interface.
+func (v *ExportAuditEventsAccount) GetAuditExport() string { return v.AuditExport }
+
+// ExportAuditEventsResponse is returned by ExportAuditEvents on success.
+type ExportAuditEventsResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account ExportAuditEventsAccount `json:"account"`
+}
+
+// GetAccount returns ExportAuditEventsResponse.Account, and is useful for accessing the field via an interface.
+func (v *ExportAuditEventsResponse) GetAccount() ExportAuditEventsAccount { return v.Account }
 
 // ExportMembersAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -2260,14 +2404,26 @@ type GetBillingResponse struct {
 // GetAccount returns GetBillingResponse.Account, and is useful for accessing the field via an interface.
 func (v *GetBillingResponse) GetAccount() GetBillingAccount { return v.Account }
 
-// GetBrandResponse is returned by GetBrand on success.
-type GetBrandResponse struct {
-	// The product's name and look. Open to everyone.
-	Brand Brand `json:"brand"`
+// GetContactAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type GetContactAccount struct {
+	// Whom a member can ask for access: the Owner. Needs an active membership.
+	Contact Contact `json:"contact"`
 }
 
-// GetBrand returns GetBrandResponse.Brand, and is useful for accessing the field via an interface.
-func (v *GetBrandResponse) GetBrand() Brand { return v.Brand }
+// GetContact returns GetContactAccount.Contact, and is useful for accessing the field via an interface.
+func (v *GetContactAccount) GetContact() Contact { return v.Contact }
+
+// GetContactResponse is returned by GetContact on success.
+type GetContactResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account GetContactAccount `json:"account"`
+}
+
+// GetAccount returns GetContactResponse.Account, and is useful for accessing the field via an interface.
+func (v *GetContactResponse) GetAccount() GetContactAccount { return v.Account }
 
 // GetCustomerResponse is returned by GetCustomer on success.
 type GetCustomerResponse struct {
@@ -2308,6 +2464,34 @@ type GetPlatformWebhookResponse struct {
 // GetPlatformWebhook returns GetPlatformWebhookResponse.PlatformWebhook, and is useful for accessing the field via an interface.
 func (v *GetPlatformWebhookResponse) GetPlatformWebhook() Webhook { return v.PlatformWebhook }
 
+// GetProductResponse is returned by GetProduct on success.
+type GetProductResponse struct {
+	// The product's name and look. Open to everyone.
+	Brand Brand `json:"brand"`
+	// The permission catalog. Open to everyone.
+	Permissions []Permission `json:"permissions"`
+	// Every action that `events` lists, in words. Open to everyone.
+	EventTypes []EventType `json:"eventTypes"`
+}
+
+// GetBrand returns GetProductResponse.Brand, and is useful for accessing the field via an interface.
+func (v *GetProductResponse) GetBrand() Brand { return v.Brand }
+
+// GetPermissions returns GetProductResponse.Permissions, and is useful for accessing the field via an interface.
+func (v *GetProductResponse) GetPermissions() []Permission { return v.Permissions }
+
+// GetEventTypes returns GetProductResponse.EventTypes, and is useful for accessing the field via an interface.
+func (v *GetProductResponse) GetEventTypes() []EventType { return v.EventTypes }
+
+// GetProgressResponse is returned by GetProgress on success.
+type GetProgressResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account Progress `json:"account"`
+}
+
+// GetAccount returns GetProgressResponse.Account, and is useful for accessing the field via an interface.
+func (v *GetProgressResponse) GetAccount() Progress { return v.Account }
+
 // GetRoleAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
 //
@@ -2328,6 +2512,28 @@ type GetRoleResponse struct {
 
 // GetAccount returns GetRoleResponse.Account, and is useful for accessing the field via an interface.
 func (v *GetRoleResponse) GetAccount() GetRoleAccount { return v.Account }
+
+// GetSeatsLeftAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type GetSeatsLeftAccount struct {
+	// How many more people the plan has room for, across the account tree. Null for no limit. Needs `account:create:users`
+	// or `account:read:billing`.
+	SeatsLeft *int `json:"seatsLeft"`
+}
+
+// GetSeatsLeft returns GetSeatsLeftAccount.SeatsLeft, and is useful for accessing the field via an interface.
+func (v *GetSeatsLeftAccount) GetSeatsLeft() *int { return v.SeatsLeft }
+
+// GetSeatsLeftResponse is returned by GetSeatsLeft on success.
+type GetSeatsLeftResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account GetSeatsLeftAccount `json:"account"`
+}
+
+// GetAccount returns GetSeatsLeftResponse.Account, and is useful for accessing the field via an interface.
+func (v *GetSeatsLeftResponse) GetAccount() GetSeatsLeftAccount { return v.Account }
 
 // GetSignInMethodsResponse is returned by GetSignInMethods on success.
 type GetSignInMethodsResponse struct {
@@ -2390,6 +2596,161 @@ type GetWebhookResponse struct {
 
 // GetAccount returns GetWebhookResponse.Account, and is useful for accessing the field via an interface.
 func (v *GetWebhookResponse) GetAccount() GetWebhookAccount { return v.Account }
+
+// GrantableRole includes the GraphQL fields of Role requested by the fragment GrantableRole.
+// The GraphQL type's documentation follows.
+//
+// A named set of permissions of one scope.
+type GrantableRole struct {
+	RoleName `json:"-"`
+	// Its slugs. Needs `account:read:roles` or `account:update:roles`, unless the caller holds the role,
+	// may assign it or has just sent them.
+	Permissions []string `json:"permissions"`
+}
+
+// GetPermissions returns GrantableRole.Permissions, and is useful for accessing the field via an interface.
+func (v *GrantableRole) GetPermissions() []string { return v.Permissions }
+
+// GetId returns GrantableRole.Id, and is useful for accessing the field via an interface.
+func (v *GrantableRole) GetId() string { return v.RoleName.Id }
+
+// GetName returns GrantableRole.Name, and is useful for accessing the field via an interface.
+func (v *GrantableRole) GetName() string { return v.RoleName.Name }
+
+// GetIsDefault returns GrantableRole.IsDefault, and is useful for accessing the field via an interface.
+func (v *GrantableRole) GetIsDefault() bool { return v.RoleName.IsDefault }
+
+// GetManaged returns GrantableRole.Managed, and is useful for accessing the field via an interface.
+func (v *GrantableRole) GetManaged() bool { return v.RoleName.Managed }
+
+func (v *GrantableRole) UnmarshalJSON(b []byte) error {
+
+	if string(b) == "null" {
+		return nil
+	}
+
+	var firstPass struct {
+		*GrantableRole
+		graphql.NoUnmarshalJSON
+	}
+	firstPass.GrantableRole = v
+
+	err := json.Unmarshal(b, &firstPass)
+	if err != nil {
+		return err
+	}
+
+	err = json.Unmarshal(
+		b, &v.RoleName)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+type __premarshalGrantableRole struct {
+	Permissions []string `json:"permissions"`
+
+	Id string `json:"id"`
+
+	Name string `json:"name"`
+
+	IsDefault bool `json:"isDefault"`
+
+	Managed bool `json:"managed"`
+}
+
+func (v *GrantableRole) MarshalJSON() ([]byte, error) {
+	premarshaled, err := v.__premarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(premarshaled)
+}
+
+func (v *GrantableRole) __premarshalJSON() (*__premarshalGrantableRole, error) {
+	var retval __premarshalGrantableRole
+
+	retval.Permissions = v.Permissions
+	retval.Id = v.RoleName.Id
+	retval.Name = v.RoleName.Name
+	retval.IsDefault = v.RoleName.IsDefault
+	retval.Managed = v.RoleName.Managed
+	return &retval, nil
+}
+
+// HolderPage includes the requested fields of the GraphQL type HolderConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of holders of a permission.
+type HolderPage struct {
+	// The items.
+	Nodes []HolderPageNodesHolder `json:"nodes"`
+	// Where the page lies.
+	PageInfo PageInfo `json:"pageInfo"`
+	// How many items match, on all pages.
+	TotalCount int `json:"totalCount"`
+}
+
+// GetNodes returns HolderPage.Nodes, and is useful for accessing the field via an interface.
+func (v *HolderPage) GetNodes() []HolderPageNodesHolder { return v.Nodes }
+
+// GetPageInfo returns HolderPage.PageInfo, and is useful for accessing the field via an interface.
+func (v *HolderPage) GetPageInfo() PageInfo { return v.PageInfo }
+
+// GetTotalCount returns HolderPage.TotalCount, and is useful for accessing the field via an interface.
+func (v *HolderPage) GetTotalCount() int { return v.TotalCount }
+
+// HolderPageNodesHolder includes the requested fields of the GraphQL type Holder.
+// The GraphQL type's documentation follows.
+//
+// A member or an API key that holds a permission.
+type HolderPageNodesHolder struct {
+	// Why they hold it.
+	Reason Reason `json:"reason"`
+	// The role that grants it.
+	Role HolderPageNodesHolderRole `json:"role"`
+	// The member. Null for a key.
+	Member Person `json:"member"`
+	// The key. Null for a person.
+	ApiKey HolderPageNodesHolderApiKey `json:"apiKey"`
+}
+
+// GetReason returns HolderPageNodesHolder.Reason, and is useful for accessing the field via an interface.
+func (v *HolderPageNodesHolder) GetReason() Reason { return v.Reason }
+
+// GetRole returns HolderPageNodesHolder.Role, and is useful for accessing the field via an interface.
+func (v *HolderPageNodesHolder) GetRole() HolderPageNodesHolderRole { return v.Role }
+
+// GetMember returns HolderPageNodesHolder.Member, and is useful for accessing the field via an interface.
+func (v *HolderPageNodesHolder) GetMember() Person { return v.Member }
+
+// GetApiKey returns HolderPageNodesHolder.ApiKey, and is useful for accessing the field via an interface.
+func (v *HolderPageNodesHolder) GetApiKey() HolderPageNodesHolderApiKey { return v.ApiKey }
+
+// HolderPageNodesHolderApiKey includes the requested fields of the GraphQL type ApiKey.
+// The GraphQL type's documentation follows.
+//
+// A credential that belongs to an account and outlives its creator.
+type HolderPageNodesHolderApiKey struct {
+	// Its name.
+	Name string `json:"name"`
+}
+
+// GetName returns HolderPageNodesHolderApiKey.Name, and is useful for accessing the field via an interface.
+func (v *HolderPageNodesHolderApiKey) GetName() string { return v.Name }
+
+// HolderPageNodesHolderRole includes the requested fields of the GraphQL type Role.
+// The GraphQL type's documentation follows.
+//
+// A named set of permissions of one scope.
+type HolderPageNodesHolderRole struct {
+	// Its name, unique per account and scope whatever the letter case, except that an older role may have a managed one's.
+	Name string `json:"name"`
+}
+
+// GetName returns HolderPageNodesHolderRole.Name, and is useful for accessing the field via an interface.
+func (v *HolderPageNodesHolderRole) GetName() string { return v.Name }
 
 // ImportMembersMemberImportImportReport includes the requested fields of the GraphQL type ImportReport.
 // The GraphQL type's documentation follows.
@@ -2481,7 +2842,7 @@ func (v *ImportReport) GetIgnoredColumns() []string { return v.IgnoredColumns }
 // GetRows returns ImportReport.Rows, and is useful for accessing the field via an interface.
 func (v *ImportReport) GetRows() []ImportRow { return v.Rows }
 
-// ImportRow includes the requested fields of the GraphQL type ImportRow.
+// ImportRow includes the GraphQL fields of ImportRow requested by the fragment ImportRow.
 // The GraphQL type's documentation follows.
 //
 // What one row of an import, or one change of `membersApply`, did.
@@ -2492,6 +2853,8 @@ type ImportRow struct {
 	Email string `json:"email"`
 	// Its effect.
 	Outcome ImportOutcome `json:"outcome"`
+	// What it changed, in words. Empty unless the caller holds `account:read:users` or `account:update:users`.
+	Changes []Change `json:"changes"`
 }
 
 // GetLine returns ImportRow.Line, and is useful for accessing the field via an interface.
@@ -2502,6 +2865,9 @@ func (v *ImportRow) GetEmail() string { return v.Email }
 
 // GetOutcome returns ImportRow.Outcome, and is useful for accessing the field via an interface.
 func (v *ImportRow) GetOutcome() ImportOutcome { return v.Outcome }
+
+// GetChanges returns ImportRow.Changes, and is useful for accessing the field via an interface.
+func (v *ImportRow) GetChanges() []Change { return v.Changes }
 
 // InviteMemberMemberInviteMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
@@ -2659,20 +3025,6 @@ type ListAccountResourcesResponse struct {
 // GetAccount returns ListAccountResourcesResponse.Account, and is useful for accessing the field via an interface.
 func (v *ListAccountResourcesResponse) GetAccount() ListAccountResourcesAccount { return v.Account }
 
-// ListActionsResponse is returned by ListActions on success.
-type ListActionsResponse struct {
-	// Every action that the audit log records and a webhook can listen for, such as `member.invited`. Open to everyone.
-	AuditActions []string `json:"auditActions"`
-	// Every action that `events` lists and a platform webhook can listen for: those, and the feed's own. Open to everyone.
-	EventActions []string `json:"eventActions"`
-}
-
-// GetAuditActions returns ListActionsResponse.AuditActions, and is useful for accessing the field via an interface.
-func (v *ListActionsResponse) GetAuditActions() []string { return v.AuditActions }
-
-// GetEventActions returns ListActionsResponse.EventActions, and is useful for accessing the field via an interface.
-func (v *ListActionsResponse) GetEventActions() []string { return v.EventActions }
-
 // ListApplicationMembersApplication includes the requested fields of the GraphQL type Application.
 // The GraphQL type's documentation follows.
 //
@@ -2781,11 +3133,11 @@ func (v *ListApplicationsResponse) GetAccount() ListApplicationsAccount { return
 type ListAssignableApplicationRolesApplication struct {
 	// The application roles that the caller may give to others here. Needs `app:create:users`,
 	// `app:update:users` or `account:update:users`.
-	AssignableRoles []RoleName `json:"assignableRoles"`
+	AssignableRoles []GrantableRole `json:"assignableRoles"`
 }
 
 // GetAssignableRoles returns ListAssignableApplicationRolesApplication.AssignableRoles, and is useful for accessing the field via an interface.
-func (v *ListAssignableApplicationRolesApplication) GetAssignableRoles() []RoleName {
+func (v *ListAssignableApplicationRolesApplication) GetAssignableRoles() []GrantableRole {
 	return v.AssignableRoles
 }
 
@@ -2808,11 +3160,11 @@ func (v *ListAssignableApplicationRolesResponse) GetApplication() ListAssignable
 type ListAssignableRolesAccount struct {
 	// The account roles that the caller may give to others. Needs `account:create:users` or
 	// `account:update:users`.
-	AssignableRoles []RoleName `json:"assignableRoles"`
+	AssignableRoles []GrantableRole `json:"assignableRoles"`
 }
 
 // GetAssignableRoles returns ListAssignableRolesAccount.AssignableRoles, and is useful for accessing the field via an interface.
-func (v *ListAssignableRolesAccount) GetAssignableRoles() []RoleName { return v.AssignableRoles }
+func (v *ListAssignableRolesAccount) GetAssignableRoles() []GrantableRole { return v.AssignableRoles }
 
 // ListAssignableRolesResponse is returned by ListAssignableRoles on success.
 type ListAssignableRolesResponse struct {
@@ -2931,6 +3283,28 @@ type ListFeaturesResponse struct {
 // GetFeatures returns ListFeaturesResponse.Features, and is useful for accessing the field via an interface.
 func (v *ListFeaturesResponse) GetFeatures() []Feature { return v.Features }
 
+// ListHoldersAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type ListHoldersAccount struct {
+	// The members and API keys that hold a permission now, each with the reason. Needs
+	// `account:read:users`; keys are listed only with `account:read:settings`.
+	WhoCan HolderPage `json:"whoCan"`
+}
+
+// GetWhoCan returns ListHoldersAccount.WhoCan, and is useful for accessing the field via an interface.
+func (v *ListHoldersAccount) GetWhoCan() HolderPage { return v.WhoCan }
+
+// ListHoldersResponse is returned by ListHolders on success.
+type ListHoldersResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account ListHoldersAccount `json:"account"`
+}
+
+// GetAccount returns ListHoldersResponse.Account, and is useful for accessing the field via an interface.
+func (v *ListHoldersResponse) GetAccount() ListHoldersAccount { return v.Account }
+
 // ListKeysAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
 //
@@ -2993,15 +3367,6 @@ type ListOwnSessionsViewer struct {
 
 // GetSessions returns ListOwnSessionsViewer.Sessions, and is useful for accessing the field via an interface.
 func (v *ListOwnSessionsViewer) GetSessions() []Session { return v.Sessions }
-
-// ListPermissionsResponse is returned by ListPermissions on success.
-type ListPermissionsResponse struct {
-	// The permission catalog. Open to everyone.
-	Permissions []Permission `json:"permissions"`
-}
-
-// GetPermissions returns ListPermissionsResponse.Permissions, and is useful for accessing the field via an interface.
-func (v *ListPermissionsResponse) GetPermissions() []Permission { return v.Permissions }
 
 // ListPlansResponse is returned by ListPlans on success.
 type ListPlansResponse struct {
@@ -3168,6 +3533,8 @@ func (v *LookUpEmailResponse) GetAccount() LookUpEmailAccount { return v.Account
 // A person in one account, or in one of its applications.
 type Member struct {
 	Person `json:"-"`
+	// The account's id.
+	AccountId string `json:"accountId"`
 	// The phone that this account entered.
 	Phone string `json:"phone"`
 	// The account role. Null when there is none, and unless the caller is this person, has just sent
@@ -3179,6 +3546,9 @@ type Member struct {
 	// list the application's members.
 	ApplicationRoles []ApplicationRole `json:"applicationRoles"`
 }
+
+// GetAccountId returns Member.AccountId, and is useful for accessing the field via an interface.
+func (v *Member) GetAccountId() string { return v.AccountId }
 
 // GetPhone returns Member.Phone, and is useful for accessing the field via an interface.
 func (v *Member) GetPhone() string { return v.Phone }
@@ -3242,6 +3612,8 @@ func (v *Member) UnmarshalJSON(b []byte) error {
 }
 
 type __premarshalMember struct {
+	AccountId string `json:"accountId"`
+
 	Phone string `json:"phone"`
 
 	Role RoleName `json:"role"`
@@ -3278,6 +3650,7 @@ func (v *Member) MarshalJSON() ([]byte, error) {
 func (v *Member) __premarshalJSON() (*__premarshalMember, error) {
 	var retval __premarshalMember
 
+	retval.AccountId = v.AccountId
 	retval.Phone = v.Phone
 	retval.Role = v.Role
 	retval.Memberships = v.Memberships
@@ -3390,6 +3763,41 @@ func (v *MemberInviteInput) GetRef() string { return v.Ref }
 
 // GetRedirect returns MemberInviteInput.Redirect, and is useful for accessing the field via an interface.
 func (v *MemberInviteInput) GetRedirect() string { return v.Redirect }
+
+// The order of a member list.
+type MemberOrder struct {
+	// What to sort by.
+	Field MemberOrderField `json:"field,omitempty"`
+	// Which way.
+	Direction OrderDirection `json:"direction,omitempty"`
+}
+
+// GetField returns MemberOrder.Field, and is useful for accessing the field via an interface.
+func (v *MemberOrder) GetField() MemberOrderField { return v.Field }
+
+// GetDirection returns MemberOrder.Direction, and is useful for accessing the field via an interface.
+func (v *MemberOrder) GetDirection() OrderDirection { return v.Direction }
+
+// What members can be sorted by. Text is compared without letter case or accents, by code point.
+type MemberOrderField string
+
+const (
+	// The login.
+	MemberOrderFieldEmail MemberOrderField = "EMAIL"
+	// The first name shown.
+	MemberOrderFieldFirstName MemberOrderField = "FIRST_NAME"
+	// The last name shown.
+	MemberOrderFieldLastName MemberOrderField = "LAST_NAME"
+	// When they were made a member.
+	MemberOrderFieldCreatedAt MemberOrderField = "CREATED_AT"
+)
+
+var AllMemberOrderField = []MemberOrderField{
+	MemberOrderFieldEmail,
+	MemberOrderFieldFirstName,
+	MemberOrderFieldLastName,
+	MemberOrderFieldCreatedAt,
+}
 
 // MemberPage includes the requested fields of the GraphQL type MemberConnection.
 // The GraphQL type's documentation follows.
@@ -3733,6 +4141,21 @@ func (v *OpenPortalResponse) GetBillingPortal() OpenPortalBillingPortalBillingRe
 	return v.BillingPortal
 }
 
+// A direction of sorting.
+type OrderDirection string
+
+const (
+	// Lowest first.
+	OrderDirectionAsc OrderDirection = "ASC"
+	// Highest first.
+	OrderDirectionDesc OrderDirection = "DESC"
+)
+
+var AllOrderDirection = []OrderDirection{
+	OrderDirectionAsc,
+	OrderDirectionDesc,
+}
+
 // Organisation includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
 //
@@ -3945,12 +4368,16 @@ var AllPaymentStatus = []PaymentStatus{
 type Permission struct {
 	// `scope:action:resource`.
 	Slug string `json:"slug"`
+	// Its scope.
+	Scope Scope `json:"scope"`
 	// The slug's last part.
 	Resource string `json:"resource"`
 	// The slug's middle part.
 	Action string `json:"action"`
 	// What it allows.
 	Description string `json:"description"`
+	// For a strong permission, what to know before granting it. Null for the others.
+	Warning string `json:"warning"`
 	// Whether a role editor leaves it out unless asked. It is enforced like any other.
 	Hidden bool `json:"hidden"`
 	// The key of the feature without which nobody holds it.
@@ -3960,6 +4387,9 @@ type Permission struct {
 // GetSlug returns Permission.Slug, and is useful for accessing the field via an interface.
 func (v *Permission) GetSlug() string { return v.Slug }
 
+// GetScope returns Permission.Scope, and is useful for accessing the field via an interface.
+func (v *Permission) GetScope() Scope { return v.Scope }
+
 // GetResource returns Permission.Resource, and is useful for accessing the field via an interface.
 func (v *Permission) GetResource() string { return v.Resource }
 
@@ -3968,6 +4398,9 @@ func (v *Permission) GetAction() string { return v.Action }
 
 // GetDescription returns Permission.Description, and is useful for accessing the field via an interface.
 func (v *Permission) GetDescription() string { return v.Description }
+
+// GetWarning returns Permission.Warning, and is useful for accessing the field via an interface.
+func (v *Permission) GetWarning() string { return v.Warning }
 
 // GetHidden returns Permission.Hidden, and is useful for accessing the field via an interface.
 func (v *Permission) GetHidden() bool { return v.Hidden }
@@ -4188,6 +4621,16 @@ var AllPortalFlow = []PortalFlow{
 	PortalFlowInvoices,
 }
 
+// PreviewChangesResponse is returned by PreviewChanges on success.
+type PreviewChangesResponse struct {
+	// Invites, changes and removes up to 2,000 members, in order: all or none. Each change needs what the same
+	// change needs on its own.
+	MembersApply ImportReport `json:"membersApply"`
+}
+
+// GetMembersApply returns PreviewChangesResponse.MembersApply, and is useful for accessing the field via an interface.
+func (v *PreviewChangesResponse) GetMembersApply() ImportReport { return v.MembersApply }
+
 // PreviewImportResponse is returned by PreviewImport on success.
 type PreviewImportResponse struct {
 	// Adds and updates members from a CSV file: all rows or none. Each row needs what the same change
@@ -4228,6 +4671,89 @@ func (v *PriceOffer) GetText() string { return v.Text }
 
 // GetAction returns PriceOffer.Action, and is useful for accessing the field via an interface.
 func (v *PriceOffer) GetAction() PlanAction { return v.Action }
+
+// Progress includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type Progress struct {
+	// When it was created.
+	CreatedAt time.Time `json:"createdAt"`
+	// How many more people the plan has room for, across the account tree. Null for no limit. Needs `account:create:users`
+	// or `account:read:billing`.
+	SeatsLeft *int `json:"seatsLeft"`
+	// The members. Needs `account:read:users`.
+	Members ProgressMembersMemberConnection `json:"members"`
+	// The applications, oldest first. Needs `account:read:applications`, or an operator key.
+	Applications ProgressApplicationsApplicationConnection `json:"applications"`
+	// The system roles, the managed ones, then the rest, oldest first. Needs `account:read:roles` or `account:update:roles`.
+	Roles ProgressRolesRoleConnection `json:"roles"`
+}
+
+// GetCreatedAt returns Progress.CreatedAt, and is useful for accessing the field via an interface.
+func (v *Progress) GetCreatedAt() time.Time { return v.CreatedAt }
+
+// GetSeatsLeft returns Progress.SeatsLeft, and is useful for accessing the field via an interface.
+func (v *Progress) GetSeatsLeft() *int { return v.SeatsLeft }
+
+// GetMembers returns Progress.Members, and is useful for accessing the field via an interface.
+func (v *Progress) GetMembers() ProgressMembersMemberConnection { return v.Members }
+
+// GetApplications returns Progress.Applications, and is useful for accessing the field via an interface.
+func (v *Progress) GetApplications() ProgressApplicationsApplicationConnection { return v.Applications }
+
+// GetRoles returns Progress.Roles, and is useful for accessing the field via an interface.
+func (v *Progress) GetRoles() ProgressRolesRoleConnection { return v.Roles }
+
+// ProgressApplicationsApplicationConnection includes the requested fields of the GraphQL type ApplicationConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of applications.
+type ProgressApplicationsApplicationConnection struct {
+	// How many items match, on all pages.
+	TotalCount int `json:"totalCount"`
+}
+
+// GetTotalCount returns ProgressApplicationsApplicationConnection.TotalCount, and is useful for accessing the field via an interface.
+func (v *ProgressApplicationsApplicationConnection) GetTotalCount() int { return v.TotalCount }
+
+// ProgressMembersMemberConnection includes the requested fields of the GraphQL type MemberConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of members.
+type ProgressMembersMemberConnection struct {
+	// How many items match, on all pages.
+	TotalCount int `json:"totalCount"`
+}
+
+// GetTotalCount returns ProgressMembersMemberConnection.TotalCount, and is useful for accessing the field via an interface.
+func (v *ProgressMembersMemberConnection) GetTotalCount() int { return v.TotalCount }
+
+// ProgressRolesRoleConnection includes the requested fields of the GraphQL type RoleConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of roles.
+type ProgressRolesRoleConnection struct {
+	// The items.
+	Nodes []ProgressRolesRoleConnectionNodesRole `json:"nodes"`
+}
+
+// GetNodes returns ProgressRolesRoleConnection.Nodes, and is useful for accessing the field via an interface.
+func (v *ProgressRolesRoleConnection) GetNodes() []ProgressRolesRoleConnectionNodesRole {
+	return v.Nodes
+}
+
+// ProgressRolesRoleConnectionNodesRole includes the requested fields of the GraphQL type Role.
+// The GraphQL type's documentation follows.
+//
+// A named set of permissions of one scope.
+type ProgressRolesRoleConnectionNodesRole struct {
+	// Whether it is a system role or a managed one, which are never renamed or deleted.
+	Locked bool `json:"locked"`
+}
+
+// GetLocked returns ProgressRolesRoleConnectionNodesRole.Locked, and is useful for accessing the field via an interface.
+func (v *ProgressRolesRoleConnectionNodesRole) GetLocked() bool { return v.Locked }
 
 // Quota includes the GraphQL fields of Quota requested by the fragment Quota.
 // The GraphQL type's documentation follows.
@@ -4783,10 +5309,12 @@ type RoleDeleteInput struct {
 	RoleId string `json:"roleId"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey string `json:"roleKey,omitempty"`
-	// The role that its holders get instead. Required while a member or key holds it.
+	// The role that its holders get instead. While a member or key holds it, give this or `withoutReplacement`.
 	ReplacementRoleId string `json:"replacementRoleId,omitempty"`
 	// A managed role's key, in place of `replacementRoleId`.
 	ReplacementRoleKey string `json:"replacementRoleKey,omitempty"`
+	// Lets those who hold it go without: they lose their account role, or leave the applications where they held it.
+	WithoutReplacement bool `json:"withoutReplacement"`
 }
 
 // GetAccountId returns RoleDeleteInput.AccountId, and is useful for accessing the field via an interface.
@@ -4803,6 +5331,9 @@ func (v *RoleDeleteInput) GetReplacementRoleId() string { return v.ReplacementRo
 
 // GetReplacementRoleKey returns RoleDeleteInput.ReplacementRoleKey, and is useful for accessing the field via an interface.
 func (v *RoleDeleteInput) GetReplacementRoleKey() string { return v.ReplacementRoleKey }
+
+// GetWithoutReplacement returns RoleDeleteInput.WithoutReplacement, and is useful for accessing the field via an interface.
+func (v *RoleDeleteInput) GetWithoutReplacement() bool { return v.WithoutReplacement }
 
 // The role to copy, and the copy's name.
 type RoleDuplicateInput struct {
@@ -5912,7 +6443,7 @@ func (v *UserFileMembershipsMemberRole) GetName() string { return v.Name }
 // A page of users.
 type UserPage struct {
 	// The users.
-	Nodes []UserRecord `json:"nodes"`
+	Nodes []UserRow `json:"nodes"`
 	// Where the page lies.
 	PageInfo PageInfo `json:"pageInfo"`
 	// How many match, on all pages.
@@ -5920,7 +6451,7 @@ type UserPage struct {
 }
 
 // GetNodes returns UserPage.Nodes, and is useful for accessing the field via an interface.
-func (v *UserPage) GetNodes() []UserRecord { return v.Nodes }
+func (v *UserPage) GetNodes() []UserRow { return v.Nodes }
 
 // GetPageInfo returns UserPage.PageInfo, and is useful for accessing the field via an interface.
 func (v *UserPage) GetPageInfo() PageInfo { return v.PageInfo }
@@ -6036,6 +6567,222 @@ func (v *UserRecord) __premarshalJSON() (*__premarshalUserRecord, error) {
 	retval.FirstName = v.User.FirstName
 	retval.LastName = v.User.LastName
 	retval.Phone = v.User.Phone
+	return &retval, nil
+}
+
+// UserRow includes the requested fields of the GraphQL type User.
+// The GraphQL type's documentation follows.
+//
+// A person, as they see themselves and as staff see them.
+type UserRow struct {
+	UserRecord `json:"-"`
+	// Their memberships of every account, oldest first. Needs staff.
+	Memberships []UserRowMembershipsMember `json:"memberships"`
+}
+
+// GetMemberships returns UserRow.Memberships, and is useful for accessing the field via an interface.
+func (v *UserRow) GetMemberships() []UserRowMembershipsMember { return v.Memberships }
+
+// GetExternalId returns UserRow.ExternalId, and is useful for accessing the field via an interface.
+func (v *UserRow) GetExternalId() string { return v.UserRecord.ExternalId }
+
+// GetCreatedAt returns UserRow.CreatedAt, and is useful for accessing the field via an interface.
+func (v *UserRow) GetCreatedAt() time.Time { return v.UserRecord.CreatedAt }
+
+// GetVerifiedAt returns UserRow.VerifiedAt, and is useful for accessing the field via an interface.
+func (v *UserRow) GetVerifiedAt() time.Time { return v.UserRecord.VerifiedAt }
+
+// GetIsStaff returns UserRow.IsStaff, and is useful for accessing the field via an interface.
+func (v *UserRow) GetIsStaff() bool { return v.UserRecord.IsStaff }
+
+// GetId returns UserRow.Id, and is useful for accessing the field via an interface.
+func (v *UserRow) GetId() string { return v.UserRecord.User.Id }
+
+// GetEmail returns UserRow.Email, and is useful for accessing the field via an interface.
+func (v *UserRow) GetEmail() string { return v.UserRecord.User.Email }
+
+// GetFirstName returns UserRow.FirstName, and is useful for accessing the field via an interface.
+func (v *UserRow) GetFirstName() string { return v.UserRecord.User.FirstName }
+
+// GetLastName returns UserRow.LastName, and is useful for accessing the field via an interface.
+func (v *UserRow) GetLastName() string { return v.UserRecord.User.LastName }
+
+// GetPhone returns UserRow.Phone, and is useful for accessing the field via an interface.
+func (v *UserRow) GetPhone() string { return v.UserRecord.User.Phone }
+
+func (v *UserRow) UnmarshalJSON(b []byte) error {
+
+	if string(b) == "null" {
+		return nil
+	}
+
+	var firstPass struct {
+		*UserRow
+		graphql.NoUnmarshalJSON
+	}
+	firstPass.UserRow = v
+
+	err := json.Unmarshal(b, &firstPass)
+	if err != nil {
+		return err
+	}
+
+	err = json.Unmarshal(
+		b, &v.UserRecord)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+type __premarshalUserRow struct {
+	Memberships []UserRowMembershipsMember `json:"memberships"`
+
+	ExternalId string `json:"externalId"`
+
+	CreatedAt time.Time `json:"createdAt"`
+
+	VerifiedAt time.Time `json:"verifiedAt"`
+
+	IsStaff bool `json:"isStaff"`
+
+	Id string `json:"id"`
+
+	Email string `json:"email"`
+
+	FirstName string `json:"firstName"`
+
+	LastName string `json:"lastName"`
+
+	Phone string `json:"phone"`
+}
+
+func (v *UserRow) MarshalJSON() ([]byte, error) {
+	premarshaled, err := v.__premarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(premarshaled)
+}
+
+func (v *UserRow) __premarshalJSON() (*__premarshalUserRow, error) {
+	var retval __premarshalUserRow
+
+	retval.Memberships = v.Memberships
+	retval.ExternalId = v.UserRecord.ExternalId
+	retval.CreatedAt = v.UserRecord.CreatedAt
+	retval.VerifiedAt = v.UserRecord.VerifiedAt
+	retval.IsStaff = v.UserRecord.IsStaff
+	retval.Id = v.UserRecord.User.Id
+	retval.Email = v.UserRecord.User.Email
+	retval.FirstName = v.UserRecord.User.FirstName
+	retval.LastName = v.UserRecord.User.LastName
+	retval.Phone = v.UserRecord.User.Phone
+	return &retval, nil
+}
+
+// UserRowMembershipsMember includes the requested fields of the GraphQL type Member.
+// The GraphQL type's documentation follows.
+//
+// A person in one account, or in one of its applications.
+type UserRowMembershipsMember struct {
+	Person `json:"-"`
+	// The account's id.
+	AccountId string `json:"accountId"`
+}
+
+// GetAccountId returns UserRowMembershipsMember.AccountId, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetAccountId() string { return v.AccountId }
+
+// GetUserId returns UserRowMembershipsMember.UserId, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetUserId() string { return v.Person.UserId }
+
+// GetEmail returns UserRowMembershipsMember.Email, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetEmail() string { return v.Person.Email }
+
+// GetFirstName returns UserRowMembershipsMember.FirstName, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetFirstName() string { return v.Person.FirstName }
+
+// GetLastName returns UserRowMembershipsMember.LastName, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetLastName() string { return v.Person.LastName }
+
+// GetStatus returns UserRowMembershipsMember.Status, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetStatus() MemberStatus { return v.Person.Status }
+
+// GetJoinedAt returns UserRowMembershipsMember.JoinedAt, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetJoinedAt() time.Time { return v.Person.JoinedAt }
+
+// GetInvitationBounced returns UserRowMembershipsMember.InvitationBounced, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetInvitationBounced() bool { return v.Person.InvitationBounced }
+
+// GetActions returns UserRowMembershipsMember.Actions, and is useful for accessing the field via an interface.
+func (v *UserRowMembershipsMember) GetActions() []MemberAction { return v.Person.Actions }
+
+func (v *UserRowMembershipsMember) UnmarshalJSON(b []byte) error {
+
+	if string(b) == "null" {
+		return nil
+	}
+
+	var firstPass struct {
+		*UserRowMembershipsMember
+		graphql.NoUnmarshalJSON
+	}
+	firstPass.UserRowMembershipsMember = v
+
+	err := json.Unmarshal(b, &firstPass)
+	if err != nil {
+		return err
+	}
+
+	err = json.Unmarshal(
+		b, &v.Person)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+type __premarshalUserRowMembershipsMember struct {
+	AccountId string `json:"accountId"`
+
+	UserId string `json:"userId"`
+
+	Email string `json:"email"`
+
+	FirstName string `json:"firstName"`
+
+	LastName string `json:"lastName"`
+
+	Status MemberStatus `json:"status"`
+
+	JoinedAt time.Time `json:"joinedAt"`
+
+	InvitationBounced bool `json:"invitationBounced"`
+
+	Actions []MemberAction `json:"actions"`
+}
+
+func (v *UserRowMembershipsMember) MarshalJSON() ([]byte, error) {
+	premarshaled, err := v.__premarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(premarshaled)
+}
+
+func (v *UserRowMembershipsMember) __premarshalJSON() (*__premarshalUserRowMembershipsMember, error) {
+	var retval __premarshalUserRowMembershipsMember
+
+	retval.AccountId = v.AccountId
+	retval.UserId = v.Person.UserId
+	retval.Email = v.Person.Email
+	retval.FirstName = v.Person.FirstName
+	retval.LastName = v.Person.LastName
+	retval.Status = v.Person.Status
+	retval.JoinedAt = v.Person.JoinedAt
+	retval.InvitationBounced = v.Person.InvitationBounced
+	retval.Actions = v.Person.Actions
 	return &retval, nil
 }
 
@@ -6319,6 +7066,22 @@ type __AddApplicationMemberInput struct {
 // GetInput returns __AddApplicationMemberInput.Input, and is useful for accessing the field via an interface.
 func (v *__AddApplicationMemberInput) GetInput() ApplicationMemberAddInput { return v.Input }
 
+// __ApplyChangesInput is used internally by genqlient
+type __ApplyChangesInput struct {
+	AccountId    string         `json:"accountId"`
+	Changes      []MemberChange `json:"changes"`
+	KeepExisting bool           `json:"keepExisting"`
+}
+
+// GetAccountId returns __ApplyChangesInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__ApplyChangesInput) GetAccountId() string { return v.AccountId }
+
+// GetChanges returns __ApplyChangesInput.Changes, and is useful for accessing the field via an interface.
+func (v *__ApplyChangesInput) GetChanges() []MemberChange { return v.Changes }
+
+// GetKeepExisting returns __ApplyChangesInput.KeepExisting, and is useful for accessing the field via an interface.
+func (v *__ApplyChangesInput) GetKeepExisting() bool { return v.KeepExisting }
+
 // __CancelSubscriptionInput is used internally by genqlient
 type __CancelSubscriptionInput struct {
 	AccountId string `json:"accountId"`
@@ -6543,6 +7306,38 @@ type __EraseUserInput struct {
 // GetInput returns __EraseUserInput.Input, and is useful for accessing the field via an interface.
 func (v *__EraseUserInput) GetInput() UserEraseInput { return v.Input }
 
+// __ExportAuditEventsInput is used internally by genqlient
+type __ExportAuditEventsInput struct {
+	AccountId string     `json:"accountId,omitempty"`
+	Action    string     `json:"action,omitempty"`
+	ActorId   string     `json:"actorId,omitempty"`
+	TargetId  string     `json:"targetId,omitempty"`
+	Search    string     `json:"search,omitempty"`
+	Since     *time.Time `json:"since,omitempty"`
+	Until     *time.Time `json:"until,omitempty"`
+}
+
+// GetAccountId returns __ExportAuditEventsInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__ExportAuditEventsInput) GetAccountId() string { return v.AccountId }
+
+// GetAction returns __ExportAuditEventsInput.Action, and is useful for accessing the field via an interface.
+func (v *__ExportAuditEventsInput) GetAction() string { return v.Action }
+
+// GetActorId returns __ExportAuditEventsInput.ActorId, and is useful for accessing the field via an interface.
+func (v *__ExportAuditEventsInput) GetActorId() string { return v.ActorId }
+
+// GetTargetId returns __ExportAuditEventsInput.TargetId, and is useful for accessing the field via an interface.
+func (v *__ExportAuditEventsInput) GetTargetId() string { return v.TargetId }
+
+// GetSearch returns __ExportAuditEventsInput.Search, and is useful for accessing the field via an interface.
+func (v *__ExportAuditEventsInput) GetSearch() string { return v.Search }
+
+// GetSince returns __ExportAuditEventsInput.Since, and is useful for accessing the field via an interface.
+func (v *__ExportAuditEventsInput) GetSince() *time.Time { return v.Since }
+
+// GetUntil returns __ExportAuditEventsInput.Until, and is useful for accessing the field via an interface.
+func (v *__ExportAuditEventsInput) GetUntil() *time.Time { return v.Until }
+
 // __ExportMembersInput is used internally by genqlient
 type __ExportMembersInput struct {
 	AccountId string `json:"accountId"`
@@ -6611,6 +7406,14 @@ type __GetBillingInput struct {
 // GetAccountId returns __GetBillingInput.AccountId, and is useful for accessing the field via an interface.
 func (v *__GetBillingInput) GetAccountId() string { return v.AccountId }
 
+// __GetContactInput is used internally by genqlient
+type __GetContactInput struct {
+	AccountId string `json:"accountId"`
+}
+
+// GetAccountId returns __GetContactInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__GetContactInput) GetAccountId() string { return v.AccountId }
+
 // __GetCustomerInput is used internally by genqlient
 type __GetCustomerInput struct {
 	AccountId string `json:"accountId"`
@@ -6639,6 +7442,14 @@ type __GetPlatformWebhookInput struct {
 // GetWebhookId returns __GetPlatformWebhookInput.WebhookId, and is useful for accessing the field via an interface.
 func (v *__GetPlatformWebhookInput) GetWebhookId() string { return v.WebhookId }
 
+// __GetProgressInput is used internally by genqlient
+type __GetProgressInput struct {
+	AccountId string `json:"accountId"`
+}
+
+// GetAccountId returns __GetProgressInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__GetProgressInput) GetAccountId() string { return v.AccountId }
+
 // __GetRoleInput is used internally by genqlient
 type __GetRoleInput struct {
 	AccountId string `json:"accountId"`
@@ -6650,6 +7461,14 @@ func (v *__GetRoleInput) GetAccountId() string { return v.AccountId }
 
 // GetRoleId returns __GetRoleInput.RoleId, and is useful for accessing the field via an interface.
 func (v *__GetRoleInput) GetRoleId() string { return v.RoleId }
+
+// __GetSeatsLeftInput is used internally by genqlient
+type __GetSeatsLeftInput struct {
+	AccountId string `json:"accountId"`
+}
+
+// GetAccountId returns __GetSeatsLeftInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__GetSeatsLeftInput) GetAccountId() string { return v.AccountId }
 
 // __GetUserInput is used internally by genqlient
 type __GetUserInput struct {
@@ -6749,6 +7568,7 @@ type __ListApplicationMembersInput struct {
 	ApplicationId string       `json:"applicationId,omitempty"`
 	Search        string       `json:"search,omitempty"`
 	Status        MemberStatus `json:"status,omitempty"`
+	Joined        *bool        `json:"joined,omitempty"`
 	First         int          `json:"first,omitempty"`
 	After         string       `json:"after,omitempty"`
 	Last          int          `json:"last,omitempty"`
@@ -6766,6 +7586,9 @@ func (v *__ListApplicationMembersInput) GetSearch() string { return v.Search }
 
 // GetStatus returns __ListApplicationMembersInput.Status, and is useful for accessing the field via an interface.
 func (v *__ListApplicationMembersInput) GetStatus() MemberStatus { return v.Status }
+
+// GetJoined returns __ListApplicationMembersInput.Joined, and is useful for accessing the field via an interface.
+func (v *__ListApplicationMembersInput) GetJoined() *bool { return v.Joined }
 
 // GetFirst returns __ListApplicationMembersInput.First, and is useful for accessing the field via an interface.
 func (v *__ListApplicationMembersInput) GetFirst() int { return v.First }
@@ -6893,6 +7716,7 @@ type __ListAuditEventsInput struct {
 	Action    string     `json:"action,omitempty"`
 	ActorId   string     `json:"actorId,omitempty"`
 	TargetId  string     `json:"targetId,omitempty"`
+	Search    string     `json:"search,omitempty"`
 	Since     *time.Time `json:"since,omitempty"`
 	Until     *time.Time `json:"until,omitempty"`
 	First     int        `json:"first,omitempty"`
@@ -6912,6 +7736,9 @@ func (v *__ListAuditEventsInput) GetActorId() string { return v.ActorId }
 
 // GetTargetId returns __ListAuditEventsInput.TargetId, and is useful for accessing the field via an interface.
 func (v *__ListAuditEventsInput) GetTargetId() string { return v.TargetId }
+
+// GetSearch returns __ListAuditEventsInput.Search, and is useful for accessing the field via an interface.
+func (v *__ListAuditEventsInput) GetSearch() string { return v.Search }
 
 // GetSince returns __ListAuditEventsInput.Since, and is useful for accessing the field via an interface.
 func (v *__ListAuditEventsInput) GetSince() *time.Time { return v.Since }
@@ -7031,6 +7858,38 @@ func (v *__ListFailedMailInput) GetLast() int { return v.Last }
 // GetBefore returns __ListFailedMailInput.Before, and is useful for accessing the field via an interface.
 func (v *__ListFailedMailInput) GetBefore() string { return v.Before }
 
+// __ListHoldersInput is used internally by genqlient
+type __ListHoldersInput struct {
+	AccountId     string `json:"accountId,omitempty"`
+	Slug          string `json:"slug,omitempty"`
+	ApplicationId string `json:"applicationId,omitempty"`
+	First         int    `json:"first,omitempty"`
+	After         string `json:"after,omitempty"`
+	Last          int    `json:"last,omitempty"`
+	Before        string `json:"before,omitempty"`
+}
+
+// GetAccountId returns __ListHoldersInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__ListHoldersInput) GetAccountId() string { return v.AccountId }
+
+// GetSlug returns __ListHoldersInput.Slug, and is useful for accessing the field via an interface.
+func (v *__ListHoldersInput) GetSlug() string { return v.Slug }
+
+// GetApplicationId returns __ListHoldersInput.ApplicationId, and is useful for accessing the field via an interface.
+func (v *__ListHoldersInput) GetApplicationId() string { return v.ApplicationId }
+
+// GetFirst returns __ListHoldersInput.First, and is useful for accessing the field via an interface.
+func (v *__ListHoldersInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListHoldersInput.After, and is useful for accessing the field via an interface.
+func (v *__ListHoldersInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListHoldersInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListHoldersInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListHoldersInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListHoldersInput) GetBefore() string { return v.Before }
+
 // __ListKeysInput is used internally by genqlient
 type __ListKeysInput struct {
 	AccountId string `json:"accountId,omitempty"`
@@ -7057,13 +7916,17 @@ func (v *__ListKeysInput) GetBefore() string { return v.Before }
 
 // __ListMembersInput is used internally by genqlient
 type __ListMembersInput struct {
-	AccountId string       `json:"accountId,omitempty"`
-	Search    string       `json:"search,omitempty"`
-	Status    MemberStatus `json:"status,omitempty"`
-	First     int          `json:"first,omitempty"`
-	After     string       `json:"after,omitempty"`
-	Last      int          `json:"last,omitempty"`
-	Before    string       `json:"before,omitempty"`
+	AccountId          string       `json:"accountId,omitempty"`
+	Search             string       `json:"search,omitempty"`
+	Status             MemberStatus `json:"status,omitempty"`
+	RoleId             string       `json:"roleId,omitempty"`
+	IncludeSubAccounts bool         `json:"includeSubAccounts,omitempty"`
+	OrderBy            MemberOrder  `json:"orderBy,omitempty"`
+	Joined             *bool        `json:"joined,omitempty"`
+	First              int          `json:"first,omitempty"`
+	After              string       `json:"after,omitempty"`
+	Last               int          `json:"last,omitempty"`
+	Before             string       `json:"before,omitempty"`
 }
 
 // GetAccountId returns __ListMembersInput.AccountId, and is useful for accessing the field via an interface.
@@ -7074,6 +7937,18 @@ func (v *__ListMembersInput) GetSearch() string { return v.Search }
 
 // GetStatus returns __ListMembersInput.Status, and is useful for accessing the field via an interface.
 func (v *__ListMembersInput) GetStatus() MemberStatus { return v.Status }
+
+// GetRoleId returns __ListMembersInput.RoleId, and is useful for accessing the field via an interface.
+func (v *__ListMembersInput) GetRoleId() string { return v.RoleId }
+
+// GetIncludeSubAccounts returns __ListMembersInput.IncludeSubAccounts, and is useful for accessing the field via an interface.
+func (v *__ListMembersInput) GetIncludeSubAccounts() bool { return v.IncludeSubAccounts }
+
+// GetOrderBy returns __ListMembersInput.OrderBy, and is useful for accessing the field via an interface.
+func (v *__ListMembersInput) GetOrderBy() MemberOrder { return v.OrderBy }
+
+// GetJoined returns __ListMembersInput.Joined, and is useful for accessing the field via an interface.
+func (v *__ListMembersInput) GetJoined() *bool { return v.Joined }
 
 // GetFirst returns __ListMembersInput.First, and is useful for accessing the field via an interface.
 func (v *__ListMembersInput) GetFirst() int { return v.First }
@@ -7086,14 +7961,6 @@ func (v *__ListMembersInput) GetLast() int { return v.Last }
 
 // GetBefore returns __ListMembersInput.Before, and is useful for accessing the field via an interface.
 func (v *__ListMembersInput) GetBefore() string { return v.Before }
-
-// __ListPermissionsInput is used internally by genqlient
-type __ListPermissionsInput struct {
-	Scope Scope `json:"scope"`
-}
-
-// GetScope returns __ListPermissionsInput.Scope, and is useful for accessing the field via an interface.
-func (v *__ListPermissionsInput) GetScope() Scope { return v.Scope }
 
 // __ListPlatformDeliveriesInput is used internally by genqlient
 type __ListPlatformDeliveriesInput struct {
@@ -7195,6 +8062,7 @@ func (v *__ListSubAccountsInput) GetBefore() string { return v.Before }
 type __ListUsersInput struct {
 	Search    string `json:"search,omitempty"`
 	AccountId string `json:"accountId,omitempty"`
+	InAccount bool   `json:"inAccount,omitempty"`
 	First     int    `json:"first,omitempty"`
 	After     string `json:"after,omitempty"`
 	Last      int    `json:"last,omitempty"`
@@ -7206,6 +8074,9 @@ func (v *__ListUsersInput) GetSearch() string { return v.Search }
 
 // GetAccountId returns __ListUsersInput.AccountId, and is useful for accessing the field via an interface.
 func (v *__ListUsersInput) GetAccountId() string { return v.AccountId }
+
+// GetInAccount returns __ListUsersInput.InAccount, and is useful for accessing the field via an interface.
+func (v *__ListUsersInput) GetInAccount() bool { return v.InAccount }
 
 // GetFirst returns __ListUsersInput.First, and is useful for accessing the field via an interface.
 func (v *__ListUsersInput) GetFirst() int { return v.First }
@@ -7286,6 +8157,18 @@ type __OpenPortalInput struct {
 
 // GetInput returns __OpenPortalInput.Input, and is useful for accessing the field via an interface.
 func (v *__OpenPortalInput) GetInput() BillingPortalInput { return v.Input }
+
+// __PreviewChangesInput is used internally by genqlient
+type __PreviewChangesInput struct {
+	AccountId string         `json:"accountId"`
+	Changes   []MemberChange `json:"changes"`
+}
+
+// GetAccountId returns __PreviewChangesInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__PreviewChangesInput) GetAccountId() string { return v.AccountId }
+
+// GetChanges returns __PreviewChangesInput.Changes, and is useful for accessing the field via an interface.
+func (v *__PreviewChangesInput) GetChanges() []MemberChange { return v.Changes }
 
 // __PreviewImportInput is used internally by genqlient
 type __PreviewImportInput struct {
@@ -7690,6 +8573,48 @@ func AddApplicationMember(
 	}
 
 	data_ = &AddApplicationMemberResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by ApplyChanges.
+const ApplyChanges_Operation = `
+mutation ApplyChanges ($accountId: ID!, $changes: [MemberChange!]!, $keepExisting: Boolean!) {
+	membersApply(input: {accountId:$accountId,changes:$changes,keepExisting:$keepExisting,notify:true}) {
+		updated
+		rows {
+			email
+			outcome
+		}
+	}
+}
+`
+
+func ApplyChanges(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	changes []MemberChange,
+	keepExisting bool,
+) (data_ *ApplyChangesResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ApplyChanges",
+		Query:  ApplyChanges_Operation,
+		Variables: &__ApplyChangesInput{
+			AccountId:    accountId,
+			Changes:      changes,
+			KeepExisting: keepExisting,
+		},
+	}
+
+	data_ = &ApplyChangesResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -8474,6 +9399,52 @@ func EraseUser(
 	return data_, err_
 }
 
+// The query executed by ExportAuditEvents.
+const ExportAuditEvents_Operation = `
+query ExportAuditEvents ($accountId: ID!, $action: String, $actorId: ID, $targetId: ID, $search: String, $since: Time, $until: Time) {
+	account(id: $accountId) {
+		auditExport(action: $action, actorId: $actorId, targetId: $targetId, search: $search, since: $since, until: $until)
+	}
+}
+`
+
+func ExportAuditEvents(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	action string,
+	actorId string,
+	targetId string,
+	search string,
+	since *time.Time,
+	until *time.Time,
+) (data_ *ExportAuditEventsResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ExportAuditEvents",
+		Query:  ExportAuditEvents_Operation,
+		Variables: &__ExportAuditEventsInput{
+			AccountId: accountId,
+			Action:    action,
+			ActorId:   actorId,
+			TargetId:  targetId,
+			Search:    search,
+			Since:     since,
+			Until:     until,
+		},
+	}
+
+	data_ = &ExportAuditEventsResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by ExportMembers.
 const ExportMembers_Operation = `
 query ExportMembers ($accountId: ID!) {
@@ -8907,35 +9878,32 @@ func GetBilling(
 	return data_, err_
 }
 
-// The query executed by GetBrand.
-const GetBrand_Operation = `
-query GetBrand {
-	brand {
-		name
-		appUrl
-		termsUrl
-		privacyUrl
-		words {
-			application {
-				one
-				many
-				article
-			}
+// The query executed by GetContact.
+const GetContact_Operation = `
+query GetContact ($accountId: ID!) {
+	account(id: $accountId) {
+		contact {
+			name
+			email
 		}
 	}
 }
 `
 
-func GetBrand(
+func GetContact(
 	ctx_ context.Context,
 	client_ graphql.Client,
-) (data_ *GetBrandResponse, err_ error) {
+	accountId string,
+) (data_ *GetContactResponse, err_ error) {
 	req_ := &graphql.Request{
-		OpName: "GetBrand",
-		Query:  GetBrand_Operation,
+		OpName: "GetContact",
+		Query:  GetContact_Operation,
+		Variables: &__GetContactInput{
+			AccountId: accountId,
+		},
 	}
 
-	data_ = &GetBrandResponse{}
+	data_ = &GetContactResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -9053,6 +10021,7 @@ query GetMember ($accountId: ID!, $userId: ID!) {
 }
 fragment Member on Member {
 	... Person
+	accountId
 	phone
 	role {
 		... RoleName
@@ -9172,6 +10141,108 @@ func GetPlatformWebhook(
 	return data_, err_
 }
 
+// The query executed by GetProduct.
+const GetProduct_Operation = `
+query GetProduct {
+	brand {
+		name
+		appUrl
+		termsUrl
+		privacyUrl
+		words {
+			application {
+				one
+				many
+				article
+			}
+		}
+	}
+	permissions(includeHidden: true) {
+		slug
+		scope
+		resource
+		action
+		description
+		warning
+		hidden
+		feature
+	}
+	eventTypes {
+		action
+		subject
+		description
+		inAuditLog
+	}
+}
+`
+
+func GetProduct(
+	ctx_ context.Context,
+	client_ graphql.Client,
+) (data_ *GetProductResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "GetProduct",
+		Query:  GetProduct_Operation,
+	}
+
+	data_ = &GetProductResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by GetProgress.
+const GetProgress_Operation = `
+query GetProgress ($accountId: ID!) {
+	account(id: $accountId) {
+		createdAt
+		seatsLeft
+		members(first: 1) {
+			totalCount
+		}
+		applications(first: 1) {
+			totalCount
+		}
+		roles(scope: ACCOUNT, last: 1) {
+			nodes {
+				locked
+			}
+		}
+	}
+}
+`
+
+func GetProgress(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+) (data_ *GetProgressResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "GetProgress",
+		Query:  GetProgress_Operation,
+		Variables: &__GetProgressInput{
+			AccountId: accountId,
+		},
+	}
+
+	data_ = &GetProgressResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by GetRole.
 const GetRole_Operation = `
 query GetRole ($accountId: ID!, $roleId: ID!) {
@@ -9212,6 +10283,40 @@ func GetRole(
 	}
 
 	data_ = &GetRoleResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by GetSeatsLeft.
+const GetSeatsLeft_Operation = `
+query GetSeatsLeft ($accountId: ID!) {
+	account(id: $accountId) {
+		seatsLeft
+	}
+}
+`
+
+func GetSeatsLeft(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+) (data_ *GetSeatsLeftResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "GetSeatsLeft",
+		Query:  GetSeatsLeft_Operation,
+		Variables: &__GetSeatsLeftInput{
+			AccountId: accountId,
+		},
+	}
+
+	data_ = &GetSeatsLeftResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -9636,40 +10741,11 @@ func ListAccountResources(
 	return data_, err_
 }
 
-// The query executed by ListActions.
-const ListActions_Operation = `
-query ListActions {
-	auditActions
-	eventActions
-}
-`
-
-func ListActions(
-	ctx_ context.Context,
-	client_ graphql.Client,
-) (data_ *ListActionsResponse, err_ error) {
-	req_ := &graphql.Request{
-		OpName: "ListActions",
-		Query:  ListActions_Operation,
-	}
-
-	data_ = &ListActionsResponse{}
-	resp_ := &graphql.Response{Data: data_}
-
-	err_ = client_.MakeRequest(
-		ctx_,
-		req_,
-		resp_,
-	)
-
-	return data_, err_
-}
-
 // The query executed by ListApplicationMembers.
 const ListApplicationMembers_Operation = `
-query ListApplicationMembers ($accountId: ID!, $applicationId: ID!, $search: String, $status: MemberStatus, $first: Int, $after: String, $last: Int, $before: String) {
+query ListApplicationMembers ($accountId: ID!, $applicationId: ID!, $search: String, $status: MemberStatus, $joined: Boolean, $first: Int, $after: String, $last: Int, $before: String) {
 	application(accountId: $accountId, id: $applicationId) {
-		members(search: $search, status: $status, first: $first, after: $after, last: $last, before: $before) {
+		members(search: $search, status: $status, joined: $joined, first: $first, after: $after, last: $last, before: $before) {
 			nodes {
 				... ApplicationMember
 			}
@@ -9717,6 +10793,7 @@ func ListApplicationMembers(
 	applicationId string,
 	search string,
 	status MemberStatus,
+	joined *bool,
 	first int,
 	after string,
 	last int,
@@ -9730,6 +10807,7 @@ func ListApplicationMembers(
 			ApplicationId: applicationId,
 			Search:        search,
 			Status:        status,
+			Joined:        joined,
 			First:         first,
 			After:         after,
 			Last:          last,
@@ -9924,9 +11002,13 @@ const ListAssignableApplicationRoles_Operation = `
 query ListAssignableApplicationRoles ($accountId: ID!, $applicationId: ID!) {
 	application(accountId: $accountId, id: $applicationId) {
 		assignableRoles {
-			... RoleName
+			... GrantableRole
 		}
 	}
+}
+fragment GrantableRole on Role {
+	... RoleName
+	permissions
 }
 fragment RoleName on Role {
 	id
@@ -9968,9 +11050,13 @@ const ListAssignableRoles_Operation = `
 query ListAssignableRoles ($accountId: ID!) {
 	account(id: $accountId) {
 		assignableRoles {
-			... RoleName
+			... GrantableRole
 		}
 	}
+}
+fragment GrantableRole on Role {
+	... RoleName
+	permissions
 }
 fragment RoleName on Role {
 	id
@@ -10007,9 +11093,9 @@ func ListAssignableRoles(
 
 // The query executed by ListAuditEvents.
 const ListAuditEvents_Operation = `
-query ListAuditEvents ($accountId: ID!, $action: String, $actorId: ID, $targetId: ID, $since: Time, $until: Time, $first: Int, $after: String, $last: Int, $before: String) {
+query ListAuditEvents ($accountId: ID!, $action: String, $actorId: ID, $targetId: ID, $search: String, $since: Time, $until: Time, $first: Int, $after: String, $last: Int, $before: String) {
 	account(id: $accountId) {
-		auditEvents(action: $action, actorId: $actorId, targetId: $targetId, since: $since, until: $until, first: $first, after: $after, last: $last, before: $before) {
+		auditEvents(action: $action, actorId: $actorId, targetId: $targetId, search: $search, since: $since, until: $until, first: $first, after: $after, last: $last, before: $before) {
 			nodes {
 				... AuditEvent
 			}
@@ -10027,17 +11113,23 @@ fragment AuditEvent on AuditEvent {
 	actorId
 	actorName
 	action
-	targetType
 	targetId
-	before
-	after
 	requestId
+	summary
+	changes {
+		... Change
+	}
 }
 fragment PageInfo on PageInfo {
 	hasNextPage
 	hasPreviousPage
 	startCursor
 	endCursor
+}
+fragment Change on FieldChange {
+	label
+	before
+	after
 }
 `
 
@@ -10048,6 +11140,7 @@ func ListAuditEvents(
 	action string,
 	actorId string,
 	targetId string,
+	search string,
 	since *time.Time,
 	until *time.Time,
 	first int,
@@ -10063,6 +11156,7 @@ func ListAuditEvents(
 			Action:    action,
 			ActorId:   actorId,
 			TargetId:  targetId,
+			Search:    search,
 			Since:     since,
 			Until:     until,
 			First:     first,
@@ -10245,17 +11339,23 @@ fragment AuditEvent on AuditEvent {
 	actorId
 	actorName
 	action
-	targetType
 	targetId
-	before
-	after
 	requestId
+	summary
+	changes {
+		... Change
+	}
 }
 fragment PageInfo on PageInfo {
 	hasNextPage
 	hasPreviousPage
 	startCursor
 	endCursor
+}
+fragment Change on FieldChange {
+	label
+	before
+	after
 }
 `
 
@@ -10380,6 +11480,85 @@ func ListFeatures(
 	return data_, err_
 }
 
+// The query executed by ListHolders.
+const ListHolders_Operation = `
+query ListHolders ($accountId: ID!, $slug: String!, $applicationId: ID, $first: Int, $after: String, $last: Int, $before: String) {
+	account(id: $accountId) {
+		whoCan(slug: $slug, applicationId: $applicationId, first: $first, after: $after, last: $last, before: $before) {
+			nodes {
+				reason
+				role {
+					name
+				}
+				member {
+					... Person
+				}
+				apiKey {
+					name
+				}
+			}
+			pageInfo {
+				... PageInfo
+			}
+			totalCount
+		}
+	}
+}
+fragment Person on Member {
+	userId
+	email
+	firstName
+	lastName
+	status
+	joinedAt
+	invitationBounced
+	actions
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+`
+
+func ListHolders(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	slug string,
+	applicationId string,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListHoldersResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListHolders",
+		Query:  ListHolders_Operation,
+		Variables: &__ListHoldersInput{
+			AccountId:     accountId,
+			Slug:          slug,
+			ApplicationId: applicationId,
+			First:         first,
+			After:         after,
+			Last:          last,
+			Before:        before,
+		},
+	}
+
+	data_ = &ListHoldersResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by ListKeys.
 const ListKeys_Operation = `
 query ListKeys ($accountId: ID!, $first: Int, $after: String, $last: Int, $before: String) {
@@ -10475,9 +11654,9 @@ func ListKeys(
 
 // The query executed by ListMembers.
 const ListMembers_Operation = `
-query ListMembers ($accountId: ID!, $search: String, $status: MemberStatus, $first: Int, $after: String, $last: Int, $before: String) {
+query ListMembers ($accountId: ID!, $search: String, $status: MemberStatus, $roleId: ID, $includeSubAccounts: Boolean, $orderBy: MemberOrder, $joined: Boolean, $first: Int, $after: String, $last: Int, $before: String) {
 	account(id: $accountId) {
-		members(search: $search, status: $status, first: $first, after: $after, last: $last, before: $before) {
+		members(search: $search, status: $status, joined: $joined, roleId: $roleId, includeSubAccounts: $includeSubAccounts, orderBy: $orderBy, first: $first, after: $after, last: $last, before: $before) {
 			nodes {
 				... Member
 			}
@@ -10490,6 +11669,7 @@ query ListMembers ($accountId: ID!, $search: String, $status: MemberStatus, $fir
 }
 fragment Member on Member {
 	... Person
+	accountId
 	phone
 	role {
 		... RoleName
@@ -10551,6 +11731,10 @@ func ListMembers(
 	accountId string,
 	search string,
 	status MemberStatus,
+	roleId string,
+	includeSubAccounts bool,
+	orderBy MemberOrder,
+	joined *bool,
 	first int,
 	after string,
 	last int,
@@ -10560,13 +11744,17 @@ func ListMembers(
 		OpName: "ListMembers",
 		Query:  ListMembers_Operation,
 		Variables: &__ListMembersInput{
-			AccountId: accountId,
-			Search:    search,
-			Status:    status,
-			First:     first,
-			After:     after,
-			Last:      last,
-			Before:    before,
+			AccountId:          accountId,
+			Search:             search,
+			Status:             status,
+			RoleId:             roleId,
+			IncludeSubAccounts: includeSubAccounts,
+			OrderBy:            orderBy,
+			Joined:             joined,
+			First:              first,
+			After:              after,
+			Last:               last,
+			Before:             before,
 		},
 	}
 
@@ -10610,45 +11798,6 @@ func ListOwnSessions(
 	}
 
 	data_ = &ListOwnSessionsResponse{}
-	resp_ := &graphql.Response{Data: data_}
-
-	err_ = client_.MakeRequest(
-		ctx_,
-		req_,
-		resp_,
-	)
-
-	return data_, err_
-}
-
-// The query executed by ListPermissions.
-const ListPermissions_Operation = `
-query ListPermissions ($scope: Scope!) {
-	permissions(scope: $scope, includeHidden: true) {
-		slug
-		resource
-		action
-		description
-		hidden
-		feature
-	}
-}
-`
-
-func ListPermissions(
-	ctx_ context.Context,
-	client_ graphql.Client,
-	scope Scope,
-) (data_ *ListPermissionsResponse, err_ error) {
-	req_ := &graphql.Request{
-		OpName: "ListPermissions",
-		Query:  ListPermissions_Operation,
-		Variables: &__ListPermissionsInput{
-			Scope: scope,
-		},
-	}
-
-	data_ = &ListPermissionsResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -10957,10 +12106,14 @@ func ListSubAccounts(
 
 // The query executed by ListUsers.
 const ListUsers_Operation = `
-query ListUsers ($search: String, $accountId: ID, $first: Int, $after: String, $last: Int, $before: String) {
+query ListUsers ($search: String, $accountId: ID, $inAccount: Boolean! = false, $first: Int, $after: String, $last: Int, $before: String) {
 	users(search: $search, accountId: $accountId, first: $first, after: $after, last: $last, before: $before) {
 		nodes {
 			... UserRecord
+			memberships @include(if: $inAccount) {
+				... Person
+				accountId
+			}
 		}
 		pageInfo {
 			... PageInfo
@@ -10974,6 +12127,16 @@ fragment UserRecord on User {
 	createdAt
 	verifiedAt
 	isStaff
+}
+fragment Person on Member {
+	userId
+	email
+	firstName
+	lastName
+	status
+	joinedAt
+	invitationBounced
+	actions
 }
 fragment PageInfo on PageInfo {
 	hasNextPage
@@ -10995,6 +12158,7 @@ func ListUsers(
 	client_ graphql.Client,
 	search string,
 	accountId string,
+	inAccount bool,
 	first int,
 	after string,
 	last int,
@@ -11006,6 +12170,7 @@ func ListUsers(
 		Variables: &__ListUsersInput{
 			Search:    search,
 			AccountId: accountId,
+			InAccount: inAccount,
 			First:     first,
 			After:     after,
 			Last:      last,
@@ -11108,6 +12273,7 @@ query LookUpEmail ($accountId: ID!, $email: String!) {
 }
 fragment EmailLookup on EmailLookup {
 	known
+	named
 	member
 	leftSuspended
 }
@@ -11151,6 +12317,7 @@ query LookUpEmailInApplication ($accountId: ID!, $applicationId: ID!, $email: St
 }
 fragment EmailLookup on EmailLookup {
 	known
+	named
 	member
 	leftSuspended
 }
@@ -11253,6 +12420,64 @@ func OpenPortal(
 	return data_, err_
 }
 
+// The mutation executed by PreviewChanges.
+const PreviewChanges_Operation = `
+mutation PreviewChanges ($accountId: ID!, $changes: [MemberChange!]!) @dryRun {
+	membersApply(input: {accountId:$accountId,changes:$changes}) {
+		... ImportReport
+	}
+}
+fragment ImportReport on ImportReport {
+	invited
+	updated
+	unchanged
+	ignoredColumns
+	rows {
+		... ImportRow
+	}
+}
+fragment ImportRow on ImportRow {
+	line
+	email
+	outcome
+	changes {
+		... Change
+	}
+}
+fragment Change on FieldChange {
+	label
+	before
+	after
+}
+`
+
+func PreviewChanges(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	changes []MemberChange,
+) (data_ *PreviewChangesResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "PreviewChanges",
+		Query:  PreviewChanges_Operation,
+		Variables: &__PreviewChangesInput{
+			AccountId: accountId,
+			Changes:   changes,
+		},
+	}
+
+	data_ = &PreviewChangesResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The mutation executed by PreviewImport.
 const PreviewImport_Operation = `
 mutation PreviewImport ($accountId: ID!, $file: Upload!) @dryRun {
@@ -11266,10 +12491,21 @@ fragment ImportReport on ImportReport {
 	unchanged
 	ignoredColumns
 	rows {
-		line
-		email
-		outcome
+		... ImportRow
 	}
+}
+fragment ImportRow on ImportRow {
+	line
+	email
+	outcome
+	changes {
+		... Change
+	}
+}
+fragment Change on FieldChange {
+	label
+	before
+	after
 }
 `
 

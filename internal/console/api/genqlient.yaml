@@ -8,3 +8,4 @@ bindings:
   JSON: {type: encoding/json.RawMessage}
   Upload: {type: tenantry/internal/console/api.Upload}
   LimitsInput: {type: tenantry/internal/console/api.Limits}
+  MemberChange: {type: tenantry/internal/console/api.MemberChange}

@@ -9,6 +9,30 @@ import (
 // Limits overrides built-in limits, by key. Nil is unlimited, and one that is absent is the plan's.
 type Limits map[string]*int64
 
+// MemberChange is what membersApply is to do about one person. What is empty is left out.
+type MemberChange struct {
+	UserID    string `json:"userId,omitempty"`
+	Email     string `json:"email,omitempty"`
+	FirstName string `json:"firstName,omitempty"`
+	LastName  string `json:"lastName,omitempty"`
+	Phone     string `json:"phone,omitempty"`
+	// RoleID is made by RoleOrNone.
+	RoleID            **string `json:"roleId,omitempty"`
+	ApplicationID     string   `json:"applicationId,omitempty"`
+	ApplicationRoleID string   `json:"applicationRoleId,omitempty"`
+}
+
+// RoleOrNone gives a role, or for "" takes it away.
+func RoleOrNone(id string) **string {
+	if id == "" {
+		return new(*string)
+	}
+	return new(&id)
+}
+
+// Pending reports whether the person has yet to accept the invitation.
+func (p Person) Pending() bool { return p.JoinedAt.IsZero() }
+
 // Pending reports whether the person has yet to accept the invitation.
 func (m OwnMembership) Pending() bool { return m.JoinedAt.IsZero() }
 
@@ -39,3 +63,6 @@ func (b Billing) Offers(action BillingAction) bool { return slices.Contains(b.Ac
 
 // MayPay reports whether the API lists the permission to pay.
 func (a Access) MayPay() bool { return slices.Contains(a.Permissions, "account:update:billing") }
+
+// EditsUsers reports whether the API lists the permission to give anyone any application role.
+func (a Access) EditsUsers() bool { return slices.Contains(a.Permissions, "account:update:users") }

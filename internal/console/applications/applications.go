@@ -25,11 +25,7 @@ func showApplications(v *frame.Visit) error {
 }
 
 func showApplication(v *frame.Visit) error {
-	catalog, err := v.Permissions(api.ScopeApplication)
-	if err != nil {
-		return err
-	}
-	return v.Render("Overview", applicationPage(v, frame.HeldGroups(catalog, v.Access().Permissions)))
+	return v.Render("Overview", applicationPage(v))
 }
 
 func showNewApplication(v *frame.Visit) error {
@@ -77,7 +73,7 @@ func showMakeDefault(v *frame.Visit) error {
 	}
 	return v.Ask(ui.Action{
 		Title: fmt.Sprintf("Make %s the default?", application.Name), Button: "Make default", Back: applicationsURL(v),
-		Text: v.Say("Whatever names no application, a permission check included, will use this one."),
+		Text: v.Say("Screens and integrations that name no application will use this one."),
 	})
 }
 
@@ -94,10 +90,7 @@ func showDeleteApplication(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	catalog, err := v.Permissions(api.ScopeApplication)
-	if err != nil {
-		return err
-	}
+	catalog := v.Permissions(api.ScopeApplication)
 	// A product with no register has nothing to ask about, unless an earlier catalog left resources behind.
 	var choices []templ.Component
 	if v.Form.ProblemField == "deleteResources" || slices.ContainsFunc(catalog, func(p api.Permission) bool { return p.Resource == "device_endpoints" }) {

@@ -168,11 +168,9 @@ func applicationRow(v *frame.Visit, a api.ApplicationRow) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			if a.IsDefault {
-				templ_7745c5c3_Err = ui.Badge(ui.Plain, "Default").Render(ctx, templ_7745c5c3_Buffer)
-				if templ_7745c5c3_Err != nil {
-					return templ_7745c5c3_Err
-				}
+			templ_7745c5c3_Err = frame.DefaultBadge(a.ApplicationName).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
 			}
 			return nil
 		})
@@ -319,7 +317,7 @@ func deleteResourcesChoice(v *frame.Visit) templ.Component {
 	})
 }
 
-func applicationPage(v *frame.Visit, held []frame.PermissionGroup) templ.Component {
+func applicationPage(v *frame.Visit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -374,7 +372,7 @@ func applicationPage(v *frame.Visit, held []frame.PermissionGroup) templ.Compone
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = frame.HeldPermissions(v, held).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = frame.HeldPermissions(v, v.Access().Permissions).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -17,7 +17,7 @@ func (v *Visit) fail(err error) {
 		if v.Ctx.Err() == nil {
 			v.site.Log.ErrorContext(v.Ctx, "internal error", "request_id", id, "error", err)
 		}
-		refusal = &api.Error{Code: api.Internal, Message: "The server's log has the cause, under request " + id + "."}
+		refusal = &api.Error{Code: api.Internal, Message: "Something went wrong on our side. If you tell support, give them this number: " + id + "."}
 	}
 	account := v.Request.PathValue("account")
 	switch {
@@ -42,15 +42,20 @@ func (v *Visit) fail(err error) {
 type failure struct {
 	icon        ui.Icon
 	title, text string
+	// contact is whom to ask for access, if that would help.
+	contact api.Contact
 }
 
 func (v *Visit) failureOf(refusal *api.Error) failure {
-	f := failure{ui.IconWarning, "That did not work", refusal.Message}
+	f := failure{ui.IconWarning, "That did not work", v.InWords(refusal.Message, refusal.Field), api.Contact{}}
 	switch refusal.Code.Status() {
 	case http.StatusForbidden:
 		f.icon, f.title = ui.IconLock, "Access Denied"
 	case http.StatusNotFound:
 		f.icon, f.title = ui.IconSearch, "Not found"
+	}
+	if refusal == ErrDenied && v.ViewAs == nil && v.Account.Restriction != api.RestrictionBlocked {
+		f.contact = v.Contact()
 	}
 	if refusal == ErrDenied && v.Account.Restriction == api.RestrictionBlocked {
 		f.text = "This page is closed while the account is blocked."

@@ -12,7 +12,7 @@ type Gate func(*Visit) error
 // The refusals that are the console's own.
 var (
 	errSignedOut = &api.Error{Code: api.Unauthenticated, Message: "Sign in first."}
-	ErrDenied    = &api.Error{Code: api.Forbidden, Message: "Your role does not include this page. An administrator of the account can change that."}
+	ErrDenied    = &api.Error{Code: api.Forbidden, Message: "Your role does not include this page."}
 	ErrNoPage    = &api.Error{Code: api.NotFound, Message: "There is no page at this address."}
 
 	ErrUnknownForm = &api.Error{Code: api.BadInput, Message: "This page has no such form."}

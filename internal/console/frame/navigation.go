@@ -27,7 +27,7 @@ var (
 	applicationList = Destination{api.NavigationItemApplications, "applications", "Applications", ui.IconApplications}
 	Administration  = []Destination{
 		{api.NavigationItemAccountSettings, "settings", "Administrator", ui.IconShield},
-		{api.NavigationItemApplicationMembers, "members", "Members", ui.IconPerson},
+		{api.NavigationItemApplicationMembers, "members", "Administrator", ui.IconPerson},
 		{api.NavigationItemAccountManagement, "sub-accounts", "Account Management", ui.IconTree},
 		{api.NavigationItemAccessExplorer, "access", "Access Explorer", ui.IconSearch},
 		{api.NavigationItemAuditLog, "audit", "Audit Log", ui.IconLog},
@@ -62,15 +62,15 @@ func (v *Visit) sidebar() []linkGroup {
 // sidebarOutside is the sidebar of a page that is in no account.
 func (v *Visit) sidebarOutside() []linkGroup {
 	groups := []linkGroup{{links: []ui.Link{
-		v.link(v.Home()+"/accounts", "Your accounts", ui.IconTree), v.link(v.Home()+"/profile", "Profile", ui.IconPerson),
+		v.link(v.Home()+"/accounts", "Your Accounts", ui.IconTree), v.link(v.Home()+"/profile", "Profile", ui.IconPerson),
 	}}}
 	if v.IsStaff {
 		groups = append(groups, linkGroup{"Staff", []ui.Link{
 			v.link(v.StaffURL("accounts"), "Accounts", ui.IconApplications),
-			v.link(v.StaffURL("users"), "People", ui.IconSearch),
+			v.link(v.StaffURL("users"), "Users", ui.IconSearch),
 			v.link(v.StaffURL("events"), "Events", ui.IconLog),
-			v.link(v.StaffURL("webhooks"), "Platform webhooks", ui.IconWebhook),
-			v.link(v.StaffURL("mail"), "Failed mail", ui.IconMail),
+			v.link(v.StaffURL("webhooks"), "Platform Webhooks", ui.IconWebhook),
+			v.link(v.StaffURL("mail"), "Failed Mail", ui.IconMail),
 		}})
 	}
 	return groups

@@ -40,16 +40,21 @@ func (v *Visit) Neighbours(info api.PageInfo) ui.Pages {
 		if !exists {
 			return ""
 		}
-		query := v.Request.URL.Query()
-		query.Del("after")
-		query.Del("before")
-		query.Set(name, cursor)
-		return v.Here() + "?" + query.Encode()
+		return v.Varied(v.Here(), name, cursor)
 	}
 	return ui.Pages{
 		Previous: neighbour(info.HasPreviousPage, "before", info.StartCursor),
 		Next:     neighbour(info.HasNextPage, "after", info.EndCursor),
 	}
+}
+
+// Varied returns an address with this page's filters, from its start, and one parameter set.
+func (v *Visit) Varied(address, name, value string) string {
+	query := v.Request.URL.Query()
+	query.Del("after")
+	query.Del("before")
+	query.Set(name, value)
+	return address + "?" + query.Encode()
 }
 
 // Filtered reports whether the list is narrowed or paged, so that an empty page does not mean an empty list.

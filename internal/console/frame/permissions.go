@@ -1,10 +1,47 @@
 package frame
 
 import (
+	"regexp"
 	"slices"
+	"strings"
 
 	"tenantry/internal/console/api"
 )
+
+// Permissions lists the catalog's permissions of a scope.
+func (v *Visit) Permissions(scope api.Scope) []api.Permission {
+	return slices.DeleteFunc(slices.Clone(v.product.Permissions), func(p api.Permission) bool { return p.Scope != scope })
+}
+
+// Described lists the permissions that have one of the slugs, in the catalog's order.
+func (v *Visit) Described(slugs ...string) []api.Permission {
+	return slices.DeleteFunc(slices.Clone(v.product.Permissions), func(p api.Permission) bool { return !slices.Contains(slugs, p.Slug) })
+}
+
+// Warnings says what to know before granting the slugs.
+func (v *Visit) Warnings(slugs []string) (warnings []string) {
+	for _, p := range v.product.Permissions {
+		if p.Warning != "" && slices.Contains(slugs, p.Slug) {
+			warnings = append(warnings, p.Warning)
+		}
+	}
+	return warnings
+}
+
+var slugPattern = regexp.MustCompile(`\b(account|app):[a-z0-9_]+:[a-z0-9_]+`)
+
+// InWords rewords a message of the API for someone who knows no slug, nor what the API calls a field.
+func (v *Visit) InWords(message, field string) string {
+	if rest, found := strings.CutPrefix(message, field+" "); found && field != "" {
+		message = v.Label(field) + " " + rest
+	}
+	return slugPattern.ReplaceAllStringFunc(message, func(slug string) string {
+		for _, p := range v.Described(slug) {
+			return "“" + p.Description + "”"
+		}
+		return slug
+	})
+}
 
 // PermissionGroup is the permissions on one resource.
 type PermissionGroup struct {
@@ -33,9 +70,4 @@ func GroupByResource(permissions []api.Permission) []PermissionGroup {
 		groups[i].Permissions = append(groups[i].Permissions, p)
 	}
 	return groups
-}
-
-// HeldGroups groups the permissions that have one of the slugs. It changes catalog.
-func HeldGroups(catalog []api.Permission, slugs []string) []PermissionGroup {
-	return GroupByResource(slices.DeleteFunc(catalog, func(p api.Permission) bool { return !slices.Contains(slugs, p.Slug) }))
 }

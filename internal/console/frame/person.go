@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"bytes"
 	"encoding/json"
 	"slices"
 	"tenantry/internal/console/api"
@@ -16,7 +17,11 @@ func (v *Visit) EndSession(page Screen) error {
 
 // DownloadExport answers with all that is stored about a person.
 func (v *Visit) DownloadExport(export json.RawMessage) error {
-	return v.Download("personal-data.json", "application/json", Indented(export)+"\n")
+	var text bytes.Buffer
+	if err := json.Indent(&text, export, "", "  "); err != nil {
+		return err
+	}
+	return v.Download("personal-data.json", "application/json", text.String()+"\n")
 }
 
 // Invitations lists the memberships that the person has yet to accept or decline.

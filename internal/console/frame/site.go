@@ -64,7 +64,7 @@ type Site struct {
 	// Resources is the sidebar's part for the register.
 	Resources []Destination
 
-	brand atomic.Pointer[api.Brand]
+	product atomic.Pointer[api.GetProductResponse]
 }
 
 // Handler serves the routes and the assets.
@@ -97,7 +97,7 @@ func (s *Site) serve(admit Gate, run Screen) http.Handler {
 		v := &Visit{site: s, Writer: w, Request: r, Ctx: r.Context(), status: http.StatusOK}
 		v.Form = ui.Form{Values: r.URL.Query()}
 		v.API = api.Client{Handler: s.API, Token: request.Cookie(r, request.CookieName), View: viewOf(r), Browser: w}
-		err := v.loadBrand()
+		err := v.loadProduct()
 		if err == nil {
 			err = admit(v)
 		}

@@ -3,15 +3,11 @@ package frame
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/a-h/templ"
 
 	"tenantry/internal/base/words"
 	"tenantry/internal/console/api"
@@ -35,8 +31,9 @@ type Visit struct {
 	Form   ui.Form
 	status int
 
-	Brand api.Brand
-	words words.Words
+	Brand   api.Brand
+	words   words.Words
+	product *api.GetProductResponse
 
 	// The gate fills in as much of the rest as the address names.
 	api.Viewer
@@ -68,7 +65,7 @@ func (v *Visit) readForm() error {
 			return Invalid("", "The form is not valid UTF-8.")
 		}
 	}
-	v.Form.Values = v.Request.PostForm
+	v.Form.Values, v.API.Once = v.Request.PostForm, v.Request.PostForm.Get(ui.OnceInput)
 	return nil
 }
 
@@ -142,56 +139,4 @@ func With(address string, parameters ...string) string {
 		}
 	}
 	return strings.TrimSuffix(address+"?"+query.Encode(), "?")
-}
-
-// Render answers with a screen inside the frame that fits the visit.
-func (v *Visit) Render(title string, content templ.Component) error {
-	page := document(v, title, v.takeNotice(), content)
-	v.Writer.Header().Set("Content-Type", "text/html; charset=utf-8")
-	v.Writer.WriteHeader(v.status)
-	_ = page.Render(v.Ctx, v.Writer) // fails only when the browser has gone
-	return nil
-}
-
-// Ask answers with a form of its own.
-func (v *Visit) Ask(action ui.Action, inputs ...templ.Component) error {
-	return v.Render(action.Title, dialog(v, action, templ.Join(inputs...)))
-}
-
-// Download answers with a file to save.
-func (v *Visit) Download(name, contentType, content string) error {
-	v.Writer.Header().Set("Content-Type", contentType)
-	v.Writer.Header().Set("Content-Disposition", `attachment; filename="`+name+`"`)
-	_, _ = io.WriteString(v.Writer, content) // fails only when the browser has gone
-	return nil
-}
-
-// Redirect sends the browser on with a GET.
-func (v *Visit) Redirect(address string) error {
-	http.Redirect(v.Writer, v.Request, address, http.StatusSeeOther)
-	return nil
-}
-
-// Done goes to a page that says what has been done, in the product's words.
-func (v *Visit) Done(address, format string, args ...any) error {
-	v.leaveNotice(fmt.Sprintf(v.Worded(format), args...))
-	return v.Redirect(address)
-}
-
-// Refused shows a form again, with what was typed and the API's refusal.
-func (v *Visit) Refused(err error, again Screen) error {
-	refusal, ok := api.Refusal(err)
-	if !ok {
-		return err
-	}
-	v.status, v.Form.Problem, v.Form.ProblemField = refusal.Code.Status(), refusal.Message, refusal.Field
-	return again(v)
-}
-
-// RefusedOn is refused for a form in which only one input can be at fault.
-func (v *Visit) RefusedOn(input string, err error, again Screen) error {
-	if refusal, ok := api.Refusal(err); ok {
-		refusal.Field = input
-	}
-	return v.Refused(err, again)
 }

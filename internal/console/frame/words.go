@@ -1,9 +1,7 @@
 package frame
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"strings"
 	"unicode"
 
@@ -25,6 +23,14 @@ func Count(n int, noun string) string {
 	return Number(n) + " " + noun
 }
 
+// List joins words as a sentence does: "a, b and c".
+func List(items []string) string {
+	if last := len(items) - 1; last > 0 {
+		return strings.Join(items[:last], ", ") + " and " + items[last]
+	}
+	return strings.Join(items, "")
+}
+
 // Label turns a name of the API, such as sub_accounts or subAccounts, into "Sub-accounts".
 func Label(name string) string {
 	var words strings.Builder
@@ -40,7 +46,7 @@ func Label(name string) string {
 			words.WriteRune(r)
 		}
 	}
-	return strings.NewReplacer("Sub account", "Sub-account", "Api key", "API key").Replace(words.String())
+	return strings.NewReplacer("Sub account", "Sub-account", "Api key", "API key", "Url", "URL", "External id", "Your id").Replace(words.String())
 }
 
 // myRole names the person's role where they are.
@@ -70,15 +76,6 @@ var (
 		api.AccountStatusGracePeriod: ui.Warning, api.AccountStatusExpired: ui.Danger,
 	}
 )
-
-// Indented spreads JSON over lines for reading, or returns "" for none.
-func Indented(value json.RawMessage) string {
-	var text bytes.Buffer
-	if json.Indent(&text, value, "", "  ") != nil || text.String() == "null" {
-		return ""
-	}
-	return text.String()
-}
 
 // NeedsPeriod reports whether a count is monthly and its name does not say so.
 func NeedsPeriod(name string, monthly bool) bool {

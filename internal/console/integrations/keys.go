@@ -40,19 +40,19 @@ func showNewKey(v *frame.Visit) error {
 			return err
 		}
 		if len(roles) > 0 {
-			applications = append(applications, roleChoice{id: a.Id, name: a.Name, options: frame.RoleOptions("No access", api.RoleName{}, roles)})
+			applications = append(applications, roleChoice{id: a.Id, name: a.Name, options: v.RoleOptions("No access", api.RoleName{}, roles)})
 		}
 	}
 	return v.Ask(ui.Action{
 		Title: "New API key", Button: "Create key", Back: v.KeysURL(),
 		Text: "A key belongs to the account and outlives its creator. It can hold no more than you do.",
-	}, v.NameInput(""), keyFields(v, frame.RoleOptions("No account role", own, accountRoles), applications))
+	}, v.NameInput(""), keyFields(v, v.RoleOptions("No account role", own, accountRoles), applications))
 }
 
 func createKey(v *frame.Visit) error {
 	input := api.ApiKeyCreateInput{AccountId: v.Account.Id, Name: v.Form.Get("name"), RoleId: v.Form.Get("roleId")}
 	var err error
-	if input.ExpiresAt, err = v.Day("expiresAt", 1); err != nil {
+	if input.ExpiresAt, err = v.Day("expiresAt", v.Zone(), 1); err != nil {
 		return v.Refused(err, showNewKey)
 	}
 	for _, a := range v.Account.MyApplications {

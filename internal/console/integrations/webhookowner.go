@@ -122,7 +122,7 @@ type platformWebhooks struct {
 
 func (p platformWebhooks) screen() webhookScreen {
 	return webhookScreen{
-		title: "Platform webhooks", purpose: "Send the events of every account to your own backend, signed as Standard Webhooks.",
+		title: "Platform Webhooks", purpose: "Send the events of every account to your own backend, signed as Standard Webhooks.",
 		folder: p.StaffURL("webhooks"), back: p.StaffURL("webhooks"), reads: true, manages: true, ends: true,
 	}
 }

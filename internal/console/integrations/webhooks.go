@@ -21,14 +21,10 @@ func webhooksURL(v *frame.Visit) string { return ownerOf(v).screen().back }
 
 // openWebhookForm shows a webhook's settings as they were sent, or else as they are saved. A new one has no id.
 func openWebhookForm(v *frame.Visit, title, button string, hook api.Webhook) error {
-	actions, err := v.Actions()
-	if err != nil {
-		return err
-	}
 	if v.Posted() {
 		hook.Events, hook.Enabled = v.Form.Values["events"], v.Form.Values.Has("enabled")
 	}
-	return v.Ask(ui.Action{Title: title, Button: button, Back: webhooksURL(v)}, webhookFields(v, hook, actions))
+	return v.Ask(ui.Action{Title: title, Button: button, Back: webhooksURL(v)}, webhookFields(v, hook))
 }
 
 // initialSwitch is what the switch would have sent when its page was first drawn.

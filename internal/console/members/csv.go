@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"io"
 
+	"tenantry/internal/base/textfile"
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
@@ -17,9 +18,14 @@ func exportUsers(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	// Without the mark, a spreadsheet may not read the file as UTF-8.
-	const byteOrderMark = "\uFEFF"
-	return v.Download("members.csv", "text/csv; charset=utf-8", byteOrderMark+answer.Account.MemberExport)
+	return v.DownloadSheet("users.csv", answer.Account.MemberExport)
+}
+
+// showTemplate answers with a file to fill in, whose one row is an example.
+func showTemplate(v *frame.Visit) error {
+	sheet := textfile.NewSheet("email", "first name", "last name", "phone", "role", v.Say("application"), v.Say("application role"))
+	sheet.Add("ada@example.com", "Ada", "King", "", "", v.Account.DefaultApplication.Name, "")
+	return v.DownloadSheet("users-template.csv", sheet.String())
 }
 
 func showImport(v *frame.Visit) error { return askForFile(v, nil) }
@@ -39,6 +45,9 @@ func importUsers(v *frame.Visit) error {
 	}
 	err := step(v)
 	if refusal, ok := api.Refusal(err); ok {
+		if len(refusal.Rows) > 0 { // which are listed
+			refusal.Message = "Nothing was imported. Mend these lines, and choose the file again."
+		}
 		return v.Refused(err, func(v *frame.Visit) error { return askForFile(v, refusal.Rows) })
 	}
 	return err
@@ -54,11 +63,12 @@ func previewImport(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	answer, err := api.PreviewImport(v.Ctx, v.API, v.Account.Id, file)
+	var effects api.Effects
+	answer, err := api.PreviewImport(v.Ctx, v.API.Reporting(&effects), v.Account.Id, file)
 	if err != nil {
 		return err
 	}
-	return v.Render("Review the import", importPreview(v, answer.MemberImport, base64.StdEncoding.EncodeToString(file)))
+	return v.Render("Review the import", importPreview(v, answer.MemberImport, v.Warnings(effects.Gained()), base64.StdEncoding.EncodeToString(file)))
 }
 
 func commitImport(v *frame.Visit) error {

@@ -16,7 +16,7 @@ type userEditor struct {
 	applications  []assignment
 	// otherApplications are those where the person has no role yet, and applicationRoles the roles to give there.
 	otherApplications []ui.Option
-	applicationRoles  []api.RoleName
+	applicationRoles  []api.GrantableRole
 }
 
 // assignment is the person's role in one organisation or application.
@@ -40,7 +40,7 @@ const (
 )
 
 // notAMember stands in for a role in an organisation that the person is not in.
-var notAMember = api.RoleName{Id: "outside", Name: "Not a member"}
+var notAMember = api.RoleName{Id: "outside", Name: "Not in this account"}
 
 func showEditUser(v *frame.Visit) error {
 	user, err := userOffering(v, api.MemberActionEdit)
@@ -69,7 +69,7 @@ func organisationAssignments(v *frame.Visit, user api.Member) ([]assignment, err
 			if err != nil {
 				return nil, err
 			}
-			line.options = frame.RoleOptions("No account role", m.Role, roles)
+			line.options = v.RoleOptions("No account role", m.Role, roles)
 		}
 		lines = append(lines, line)
 	}
@@ -78,7 +78,7 @@ func organisationAssignments(v *frame.Visit, user api.Member) ([]assignment, err
 		// Where the visitor cannot list members, a membership would be missing from the list above.
 		joined := slices.ContainsFunc(user.Memberships, func(m api.Membership) bool { return m.Account.Id == o.Id })
 		if !joined && o.access.Shows(api.NavigationItemUserManagement) {
-			options := append([]ui.Option{{Value: notAMember.Id, Label: notAMember.Name}}, frame.RoleOptions("No account role", api.RoleName{}, o.roles)...)
+			options := append([]ui.Option{{Value: notAMember.Id, Label: notAMember.Name}}, v.RoleOptions("No account role", api.RoleName{}, o.roles)...)
 			lines = append(lines, assignment{o.Id, o.Name, notAMember, options, organisationInput})
 		}
 	}
@@ -93,7 +93,7 @@ func addApplicationAssignments(v *frame.Visit, editor *userEditor) error {
 			return err
 		}
 		editor.applications = append(editor.applications, assignment{
-			h.Application.Id, h.Application.Name, h.Role, frame.RoleOptions("No access", h.Role, roles), applicationInput,
+			h.Application.Id, h.Application.Name, h.Role, v.RoleOptions("No access", h.Role, roles), applicationInput,
 		})
 	}
 	applications, err := v.KnownApplications(nil)
@@ -110,11 +110,11 @@ func addApplicationAssignments(v *frame.Visit, editor *userEditor) error {
 }
 
 // joinRoleOptions starts empty, rather than on the strongest role, if the default one is not among them.
-func (e userEditor) joinRoleOptions() []ui.Option {
+func (e userEditor) joinRoleOptions(v *frame.Visit) []ui.Option {
 	if defaultRole(e.applicationRoles) == "" {
-		return frame.RoleOptions("Choose a role", api.RoleName{}, e.applicationRoles)
+		return v.RoleOptions("Choose a role", api.RoleName{}, e.applicationRoles)
 	}
-	return frame.RoleOptions("", api.RoleName{}, e.applicationRoles)
+	return v.RoleOptions("", api.RoleName{}, e.applicationRoles)
 }
 
 // keepEdits leaves in a refused form only the edits that the page still has a place for. Every other input shows the

@@ -73,7 +73,7 @@ func (s userSave) edits(prefix string) iter.Seq2[string, string] {
 func (s userSave) applicationRoles() {
 	if id := s.Form.Get(joinInput); id != "" {
 		_, _ = api.AddApplicationMember(s.Ctx, s.batch.Step(joinRoleInput), api.ApplicationMemberAddInput{
-			AccountId: s.Account.Id, ApplicationId: id, Email: s.member.Email, RoleId: s.Form.Get(joinRoleInput),
+			AccountId: s.Account.Id, ApplicationId: id, Email: s.member.Email, RoleId: s.Form.Get(joinRoleInput), Notify: true,
 		})
 	}
 	for id, roleID := range s.edits(applicationInput) {

@@ -12,12 +12,13 @@ import (
 
 func showMembers(v *frame.Visit) error {
 	w := v.Window()
+	status, joined := v.StatusFilter()
 	answer, err := api.ListApplicationMembers(v.Ctx, v.API, v.Account.Id, v.Application.Id,
-		v.Form.Get("search"), api.MemberStatus(v.Form.Get("status")), w.First, w.After, w.Last, w.Before)
+		v.Form.Get("search"), status, joined, w.First, w.After, w.Last, w.Before)
 	if err != nil {
 		return err
 	}
-	return v.Render("Members", membersPage(v, answer.Application.Members))
+	return v.Render("Administrator", membersPage(v, answer.Application.Members))
 }
 
 // membersURL is the member list, or the account's overview for someone who may add members but not list them.
@@ -29,7 +30,7 @@ func membersURL(v *frame.Visit) string {
 }
 
 // defaultRole returns the id of the role to preselect, or "".
-func defaultRole(roles []api.RoleName) string {
+func defaultRole(roles []api.GrantableRole) string {
 	for _, role := range roles {
 		if role.IsDefault {
 			return role.Id
@@ -40,8 +41,8 @@ func defaultRole(roles []api.RoleName) string {
 
 // applicationRoleSelect offers the application roles that the visitor may give. With no role held and no default
 // among them, it starts empty rather than on the strongest.
-func applicationRoleSelect(v *frame.Visit, held api.RoleName) (templ.Component, error) {
-	roles, err := v.AssignableRolesIn(v.Application.Id)
+func applicationRoleSelect(v *frame.Visit, applicationID string, held api.RoleName) (templ.Component, error) {
+	roles, err := v.AssignableRolesIn(applicationID)
 	field, none := ui.Field{Name: "roleId", Label: v.Say("Application role"), Value: held.Id, Required: true}, ""
 	if field.Value == "" {
 		field.Value = defaultRole(roles)
@@ -49,14 +50,14 @@ func applicationRoleSelect(v *frame.Visit, held api.RoleName) (templ.Component, 
 	if field.Value == "" {
 		none = "Choose a role"
 	}
-	return ui.Select(v.Form, field, frame.RoleOptions(none, held, roles)), err
+	return ui.Select(v.Form, field, v.RoleOptions(none, held, roles)), err
 }
 
 func askMemberEmail(v *frame.Visit) error {
 	return v.Ask(ui.Action{
 		Title: "Add member", Button: "Continue", Lookup: true, Back: membersURL(v),
 		Text: fmt.Sprintf("Give someone a role in %s. Start with their address.", v.Application.Name),
-	}, emailInput(v))
+	}, ui.Input(v.Form, ui.Field{Name: "email", Label: "Email", Type: "email", Required: true, Focus: true}), inviteSeveral(v))
 }
 
 func showAddMember(v *frame.Visit) error {
@@ -68,25 +69,29 @@ func showAddMember(v *frame.Visit) error {
 	switch {
 	case err != nil:
 	case lookup.Member:
-		err = frame.Invalid("email", v.Say("This person already has a role in this application."))
+		err = frame.Invalid("email", v.Say("This user already has a role in this application."))
 	case !lookup.Known && !v.Access().Offers(api.PageActionAddNewAddress):
-		err = frame.Invalid("email", "Nobody is registered with this address, and you can only add people who are.")
+		err = frame.Invalid("email", "Nobody is registered with this address, and you can only add users who are.")
 	}
 	if err != nil {
 		return v.Refused(err, askMemberEmail)
 	}
-	role, err := applicationRoleSelect(v, api.RoleName{})
+	if !lookup.Named { // the account may have entered a name, which a further role leaves as it is
+		inAccount, err := api.LookUpEmail(v.Ctx, v.API, v.Account.Id, v.Form.Get("email"))
+		lookup.Named = err == nil && inAccount.Account.EmailLookup.Member
+	}
+	role, err := applicationRoleSelect(v, v.Application.Id, api.RoleName{})
 	if err != nil {
 		return err
 	}
 	return v.Ask(ui.Action{Title: "Add member", Button: "Add member", Back: membersURL(v)},
-		inviteeFields(v, lookup.Known), suspensionWarning(lookup.LeftSuspended, v.Account.Name), role)
+		newMemberFields(v, lookup), suspensionWarning(lookup.LeftSuspended, v.Account.Name), role)
 }
 
 func addMember(v *frame.Visit) error {
 	answer, err := api.AddApplicationMember(v.Ctx, v.API, api.ApplicationMemberAddInput{
 		AccountId: v.Account.Id, ApplicationId: v.Application.Id, Email: v.Form.Get("email"), RoleId: v.Form.Get("roleId"),
-		FirstName: v.Form.Get("firstName"), LastName: v.Form.Get("lastName"), Phone: v.Form.Get("phone"),
+		FirstName: v.Form.Get("firstName"), LastName: v.Form.Get("lastName"), Phone: v.Form.Get("phone"), Notify: true,
 	})
 	if err != nil {
 		return v.Refused(err, showAddMember)
@@ -108,7 +113,7 @@ func showChangeRole(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	role, err := applicationRoleSelect(v, m.ApplicationRole)
+	role, err := applicationRoleSelect(v, v.Application.Id, m.ApplicationRole)
 	if err != nil {
 		return err
 	}

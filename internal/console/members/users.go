@@ -1,9 +1,10 @@
 package members
 
 import (
+	"cmp"
 	"fmt"
-
-	"github.com/a-h/templ"
+	"slices"
+	"strings"
 
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/frame"
@@ -12,12 +13,78 @@ import (
 
 func usersURL(v *frame.Visit) string { return v.ListAt(api.NavigationItemUserManagement, "users") }
 
+// sortings are the list's orders, by the word for each in its address. A minus before it turns it round.
+var sortings = map[string]api.MemberOrderField{
+	"email": api.MemberOrderFieldEmail, "first": api.MemberOrderFieldFirstName, "last": api.MemberOrderFieldLastName,
+}
+
+func orderAsked(v *frame.Visit) api.MemberOrder {
+	name, descending := strings.CutPrefix(v.Form.Get("sort"), "-")
+	order := api.MemberOrder{Field: cmp.Or(sortings[name], api.MemberOrderFieldEmail), Direction: api.OrderDirectionAsc}
+	if descending {
+		order.Direction = api.OrderDirectionDesc
+	}
+	return order
+}
+
+func userColumns(v *frame.Visit) []ui.Column {
+	sorting := func(label, name string) ui.Column {
+		column := ui.Column{Label: label, URL: v.Varied(v.Here(), "sort", name)}
+		switch order := orderAsked(v); {
+		case order.Field != sortings[name]:
+		case order.Direction == api.OrderDirectionDesc:
+			column.Sorted = "descending"
+		default:
+			column.Sorted, column.URL = "ascending", v.Varied(v.Here(), "sort", "-"+name)
+		}
+		return column
+	}
+	return []ui.Column{
+		sorting("Email", "email"), sorting("First Name", "first"), sorting("Last Name", "last"),
+		{Label: "Status"}, {Label: "Account (Role)"}, {Label: v.Say("Application (Role)")}, {Label: ui.Actions},
+	}
+}
+
 func showUsers(v *frame.Visit) error {
-	page, err := v.Users()
+	page, err := v.Users(orderAsked(v), true)
 	if err != nil {
 		return err
 	}
-	return v.Render("User Management", usersPage(v, page))
+	roles, err := roleFilter(v, page.Nodes)
+	if err != nil {
+		return err
+	}
+	return v.Render("User Management", usersPage(v, page, roles))
+}
+
+// roleFilter offers every role or, to someone who may not list them, those that the page shows.
+func roleFilter(v *frame.Visit, users []api.Member) ([]ui.Option, error) {
+	options := []ui.Option{{Label: "Any role"}}
+	offer := func(scope api.Scope, id, name string) {
+		if id != "" && !slices.ContainsFunc(options, func(o ui.Option) bool { return o.Value == id }) {
+			options = append(options, ui.Option{Value: id, Label: name, Group: v.Label(strings.ToLower(string(scope))) + " roles"})
+		}
+	}
+	for _, scope := range []api.Scope{api.ScopeAccount, api.ScopeApplication} {
+		roles, err := v.Roles(scope)
+		if err != nil {
+			return nil, err
+		}
+		for _, role := range roles {
+			offer(scope, role.Id, role.Name)
+		}
+		for _, user := range users {
+			if user.AccountId == v.Account.Id && scope == api.ScopeAccount {
+				offer(scope, user.Role.Id, user.Role.Name)
+			}
+			for _, held := range user.ApplicationRoles {
+				if user.AccountId == v.Account.Id && scope == api.ScopeApplication {
+					offer(scope, held.Role.Id, held.Role.Name)
+				}
+			}
+		}
+	}
+	return options, nil
 }
 
 func userInPath(v *frame.Visit) api.MemberInput {
@@ -34,28 +101,13 @@ func userOffering(v *frame.Visit, action api.MemberAction) (api.Member, error) {
 }
 
 // askAboutUser confirms an item of a member's menu. The title takes the member's name.
-func askAboutUser(v *frame.Visit, item api.MemberAction, action ui.Action, inputs ...templ.Component) error {
+func askAboutUser(v *frame.Visit, item api.MemberAction, action ui.Action) error {
 	user, err := userOffering(v, item)
 	if err != nil {
 		return err
 	}
 	action.Title, action.Back = fmt.Sprintf(action.Title, user.Name()), usersURL(v)
-	return v.Ask(action, append([]templ.Component{personCard(user.Person)}, inputs...)...)
-}
-
-func showSuspend(v *frame.Visit) error {
-	return askAboutUser(v, api.MemberActionSuspend, ui.Action{
-		Title: "Suspend %s?", Button: "Suspend", Danger: true,
-		Text: "They lose all access to this account at once. Their roles and their seat are kept until you restore them.",
-	})
-}
-
-func suspend(v *frame.Visit) error {
-	answer, err := api.SuspendMember(v.Ctx, v.API, userInPath(v))
-	if err != nil {
-		return v.Refused(err, showSuspend)
-	}
-	return v.Done(usersURL(v), "%s is suspended.", answer.MemberSuspend.Email)
+	return v.Ask(action, personCard(user.Person))
 }
 
 func showRestore(v *frame.Visit) error {
@@ -84,26 +136,4 @@ func resend(v *frame.Visit) error {
 		return v.Refused(err, showResend)
 	}
 	return v.Done(usersURL(v), "A new invitation is on its way to %s.", answer.MemberResendInvitation.Email)
-}
-
-func showDeleteUser(v *frame.Visit) error {
-	return askAboutUser(v, api.MemberActionDelete, ui.Action{
-		Title: "Delete %s?", Button: "Delete user", Danger: true,
-		Text: v.Say("They lose access to this account and to every application in it. This cannot be undone."),
-	}, everywhereChoice(v))
-}
-
-func deleteUser(v *frame.Visit) error {
-	var effects api.Effects
-	_, err := api.RemoveMember(v.Ctx, v.API.Reporting(&effects), api.MemberRemoveInput{
-		AccountId: v.Account.Id, UserId: v.Request.PathValue("user"), Everywhere: v.Form.Values.Has("everywhere"),
-	})
-	if err != nil {
-		return v.Refused(err, showDeleteUser)
-	}
-	notice := "The user is deleted from this account."
-	for _, warning := range effects.Warnings {
-		notice += " " + warning.Message
-	}
-	return v.Done(usersURL(v), "%s", notice)
 }

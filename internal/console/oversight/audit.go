@@ -2,29 +2,31 @@ package oversight
 
 import (
 	"cmp"
-	"encoding/json"
+	"strings"
+	"time"
 
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
 )
 
-func actionOptions(v *frame.Visit) ([]ui.Option, error) {
-	actions, err := v.Actions()
-	options := []ui.Option{{Label: "Any action"}}
-	for _, action := range actions {
-		options = append(options, ui.Option{Value: action, Label: v.Label(action)})
+func actionOptions(v *frame.Visit) []ui.Option {
+	options := []ui.Option{{Label: "Any event"}}
+	for _, t := range v.EventTypes() {
+		options = append(options, ui.Option{Value: t.Action, Label: t.Description, Group: t.Subject})
 	}
-	return options, err
+	return options
+}
+
+func period(v *frame.Visit) (since, until *time.Time, _ error) {
+	since, sinceErr := v.Day("from", v.Zone(), 0)
+	until, untilErr := v.Day("to", v.Zone(), 1)
+	return since, until, cmp.Or(sinceErr, untilErr)
 }
 
 func showAudit(v *frame.Visit) error {
-	options, err := actionOptions(v)
-	if err != nil {
-		return err
-	}
 	page, err := auditEvents(v)
-	show := func(v *frame.Visit) error { return v.Render("Audit Log", auditPage(v, options, page)) }
+	show := func(v *frame.Visit) error { return v.Render("Audit Log", auditPage(v, page)) }
 	if api.Is(err, api.BadInput) {
 		return v.Refused(err, show)
 	}
@@ -35,22 +37,31 @@ func showAudit(v *frame.Visit) error {
 }
 
 func auditEvents(v *frame.Visit) (api.AuditPage, error) {
-	since, sinceErr := v.Day("from", 0)
-	until, untilErr := v.Day("to", 1)
-	if err := cmp.Or(sinceErr, untilErr); err != nil {
+	since, until, err := period(v)
+	if err != nil {
 		return api.AuditPage{}, err
 	}
 	w := v.Window()
-	answer, err := api.ListAuditEvents(v.Ctx, v.API, v.Account.Id, v.Form.Get("action"), v.Form.Get("actor"), v.Form.Get("target"),
+	answer, err := api.ListAuditEvents(v.Ctx, v.API, v.Account.Id, v.Form.Get("action"), v.Form.Get("actor"), v.Form.Get("target"), v.Form.Get("search"),
 		since, until, w.First, w.After, w.Last, w.Before)
 	return answer.Account.AuditEvents, err
 }
 
-// targetOf names what an event is about, by what its states call it.
-func targetOf(v *frame.Visit, event api.AuditEvent) string {
-	var state struct{ Email, Name, URL string }
-	// A state may be absent, or hold none of these.
-	_ = json.Unmarshal(event.Before, &state)
-	_ = json.Unmarshal(event.After, &state)
-	return cmp.Or(state.Email, state.Name, state.URL, v.Label(event.TargetType))
+func exportAudit(v *frame.Visit) error {
+	since, until, err := period(v)
+	if err != nil {
+		return err
+	}
+	answer, err := api.ExportAuditEvents(v.Ctx, v.API, v.Account.Id, v.Form.Get("action"), v.Form.Get("actor"), v.Form.Get("target"), v.Form.Get("search"),
+		since, until)
+	if err != nil {
+		return err
+	}
+	return v.DownloadSheet("audit-log.csv", answer.Account.AuditExport)
+}
+
+// isEdit reports whether an event changed something that was there before and is still. Its changes are then the news.
+func isEdit(event api.AuditEvent) bool {
+	_, verb, _ := strings.Cut(event.Action, ".")
+	return verb == "updated" || verb == "plan_set"
 }

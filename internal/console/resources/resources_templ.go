@@ -48,7 +48,7 @@ func resourcesPage(v *frame.Visit, kind resourceKind, page api.ResourcePage) tem
 			return templ_7745c5c3_Err
 		}
 		if len(page.Nodes) == 0 && !v.Filtered() {
-			templ_7745c5c3_Err = ui.Empty(kind.Icon, "No "+kind.noun+"s yet", "They appear here once the platform registers them through the API.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Empty(kind.Icon, "No "+kind.noun+"s yet", "They appear here once they are added in "+v.Brand.Name+".").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -24,10 +24,7 @@ func chosenSlugs(v *frame.Visit, catalog []api.Permission) []string {
 
 // openEditor shows a role's toggles as they were sent, or else as they are saved. A new role has no id.
 func openEditor(v *frame.Visit, title string, role api.Role) error {
-	catalog, err := v.Permissions(role.Scope)
-	if err != nil {
-		return err
-	}
+	catalog := v.Permissions(role.Scope)
 	if v.Posted() {
 		role.Permissions = chosenSlugs(v, catalog)
 	}
@@ -41,14 +38,19 @@ func showNewRole(v *frame.Visit) error {
 	return openEditor(v, "New account role", api.Role{Scope: api.ScopeAccount})
 }
 
+// createRole shows a role with strong permissions for review first.
 func createRole(v *frame.Visit) error {
-	catalog, err := v.Permissions(scopeAsked(v))
-	if err != nil {
-		return err
+	role := api.Role{
+		Scope: scopeAsked(v), Name: v.Form.Get("name"), Description: v.Form.Get("description"), Permissions: chosenSlugs(v, v.Permissions(scopeAsked(v))),
+	}
+	switch step := v.Form.Get("step"); {
+	case step == "edit":
+		return showNewRole(v)
+	case step != "save" && len(v.Warnings(role.Permissions)) > 0:
+		return v.Render("Review the role", newRoleReview(v, role))
 	}
 	answer, err := api.CreateRole(v.Ctx, v.API, api.RoleCreateInput{
-		AccountId: v.Account.Id, Scope: scopeAsked(v),
-		Name: v.Form.Get("name"), Description: v.Form.Get("description"), Permissions: chosenSlugs(v, catalog),
+		AccountId: v.Account.Id, Scope: role.Scope, Name: role.Name, Description: role.Description, Permissions: role.Permissions,
 	})
 	if err != nil {
 		return v.Refused(err, showNewRole)
@@ -65,11 +67,7 @@ func showRole(v *frame.Visit) error {
 	if role.Offers(api.RoleActionEdit) {
 		return openEditor(v, "Edit "+role.Name, role)
 	}
-	catalog, err := v.Permissions(role.Scope)
-	if err != nil {
-		return err
-	}
-	return v.Render(role.Name, rolePage(v, role, frame.HeldGroups(catalog, role.Permissions)))
+	return v.Render(role.Name, rolePage(v, role))
 }
 
 // editRole reviews the editor's changes, and saves them or returns to the editor when the review says so.
@@ -78,10 +76,7 @@ func editRole(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	catalog, err := v.Permissions(role.Scope)
-	if err != nil {
-		return err
-	}
+	catalog := v.Permissions(role.Scope)
 	input := api.RoleUpdateInput{
 		AccountId: v.Account.Id, RoleId: role.Id, Name: v.Form.Get("name"), Description: v.Form.Get("description"),
 		Permissions: chosenSlugs(v, catalog), IncludeHidden: true,

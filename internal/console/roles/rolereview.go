@@ -86,7 +86,7 @@ func nameOf(v *frame.Visit, change api.AccessChange, keys []api.Key) (string, er
 		return name + where, nil
 	}
 	person, err := personOf(v, change)
-	return cmp.Or(person.Name(), "A member") + where, err
+	return cmp.Or(person.Name(), "A user") + where, err
 }
 
 // personOf looks in whichever member list the visitor may read, and returns nobody if that is neither.

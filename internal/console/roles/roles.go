@@ -82,29 +82,35 @@ func showDeleteRole(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	replacements = slices.DeleteFunc(replacements, func(r api.RoleName) bool { return r.Id == role.Id })
+	replacements = slices.DeleteFunc(replacements, func(r api.GrantableRole) bool { return r.Id == role.Id })
 	action := ui.Action{
 		Title: fmt.Sprintf("Delete %s?", role.Name), Button: "Delete role", Danger: true, Back: rolesURL(v, role.Scope),
 		Text: fmt.Sprintf("It is held by %s. This cannot be undone.", frame.Count(role.MemberCount, "user")),
 	}
-	if len(replacements) == 0 {
+	none := "No account role"
+	if role.Scope == api.ScopeApplication {
+		none = v.Say("No role: they leave those applications")
+	}
+	options := slices.Insert(v.RoleOptions("Choose what they get", api.RoleName{}, replacements), 1, ui.Option{Value: noReplacement, Label: none})
+	if role.MemberCount == 0 && v.Form.ProblemField != "replacementRoleId" { // only a refusal tells that an API key holds it
 		return v.Ask(action)
 	}
-	return v.Ask(action, ui.Select(v.Form, ui.Field{
-		Name: "replacementRoleId", Label: "Give its holders this role instead", Required: role.MemberCount > 0,
-		Hint: "Needed while a user or an API key holds the role.",
-	}, frame.RoleOptions("No replacement", api.RoleName{}, replacements)))
+	return v.Ask(action, ui.Select(v.Form, ui.Field{Name: "replacementRoleId", Label: "Give its holders this role instead", Required: true}, options))
 }
+
+// noReplacement is the choice that leaves a deleted role's holders without one.
+const noReplacement = "none"
 
 func deleteRole(v *frame.Visit) error {
 	role, err := roleInPath(v)
 	if err != nil {
 		return err
 	}
-	_, err = api.DeleteRole(v.Ctx, v.API, api.RoleDeleteInput{
-		AccountId: v.Account.Id, RoleId: role.Id, ReplacementRoleId: v.Form.Get("replacementRoleId"),
-	})
-	if err != nil {
+	input := api.RoleDeleteInput{AccountId: v.Account.Id, RoleId: role.Id, ReplacementRoleId: v.Form.Get("replacementRoleId")}
+	if input.ReplacementRoleId == noReplacement {
+		input.ReplacementRoleId, input.WithoutReplacement = "", true
+	}
+	if _, err = api.DeleteRole(v.Ctx, v.API, input); err != nil {
 		return v.Refused(err, showDeleteRole)
 	}
 	return v.Done(rolesURL(v, role.Scope), "The role %s is deleted.", role.Name)

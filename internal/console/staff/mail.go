@@ -11,5 +11,5 @@ func showFailedMail(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	return v.Render("Failed mail", failedMailPage(v, answer.FailedMail))
+	return v.Render("Failed Mail", failedMailPage(v, answer.FailedMail))
 }

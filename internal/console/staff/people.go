@@ -12,8 +12,18 @@ import (
 // listPeople returns the page that the address asks for, of an account's people or of everyone.
 func listPeople(v *frame.Visit, accountID string) (api.UserPage, error) {
 	w := v.Window()
-	answer, err := api.ListUsers(v.Ctx, v.API, v.Form.Get("search"), accountID, w.First, w.After, w.Last, w.Before)
+	answer, err := api.ListUsers(v.Ctx, v.API, v.Form.Get("search"), accountID, accountID != "", w.First, w.After, w.Last, w.Before)
 	return answer.Users, err
+}
+
+// membershipIn returns nobody if there is no account.
+func membershipIn(row api.UserRow, account *api.Customer) api.Person {
+	for _, m := range row.Memberships {
+		if m.AccountId == account.Id {
+			return m.Person
+		}
+	}
+	return api.Person{}
 }
 
 func showPeople(v *frame.Visit) error {
@@ -21,7 +31,7 @@ func showPeople(v *frame.Visit) error {
 	if err != nil {
 		return err
 	}
-	return v.Render("People", peoplePage(v, page))
+	return v.Render("Users", peoplePage(v, page))
 }
 
 func personURL(v *frame.Visit) string {
@@ -95,7 +105,7 @@ func showErase(v *frame.Visit) error {
 		return err
 	}
 	return v.Ask(ui.Action{
-		Title: fmt.Sprintf("Erase %s?", person.Name()), Button: "Erase person", Danger: true, Back: personURL(v),
+		Title: fmt.Sprintf("Erase %s?", person.Name()), Button: "Erase user", Danger: true, Back: personURL(v),
 		Text: "They leave every account, and their addresses, names and phones are erased, from the audit logs too. " +
 			"The API keys and webhooks that they made stop working. This cannot be undone.",
 	}, ui.Input(v.Form, ui.Field{Name: "confirmEmail", Label: "Type " + person.Email + " to confirm", Type: "email", Required: true, Focus: true}))
@@ -106,5 +116,5 @@ func erase(v *frame.Visit) error {
 	if _, err := api.EraseUser(v.Ctx, v.API, input); err != nil {
 		return v.Refused(err, showErase)
 	}
-	return v.Done(v.StaffURL("users"), "The person is erased.")
+	return v.Done(v.StaffURL("users"), "The user is erased.")
 }

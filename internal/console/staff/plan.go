@@ -101,7 +101,7 @@ func setPlan(v *frame.Visit) error {
 
 func (f planForm) read(v *frame.Visit) (input api.AccountPlanSetInput, err error) {
 	input = api.AccountPlanSetInput{AccountId: f.account.Id, PlanKey: v.Form.Get("planKey"), Features: v.Form.Values["features"], Limits: api.Limits{}}
-	if input.EndsAt, err = v.Day("endsAt", 1); err != nil {
+	if input.EndsAt, err = v.Day("endsAt", time.UTC, 1); err != nil {
 		return input, err
 	}
 	if input.EndsAt != nil && v.Form.Get("endsAt") == f.lastDay() {

@@ -4,6 +4,8 @@ package ui
 import (
 	"net/url"
 	"slices"
+	"strconv"
+	"strings"
 )
 
 // Form is what was typed into a form, and why it was refused.
@@ -61,7 +63,47 @@ type Field struct {
 }
 
 // Option is a choice in a select.
-type Option struct{ Value, Label string }
+type Option struct {
+	Value, Label string
+	// Group is the heading that it stands under, with its neighbours.
+	Group string
+	// Warnings show beneath the select while it is chosen.
+	Warnings []string
+}
+
+// Runs cuts a list wherever its items' heading changes.
+func Runs[T any](items []T, heading func(T) string) (runs [][]T) {
+	for i, item := range items {
+		if i == 0 || heading(item) != heading(items[i-1]) {
+			runs = append(runs, nil)
+		}
+		runs[len(runs)-1] = append(runs[len(runs)-1], item)
+	}
+	return runs
+}
+
+// warningsOf lists the options' warnings, each once. The stylesheet ties one to its options by its place here.
+func warningsOf(options []Option) (all []string) {
+	for _, option := range options {
+		for _, warning := range option.Warnings {
+			if !slices.Contains(all, warning) {
+				all = append(all, warning)
+			}
+		}
+	}
+	return all
+}
+
+func (o Option) placesIn(warnings []string) string {
+	places := make([]string, len(o.Warnings))
+	for i, warning := range o.Warnings {
+		places[i] = strconv.Itoa(slices.Index(warnings, warning))
+	}
+	return strings.Join(places, " ")
+}
+
+// OnceInput names the input that Once sends.
+const OnceInput = "once"
 
 // Action describes a form that is a screen of its own, or a dialog when scripts run.
 type Action struct {

@@ -1,28 +1,8 @@
 package audit
 
 import (
-	"slices"
-
 	"tenantry/ent"
 )
-
-// Only the feed has these.
-const (
-	AccountStatusChanged Action = "account.status_changed"
-	UserCreated          Action = "user.created"
-	UserUpdated          Action = "user.updated"
-	UserErased           Action = "user.erased"
-	UserStaffAdded       Action = "user.staff_added"
-	UserStaffRemoved     Action = "user.staff_removed"
-)
-
-var feedOnly = []Action{AccountStatusChanged, UserCreated, UserUpdated, UserErased, UserStaffAdded, UserStaffRemoved}
-
-// FeedActions lists every action of the feed.
-var FeedActions = slices.Concat(Actions, feedOnly)
-
-// IsFeedOnly reports whether the action is in no account's log.
-func (a Action) IsFeedOnly() bool { return slices.Contains(feedOnly, a) }
 
 // UserState is a user in an event.
 type UserState struct {

@@ -37,6 +37,8 @@ type Permission struct {
 	Resource    string
 	Description string
 	Hidden      bool
+	// Warning is set for a strong permission.
+	Warning *string
 
 	bit      uint16
 	reads    bool // still held by staff who view as its holder
@@ -137,6 +139,7 @@ func NewCatalog(spec Spec) (*Catalog, error) {
 			return nil, err
 		}
 	}
+	c.warn()
 	c.masterKey = c.bySlug[ManageApplications]
 	if paying := c.bySlug[UpdateBilling]; paying != nil {
 		paying.inBlock, c.BlockedMayPay = spec.BlockedMayPay, spec.BlockedMayPay

@@ -30,7 +30,7 @@ plans:
 
   - key: scale
     name: Scale
-    price: Contact sales
+    price: Enterprise / Custom
     dataRetention: 12 months
     limits:
       users: 10
@@ -40,10 +40,10 @@ plans:
 # In the order in which role editors list them. Tenantry's own code needs those of users, roles, applications, billing,
 # sub-accounts and settings. The others belong to the example product.
 permissions:
-  - {slug: "account:read:users", description: View the account's members}
-  - {slug: "account:create:users", description: Invite people to the account}
-  - {slug: "account:update:users", description: "Edit, suspend and restore members, and give others any application role"}
-  - {slug: "account:delete:users", description: Remove the account's members}
+  - {slug: "account:read:users", description: View the account's users}
+  - {slug: "account:create:users", description: Invite users to the account}
+  - {slug: "account:update:users", description: "Edit, suspend and restore users, and give others any application role"}
+  - {slug: "account:delete:users", description: Delete the account's users}
 
   - {slug: "account:read:roles", description: View roles}
   - {slug: "account:create:roles", description: Add roles}
@@ -101,7 +101,7 @@ permissions:
   - {slug: "app:delete:alerts", description: Remove alerts}
 
   - {slug: "app:read:users", description: View the application's members}
-  - {slug: "app:create:users", description: Add people to the application}
+  - {slug: "app:create:users", description: Add members to the application}
   - {slug: "app:update:users", description: Change the application's members}
   - {slug: "app:delete:users", description: Remove the application's members}
 

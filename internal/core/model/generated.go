@@ -225,6 +225,8 @@ type ApplicationMemberAddInput struct {
 	Ref *string `json:"ref,omitempty"`
 	// Where an invitation's link leads, as for `signInRequest`. When omitted, it opens this account.
 	Redirect *string `json:"redirect,omitempty"`
+	// Mails someone who is a member already, too. Anyone new is always invited by mail.
+	Notify *bool `json:"notify,omitempty"`
 }
 
 // The member, and the application to take them out of.
@@ -381,6 +383,14 @@ type Brand struct {
 	AppURL *string `json:"appUrl,omitempty"`
 }
 
+// Someone to write to.
+type Contact struct {
+	// Their name, if they have one.
+	Name *string `json:"name,omitempty"`
+	// Their address.
+	Email string `json:"email"`
+}
+
 // A new API key.
 type CreatedAPIKey struct {
 	// The bearer token. It is shown once and stored only as a hash.
@@ -426,11 +436,35 @@ type EmailLookup struct {
 	// Whether the address has signed up or been invited anywhere. If not, an invitation needs a first or
 	// last name.
 	Known bool `json:"known"`
+	// Whether its owner has given a name. Without one, an invitation should bring one.
+	Named bool `json:"named"`
 	// Whether it is already a member of the account or application asked.
 	Member bool `json:"member"`
 	// Whether they were suspended here when they left or were erased, so that bringing them back needs `account:create:users`.
 	// False unless the caller holds `account:create:users` or `account:update:users`.
 	LeftSuspended bool `json:"leftSuspended"`
+}
+
+// A kind of event.
+type EventType struct {
+	// Its action, such as `member.invited`.
+	Action string `json:"action"`
+	// What it is about, as a heading.
+	Subject string `json:"subject"`
+	// What has happened, such as “A user is invited”.
+	Description string `json:"description"`
+	// Whether accounts' audit logs and webhooks have it. Otherwise only the platform's feed does.
+	InAuditLog bool `json:"inAuditLog"`
+}
+
+// One thing that a change did, for people to read.
+type FieldChange struct {
+	// What changed, such as “Account role”.
+	Label string `json:"label"`
+	// What it was, or what was taken out of a list. Null for nothing.
+	Before *string `json:"before,omitempty"`
+	// What it became, or what was added to a list. Null for nothing.
+	After *string `json:"after,omitempty"`
 }
 
 // The outcome of `memberImport` or `membersApply`. Faulty rows or changes give an error instead, which lists each in
@@ -459,6 +493,8 @@ type ImportRow struct {
 	Email string `json:"email"`
 	// Its effect.
 	Outcome ImportOutcome `json:"outcome"`
+	// What it changed, in words. Empty unless the caller holds `account:read:users` or `account:update:users`.
+	Changes []*FieldChange `json:"changes"`
 }
 
 // An application of an imported account.
@@ -677,6 +713,10 @@ type MembersApplyInput struct {
 	Changes []*MemberChange `json:"changes"`
 	// Where each invitation's link leads, as for `signInRequest`. When omitted, it opens this account.
 	Redirect *string `json:"redirect,omitempty"`
+	// Mails each member who is given a role in a further application, once. Anyone new is always invited by mail.
+	Notify *bool `json:"notify,omitempty"`
+	// Gives details and an account role only to someone new, and an application role only where they have none.
+	KeepExisting *bool `json:"keepExisting,omitempty"`
 }
 
 // A plan of the catalog.
@@ -883,10 +923,12 @@ type RoleDeleteInput struct {
 	RoleID *uuid.UUID `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey *string `json:"roleKey,omitempty"`
-	// The role that its holders get instead. Required while a member or key holds it.
+	// The role that its holders get instead. While a member or key holds it, give this or `withoutReplacement`.
 	ReplacementRoleID *uuid.UUID `json:"replacementRoleId,omitempty"`
 	// A managed role's key, in place of `replacementRoleId`.
 	ReplacementRoleKey *string `json:"replacementRoleKey,omitempty"`
+	// Lets those who hold it go without: they lose their account role, or leave the applications where they held it.
+	WithoutReplacement *bool `json:"withoutReplacement,omitempty"`
 }
 
 // The role to copy, and the copy's name.

@@ -3,6 +3,7 @@
 package model
 
 import (
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -59,6 +60,11 @@ type Member struct {
 	Unlisted bool
 	// Cohort is the members that were loaded together, whose related rows are then loaded together too.
 	Cohort *Cohort
+}
+
+// Name returns the member's full name, or "" if they have none.
+func (m *Member) Name() string {
+	return strings.TrimSpace(OrZero(m.FirstName) + " " + OrZero(m.LastName))
 }
 
 // Cohort is the people of one list of members.

@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent/membership"
+	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/write"
@@ -41,4 +42,14 @@ func (p *Plans) seatsTaken(ctx context.Context, account *access.Snapshot) (int, 
 	return p.db.Membership.Query().Modify(func(s *entsql.Selector) {
 		s.Select(entsql.Count(entsql.Distinct(s.C(membership.FieldUserID))))
 	}).Int(ctx)
+}
+
+// SeatsLeft returns how many more people an account's tree has room for, or nil for any number.
+func (p *Plans) SeatsLeft(ctx context.Context, account *access.Snapshot) (*int, error) {
+	_, limits, err := p.inForce(ctx, account.Root)
+	if err != nil || limits[catalog.Users] == nil {
+		return nil, err
+	}
+	taken, err := p.seatsTaken(store.InAccounts(ctx, account.Tree...), account)
+	return new(max(0, int(*limits[catalog.Users])-taken)), err
 }

@@ -27,7 +27,8 @@ func payer(ctx context.Context, rule access.Rule) (*access.Snapshot, error) {
 }
 
 func errNotConfigured(flag string) error {
-	return fault.New(fault.Unavailable, "Payment through Stripe is not configured: the server needs %s.", flag)
+	return fault.New(fault.Unavailable, "Paying online is not set up for this. Contact support.").
+		Hinting("Payment through Stripe is not configured: the server needs %s.", flag)
 }
 
 // atStripe authorises a caller's request, and runs it in the account's turn.

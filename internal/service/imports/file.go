@@ -37,8 +37,7 @@ type Outcome struct {
 // ImportFile imports JSON Lines, each line in a transaction of its own, and tells what became of each. It stops only for
 // what is no line's fault. Whoever can open the database may, and the log names the actor as the import.
 func (s *Service) ImportFile(ctx context.Context, file io.Reader, options FileOptions, tell func(Outcome)) error {
-	// A second line with the same id would pass for a repeat.
-	lineOf := map[[sha256.Size / 2]byte]int{}
+	seen := firstLines{}
 	first := true
 	for line, err := range textfile.Lines(file, maxLineBytes) {
 		text := strings.TrimSpace(line.Text)
@@ -58,11 +57,8 @@ func (s *Service) ImportFile(ctx context.Context, file io.Reader, options FileOp
 		first = false
 		in, err := parseLine(text)
 		outcome := Outcome{Line: line.Number, ExternalID: strings.TrimSpace(in.ExternalID)}
-		hash := sha256.Sum256([]byte(outcome.ExternalID))
-		if key := [sha256.Size / 2]byte(hash[:]); err == nil && lineOf[key] > 0 {
-			err = fault.New(fault.Conflict, "Line %d has the same externalId.", lineOf[key])
-		} else if outcome.ExternalID != "" && err == nil {
-			lineOf[key] = line.Number
+		if err == nil { // a second line with the same id would pass for a repeat, and a dry run would miss a shared customer
+			err = cmp.Or(seen.claim("externalId", outcome.ExternalID, line.Number), seen.claim("stripeCustomerId", trimmed(in.StripeCustomerID), line.Number))
 		}
 		if err == nil {
 			in.SendMail = cmp.Or(in.SendMail, &options.SendMail)
@@ -72,6 +68,20 @@ func (s *Service) ImportFile(ctx context.Context, file io.Reader, options FileOp
 			return fmt.Errorf("stopped at line %d: %w", line.Number, cmp.Or(ctx.Err(), errors.Unwrap(err), err))
 		}
 		tell(outcome)
+	}
+	return nil
+}
+
+// firstLines holds where each value that must be unique first stood, by its hash.
+type firstLines map[[sha256.Size / 2]byte]int
+
+func (f firstLines) claim(field, value string, line int) error {
+	hash := sha256.Sum256([]byte(field + value))
+	switch key := [sha256.Size / 2]byte(hash[:]); {
+	case f[key] > 0:
+		return fault.New(fault.Conflict, "Line %d has the same %s.", f[key], field)
+	case value != "":
+		f[key] = line
 	}
 	return nil
 }

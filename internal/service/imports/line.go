@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -48,6 +49,9 @@ func readTime(in *jsontext.Decoder, instant *time.Time) (err error) {
 	}
 	for _, layout := range []string{"2006-01-02T15:04:05", "2006-01-02T15:04:05Z07", "2006-01-02T15:04:05Z07:00", time.DateOnly} {
 		if t, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
+			if layout == time.DateOnly { // the last day of the plan
+				t = t.AddDate(0, 0, 1)
+			}
 			text = t.Format(time.RFC3339Nano)
 			break
 		}
@@ -77,7 +81,7 @@ func parseLine(text string) (in model.AccountImportInput, err error) {
 // describe words a decoder's error without Go's names.
 func describe(err error) error {
 	if wrong, ok := errors.AsType[*json.SemanticError](err); ok {
-		where := cmp.Or(strings.TrimPrefix(string(wrong.JSONPointer), "/"), "The line")
+		where := cmp.Or(placeOf(wrong.JSONPointer), "The line")
 		switch {
 		case errors.Is(err, json.ErrUnknownName):
 			return fault.New(fault.BadInput, "There is no field %.200q.", where)
@@ -92,4 +96,16 @@ func describe(err error) error {
 		return fault.New(fault.BadInput, "This is not one whole JSON object: %.200v, at byte %d.", broken.Err, broken.ByteOffset+1)
 	}
 	return err
+}
+
+// placeOf writes a pointer such as /members/0/role as "members 1, role", counting from 1 as every other message does.
+func placeOf(pointer jsontext.Pointer) (place string) {
+	for token := range pointer.Tokens() {
+		if index, err := strconv.Atoi(token); err == nil {
+			place += " " + strconv.Itoa(index+1)
+		} else {
+			place += ", " + token
+		}
+	}
+	return strings.TrimPrefix(place, ", ")
 }

@@ -74,9 +74,10 @@ func importRows(ctx context.Context, run *members.Run, planner *planner, rows []
 	}
 	for i, row := range planned {
 		planned[i] = nil // a long file's plan need not stay in memory beside its result
-		outcome, userID, err := row.apply(ctx, run)
+		done, userID, err := row.apply(ctx, run)
 		if err == nil {
-			report.Add(&model.ImportRow{Line: row.line, Email: row.person.email, Outcome: outcome}, userID)
+			done.Line, done.Email = row.line, row.person.email
+			report.Add(done, userID)
 		} else if goOn, err := report.Refuse(row.line, err); err != nil {
 			return nil, err
 		} else if !goOn {

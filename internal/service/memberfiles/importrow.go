@@ -14,7 +14,7 @@ import (
 
 // apply grants a row. A person's first row carries all that the file says about them, and each later one only its
 // application.
-func (row *plannedRow) apply(ctx context.Context, run *members.Run) (model.ImportOutcome, uuid.UUID, error) {
+func (row *plannedRow) apply(ctx context.Context, run *members.Run) (*model.ImportRow, uuid.UUID, error) {
 	person := row.person
 	wish := &members.Wish{MemberChange: model.MemberChange{Email: &person.email}}
 	if row.application != nil {
@@ -33,15 +33,15 @@ func (row *plannedRow) apply(ctx context.Context, run *members.Run) (model.Impor
 			defer person.describe(wish)
 			return completeNewcomer(person)
 		}
-		return run.Grant(ctx, wish)
+		return run.Row(ctx, wish)
 	}
 	// If they have not joined, their first row is faulty, and this one would only say so again.
 	wish.IfNew = func(*members.Wish) error { return errFirstRowFaulty }
-	outcome, userID, err := run.Grant(ctx, wish)
+	done, userID, err := run.Row(ctx, wish)
 	if errors.Is(err, errFirstRowFaulty) {
-		return model.ImportOutcomeUnchanged, userID, nil
+		return &model.ImportRow{Outcome: model.ImportOutcomeUnchanged}, userID, nil
 	}
-	return outcome, userID, err
+	return done, userID, err
 }
 
 var errFirstRowFaulty = errors.New("memberfiles: the person's first row is faulty")

@@ -92,11 +92,13 @@ func (s *Service) AddApplicationMember(ctx context.Context, in model.Application
 			return nil, err
 		}
 		tells := !who.isNamed() || !c.Allows(authz.AddNewAddresses...)
-		return s.attempt(ctx, c, who, tells, func(who invitee) (*model.Member, error) { return s.addToApplication(ctx, c, who, roleID) })
+		return s.attempt(ctx, c, who, tells, func(who invitee) (*model.Member, error) {
+			return s.addToApplication(ctx, c, who, roleID, model.OrZero(in.Notify))
+		})
 	})
 }
 
-func (s *Service) addToApplication(ctx context.Context, c *write.Change, who invitee, roleID *uuid.UUID) (*model.Member, error) {
+func (s *Service) addToApplication(ctx context.Context, c *write.Change, who invitee, roleID *uuid.UUID, notify bool) (*model.Member, error) {
 	if who.user == nil {
 		if err := c.Require(authz.AddNewAddresses...); err != nil {
 			return nil, err
@@ -118,6 +120,11 @@ func (s *Service) addToApplication(ctx context.Context, c *write.Change, who inv
 	}
 	if target.role != nil {
 		return nil, fault.New(fault.Conflict, c.Account.Worded("%s already has a role in this application."), who.email).On("email")
+	}
+	if notify && sent != sentToJoin {
+		if err := s.notify(ctx, c, target.Membership); err != nil {
+			return nil, err
+		}
 	}
 	c.Record(audit.Created(audit.ApplicationMemberAdded, target.UserID, target.state(role)))
 	member := resultOf(c, target.Membership, c.Application, sent)

@@ -32,7 +32,7 @@ func (s *Service) Apply(ctx context.Context, in model.MembersApplyInput) (*model
 	var userIDs []uuid.UUID
 	wishes, malformed := make([]*Wish, len(in.Changes)), make([]error, len(in.Changes))
 	for i, change := range in.Changes {
-		switch wishes[i], malformed[i] = s.wishOf(in.AccountID, *change); {
+		switch wishes[i], malformed[i] = s.wishOf(in, *change); {
 		case malformed[i] != nil:
 		case change.UserID != nil:
 			userIDs = append(userIDs, *change.UserID)
@@ -78,16 +78,17 @@ func (r *Run) grantAndReport(ctx context.Context, w *Wish, line int, report *Rep
 			email = member.Edges.User.Email
 		}
 	}
-	outcome, userID, err := r.Grant(ctx, w)
+	row, userID, err := r.Row(ctx, w)
 	if err == nil {
-		report.Add(&model.ImportRow{Line: line, Email: email, Outcome: outcome}, userID)
+		row.Line, row.Email = line, email
+		report.Add(row, userID)
 	}
 	return err
 }
 
 // wishOf checks all of a change that needs no look-up.
-func (s *Service) wishOf(accountID uuid.UUID, change model.MemberChange) (_ *Wish, err error) {
-	w := &Wish{MemberChange: change}
+func (s *Service) wishOf(in model.MembersApplyInput, change model.MemberChange) (_ *Wish, err error) {
+	accountID, w := in.AccountID, &Wish{MemberChange: change, Notify: model.OrZero(in.Notify)}
 	if w.RoleID, err = s.roleGiven(accountID, w.RoleID, w.RoleKey); err != nil {
 		return nil, err
 	}
@@ -123,6 +124,9 @@ func (s *Service) wishOf(accountID uuid.UUID, change model.MemberChange) (_ *Wis
 	}
 	profile, err := Profile{w.FirstName.Value(), w.LastName.Value(), w.Phone.Value()}.Normalised()
 	w.FirstName, w.LastName, w.Phone = ifSet(w.FirstName, profile.FirstName), ifSet(w.LastName, profile.LastName), ifSet(w.Phone, profile.Phone)
+	if model.OrZero(in.KeepExisting) {
+		w.keepExisting()
+	}
 	return w, err
 }
 

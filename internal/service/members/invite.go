@@ -80,7 +80,7 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID
 		c.Record(audit.Created(audit.UserCreated, person.ID, audit.StateOf(person)))
 	}
 	c.Record(audit.Created(audit.MemberInvited, person.ID, memberStateOf(c.Account, row)))
-	return row, s.queueInvitation(ctx, c, row)
+	return row, s.queueInvitation(ctx, c, row, signin.InvitationTo(ctx, c, row))
 }
 
 func errEnding(email string) error {
@@ -102,7 +102,7 @@ func (s *Service) countAttempt(ctx context.Context, c *write.Change) error {
 }
 
 // queueInvitation counts by the tree, and so takes no lock that another tree could wait for.
-func (s *Service) queueInvitation(ctx context.Context, c *write.Change, row *ent.Membership) error {
+func (s *Service) queueInvitation(ctx context.Context, c *write.Change, row *ent.Membership, invitation signin.Invitation) error {
 	seats, err := s.Plans.Seats(ctx, c)
 	if err != nil {
 		return err
@@ -110,8 +110,16 @@ func (s *Service) queueInvitation(ctx context.Context, c *write.Change, row *ent
 	if err := s.Limits.UseInTree(ctx, ratelimit.InvitationsByTreeAndMailbox, mailboxInTree(c, row.Edges.User.Email)); err != nil {
 		return err
 	}
-	s.rosterOf(ctx, c).invite(c, signin.InvitationTo(ctx, c, row))
+	s.rosterOf(ctx, c).invite(c, invitation)
 	return s.Limits.UseInTree(ctx, ratelimit.InvitationsByTree(seats), c.RootID().String())
+}
+
+// notify tells a member of their roles, unless the unit mails them already. It counts as an invitation.
+func (s *Service) notify(ctx context.Context, c *write.Change, row *ent.Membership) error {
+	if row.UserID == c.Principal.ID || row.Suspended || s.rosterOf(ctx, c).mailed[row.ID] {
+		return nil
+	}
+	return s.queueInvitation(ctx, c, row, signin.NoticeTo(ctx, c, row))
 }
 
 func mailboxInTree(c *write.Change, email string) string {
@@ -149,6 +157,6 @@ func (s *Service) ResendInvitation(ctx context.Context, in model.MemberInput) (*
 			s.rosterOf(ctx, c).update(c, bounced, row)
 		}
 		c.Record(audit.Created(audit.MemberInvitationResent, in.UserID, memberStateOf(c.Account, row)))
-		return resultOf(c, row, nil, sentFields{}), s.queueInvitation(ctx, c, row)
+		return resultOf(c, row, nil, sentFields{}), s.queueInvitation(ctx, c, row, signin.InvitationTo(ctx, c, row))
 	})
 }

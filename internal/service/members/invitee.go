@@ -145,6 +145,7 @@ func (s *Service) LookUpEmail(ctx context.Context, caller access.Standing, appli
 		member = account.RoleIn(account.GrantsOf(who.user.ID), *applicationID) != nil
 	}
 	lookup := &model.EmailLookup{Known: who.user != nil, Member: member}
+	lookup.Named = who.user != nil && (who.user.FirstName != nil || who.user.LastName != nil)
 	if account.Account.MarkKey != "" && caller.Allows(authz.CreateUsers, authz.UpdateUsers) {
 		lookup.LeftSuspended, err = s.DB.SuspensionMark.Query().Where(marksOf(account, cmp.Or(who.user, &ent.User{Email: to.Email}))).Exist(ctx)
 	}

@@ -4,20 +4,14 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 
-	entsql "entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
 
 	"tenantry/ent"
-	"tenantry/ent/applicationmembership"
 	"tenantry/ent/membership"
-	"tenantry/ent/predicate"
-	"tenantry/ent/user"
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/page"
 	"tenantry/internal/base/store"
-	"tenantry/internal/base/valid"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
@@ -46,21 +40,21 @@ func gather(members []*model.Member) []*model.Member {
 	return members
 }
 
-// Filter narrows and orders a member list.
-type Filter struct {
-	// ApplicationID keeps only those who have a role in the application.
-	ApplicationID *uuid.UUID
-	Search        *string
-	Status        *model.MemberStatus
-	Joined        *bool
-	Order         *model.MemberOrder
-}
-
 // Members lists the members of the account.
 func (s *Service) Members(ctx context.Context, account *access.Snapshot, filter Filter, args page.Args) (*model.MemberConnection, error) {
 	conditions, err := filter.conditions()
 	if err != nil {
 		return nil, err
+	}
+	if filter.RoleID != nil && account.Role(*filter.RoleID) == nil {
+		return nil, fault.Missing("role").On("roleId")
+	}
+	if filter.IncludeSubAccounts && !account.IsSubAccount() && len(account.Tree) > 1 {
+		var visible []uuid.UUID
+		if ctx, visible, err = whereMembersAreListed(ctx, account); err != nil {
+			return nil, err
+		}
+		conditions = append(conditions, oncePerPerson(account.ID(), visible))
 	}
 	rows, err := page.Of(ctx, s.DB.Membership.Query().Where(conditions...).WithUser(), args, memberOrder(filter.Order))
 	if err != nil {
@@ -75,61 +69,6 @@ func (s *Service) Members(ctx context.Context, account *access.Snapshot, filter 
 		return members, nil
 	}
 	return members, s.seeIn(ctx, *filter.ApplicationID, members.Nodes()...)
-}
-
-func (f Filter) conditions() ([]predicate.Membership, error) {
-	key, err := valid.SearchKey(f.Search)
-	if err != nil {
-		return nil, err
-	}
-	var conditions []predicate.Membership
-	for word := range strings.FieldsSeq(key) {
-		if to, err := valid.PastedEmail(word); err == nil {
-			word = valid.EmailSortKey(to.Email)
-		}
-		matches := membership.Or(membership.SortEmailContains(word), membership.SortFirstNameContains(word), membership.SortLastNameContains(word))
-		if strings.Contains(word, "xn--") { // the key has the domain in its own letters, and a stored login may not
-			matches = membership.Or(matches, membership.HasUserWith(user.EmailContains(word)))
-		}
-		conditions = append(conditions, matches)
-	}
-	if f.Status != nil {
-		conditions = append(conditions, membership.Suspended(*f.Status == model.MemberStatusSuspended))
-	}
-	if f.Joined != nil && *f.Joined {
-		conditions = append(conditions, membership.JoinedAtNotNil())
-	} else if f.Joined != nil {
-		conditions = append(conditions, membership.JoinedAtIsNil())
-	}
-	if f.ApplicationID != nil {
-		conditions = append(conditions, func(s *entsql.Selector) {
-			held := entsql.Table(applicationmembership.Table)
-			s.Where(entsql.In(s.C(membership.FieldID), entsql.Select(held.C(applicationmembership.FieldMembershipID)).
-				From(held).Where(entsql.EQ(held.C(applicationmembership.FieldApplicationID), *f.ApplicationID))))
-		})
-	}
-	return conditions, nil
-}
-
-func memberOrder(given *model.MemberOrder) page.Order[*ent.Membership] {
-	by := func(column string, fold func(string) string, key func(*ent.Membership) string) page.Order[*ent.Membership] {
-		return page.Order[*ent.Membership]{
-			Column:     column,
-			Refold:     fold,
-			Descending: model.OrZero(given).Direction == model.OrderDirectionDesc,
-			Position:   func(m *ent.Membership) page.Position { return page.Position{Key: key(m), ID: m.ID} },
-		}
-	}
-	switch model.OrZero(given).Field {
-	case model.MemberOrderFieldFirstName:
-		return by(membership.FieldSortFirstName, valid.SortKey, func(m *ent.Membership) string { return m.SortFirstName })
-	case model.MemberOrderFieldLastName:
-		return by(membership.FieldSortLastName, valid.SortKey, func(m *ent.Membership) string { return m.SortLastName })
-	case model.MemberOrderFieldCreatedAt:
-		return by("", nil, func(*ent.Membership) string { return "" })
-	default:
-		return by(membership.FieldSortEmail, valid.EmailSortKey, func(m *ent.Membership) string { return m.SortEmail })
-	}
 }
 
 // Member returns one member of the account, or NOT_FOUND.
@@ -200,7 +139,7 @@ func (s *Service) Memberships(ctx context.Context, caller access.Standing, membe
 		root   uuid.UUID
 	}
 	byUser, err := access.Memo(ctx, key{member.Cohort, caller.Account.Root.ID}, func() (map[uuid.UUID][]*model.Member, error) {
-		ctx, _, err := access.Visible(ctx, caller.Account.Tree, func(there access.Standing) bool { return there.Allows(authz.ReadUsers) })
+		ctx, _, err := whereMembersAreListed(ctx, caller.Account)
 		if err != nil {
 			return nil, err
 		}
@@ -212,4 +151,18 @@ func (s *Service) Memberships(ctx context.Context, caller access.Standing, membe
 		return byUser, err
 	})
 	return byUser[member.UserID], err
+}
+
+// whereMembersAreListed is access.Visible for the accounts of a tree whose members the caller may list.
+func whereMembersAreListed(ctx context.Context, account *access.Snapshot) (context.Context, []uuid.UUID, error) {
+	return access.Visible(ctx, account.Tree, func(there access.Standing) bool { return there.Allows(authz.ReadUsers) })
+}
+
+// Contact describes the account's Owner to its members.
+func (s *Service) Contact(ctx context.Context, account *access.Snapshot) (*model.Contact, error) {
+	owner, err := s.Member(ctx, account.OwnerID)
+	if err != nil {
+		return nil, err
+	}
+	return &model.Contact{Name: model.UnlessZero(owner.Name()), Email: owner.Email}, nil
 }

@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"tenantry/ent"
 	"tenantry/ent/predicate"
 	"tenantry/ent/suspensionmark"
@@ -19,11 +21,15 @@ import (
 	"tenantry/internal/core/write"
 )
 
-// Leaving, or being erased, does not shed a suspension. The account keeps a keyed hash of the person's address and of
+// Leaving, being erased or changing address does not shed a suspension. The account keeps a keyed hash of the person's address and of
 // their id, until someone who may invite people brings them back.
 
 func markHashes(key string, person *ent.User) (hashes []string) {
-	for _, text := range []string{valid.ReadableEmail(person.Email), person.ID.String()} {
+	texts := []string{valid.ReadableEmail(person.Email)}
+	if person.ID != uuid.Nil {
+		texts = append(texts, person.ID.String())
+	}
+	for _, text := range texts {
 		mac := hmac.New(sha256.New, []byte(key))
 		mac.Write([]byte(text))
 		hashes = append(hashes, hex.EncodeToString(mac.Sum(nil)))
@@ -35,6 +41,7 @@ func marksOf(account *access.Snapshot, person *ent.User) predicate.SuspensionMar
 	return suspensionmark.HashIn(markHashes(account.Account.MarkKey, person)...)
 }
 
+// mark keeps the hashes of a person's address and id, or of the address alone for one who has no id.
 func (s *Service) mark(ctx context.Context, c *write.Change, person *ent.User) error {
 	key := c.Account.Account.MarkKey
 	if key == "" {

@@ -25,6 +25,11 @@ func (s *Service) FollowAddress(ctx context.Context, c *write.Change, userID uui
 	if after.SortEmail == before.SortEmail {
 		return nil
 	}
+	if before.Suspended { // or they could come back under the address that they have freed
+		if err := s.mark(ctx, c, &ent.User{Email: formerEmail}); err != nil {
+			return err
+		}
+	}
 	former := memberStateOf(c.Account, before)
 	former.Email = formerEmail
 	s.rosterOf(ctx, c).update(c, before, after)

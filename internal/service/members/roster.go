@@ -37,6 +37,9 @@ type roster struct {
 	// marked holds, by account, the hashes of its suspension marks.
 	marked map[uuid.UUID]map[string]bool
 
+	// mailed holds the memberships that have a mail coming, which describes them as they are when it leaves.
+	mailed map[uuid.UUID]bool
+
 	memberRows  store.Rows[ent.Membership]
 	seatRows    store.Rows[ent.ApplicationMembership]
 	invitations []signin.Invitation
@@ -63,6 +66,7 @@ func (*roster) Tables() []string { return []string{membership.Table, application
 func (r *roster) Forget() {
 	r.known, r.members, r.seats = map[string]*ent.User{}, map[memberKey]*ent.Membership{}, map[seatKey]*ent.ApplicationMembership{}
 	r.unseated, r.marked = map[uuid.UUID][]uuid.UUID{}, map[uuid.UUID]map[string]bool{}
+	r.mailed = map[uuid.UUID]bool{}
 	r.memberRows, r.seatRows, r.invitations = store.Rows[ent.Membership]{}, store.Rows[ent.ApplicationMembership]{}, nil
 }
 
@@ -157,7 +161,7 @@ func (r *roster) setSeat(c *write.Change, member *ent.Membership, before *ent.Ap
 
 func (r *roster) invite(c *write.Change, invitation signin.Invitation) {
 	c.OnceAccepted(func(context.Context) error {
-		r.invitations = append(r.invitations, invitation)
+		r.invitations, r.mailed[*invitation.MembershipID] = append(r.invitations, invitation), true
 		return nil
 	})
 }

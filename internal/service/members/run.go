@@ -55,8 +55,8 @@ func (r *Run) find(ctx context.Context, w *Wish) (*ent.Membership, error) {
 	return r.roster.member(ctx, r.change, userID, person)
 }
 
-// Grant makes one wish true. It returns what that took, and whom it was about.
-func (r *Run) Grant(ctx context.Context, w *Wish) (model.ImportOutcome, uuid.UUID, error) {
+// grant makes one wish true. It returns what that took, and whom it was about.
+func (r *Run) grant(ctx context.Context, w *Wish) (model.ImportOutcome, uuid.UUID, error) {
 	caller, err := access.StandingIn(ctx, r.change.AccountID) // afresh, since an earlier wish may have been about the caller
 	if err != nil {
 		return "", uuid.Nil, err

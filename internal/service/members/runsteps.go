@@ -128,6 +128,7 @@ func (r *Run) place(ctx context.Context, there access.Standing, w *Wish, member 
 func (r *Run) add(ctx context.Context, w *Wish, email string) (*model.Member, error) {
 	member, err := r.s.AddApplicationMember(ctx, model.ApplicationMemberAddInput{
 		AccountID: r.change.AccountID, ApplicationID: *w.ApplicationID, Email: email, RoleID: cmp.Or(w.ApplicationRoleID, w.RoleIfAbsent),
+		Notify:    &w.Notify,
 		FirstName: w.FirstName.Value(), LastName: w.LastName.Value(), Phone: w.Phone.Value(),
 	})
 	return member, aboutApplicationRole(err)

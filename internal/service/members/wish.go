@@ -15,9 +15,27 @@ type Wish struct {
 	RoleIfAbsent *uuid.UUID
 	// IfNew completes the wish for someone who turns out not to be a member.
 	IfNew func(*Wish) error
+	// Notify has a member mailed if they are given a role in a further application.
+	Notify bool
 }
 
 func (w *Wish) hasProfile() bool { return w.FirstName.IsSet() || w.LastName.IsSet() || w.Phone.IsSet() }
+
+// keepExisting leaves the wish's details and roles to someone who has none yet.
+func (w *Wish) keepExisting() {
+	whole := *w
+	w.MemberChange = model.MemberChange{
+		UserID: w.UserID, Email: w.Email, ApplicationID: w.ApplicationID,
+		Suspended: w.Suspended, Remove: w.Remove, RemoveFromApplication: w.RemoveFromApplication,
+	}
+	w.RoleIfAbsent = whole.ApplicationRoleID
+	w.IfNew = func(w *Wish) error {
+		if w.MemberChange = whole.MemberChange; whole.IfNew != nil {
+			return whole.IfNew(w)
+		}
+		return nil
+	}
+}
 
 // hasStanding reports whether it says anything about the account role or a suspension.
 func (w *Wish) hasStanding() bool { return w.RoleID.IsSet() || w.Suspended != nil }

@@ -22,7 +22,8 @@ type deletedRoleState struct {
 	ReplacedBy *audit.RoleRef `json:"replacedBy,omitempty"`
 }
 
-// DeleteRole deletes a custom role. One that is in use needs a replacement, which counts as assigning that role.
+// DeleteRole deletes a custom role. One that is in use needs a replacement, which counts as assigning that role,
+// or word that its holders go without.
 func (s *Service) DeleteRole(ctx context.Context, in model.RoleDeleteInput) (uuid.UUID, error) {
 	return changeRole(ctx, s, access.Needs(in.AccountID, authz.DeleteRoles), in.RoleID, in.RoleKey,
 		func(ctx context.Context, c *write.Change, target *authz.Role) (uuid.UUID, error) {
@@ -45,8 +46,17 @@ func (s *Service) DeleteRole(ctx context.Context, in model.RoleDeleteInput) (uui
 					return uuid.Nil, fault.Invalid("replacementRoleId", "A role cannot replace itself.")
 				}
 			}
+			outright := model.OrZero(in.WithoutReplacement)
+			if outright && replacement != nil {
+				return uuid.Nil, fault.Invalid("withoutReplacement", "Either name a replacement or go without one.")
+			}
 			if holders := holdersOf(c.Account, target); !holders.Empty() {
-				if err := s.replaceRole(ctx, c, target, replacement); err != nil {
+				if outright {
+					err = s.takeRoleAway(ctx, c, target)
+				} else {
+					err = s.replaceRole(ctx, c, target, replacement)
+				}
+				if err != nil {
 					return uuid.Nil, err
 				}
 				c.Touched.Add(holders)
@@ -105,4 +115,21 @@ func (s *Service) replaceRole(ctx context.Context, c *write.Change, old, replace
 		return err
 	}
 	return s.DB.KeyGrant.Update().Where(keygrant.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx)
+}
+
+func (s *Service) takeRoleAway(ctx context.Context, c *write.Change, role *authz.Role) error {
+	if err := c.Require(authz.UpdateUsers); err != nil {
+		return err
+	}
+	if role.Scope == authz.AccountScope {
+		if err := s.DB.Membership.Update().Where(membership.RoleID(role.ID)).ClearRoleID().Exec(ctx); err != nil {
+			return err
+		}
+		return s.DB.APIKey.Update().Where(apikey.RoleID(role.ID)).ClearRoleID().Exec(ctx)
+	}
+	if _, err := s.DB.ApplicationMembership.Delete().Where(applicationmembership.RoleID(role.ID)).Exec(ctx); err != nil {
+		return err
+	}
+	_, err := s.DB.KeyGrant.Delete().Where(keygrant.RoleID(role.ID)).Exec(ctx)
+	return err
 }

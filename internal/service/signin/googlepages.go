@@ -59,7 +59,8 @@ func (b *Browser) attemptOf(r *http.Request) attempt {
 // googleRedirect returns a request's ?redirect=, checked, or an error if the provider is off.
 func (b *Browser) googleRedirect(r *http.Request) (string, error) {
 	if b.Google == nil {
-		return "", fault.New(fault.NotFound, "Google sign-in is not configured: the server needs --google-client-id.")
+		return "", fault.New(fault.NotFound, "Signing in with Google is not offered here. Use your email address.").
+			Hinting("Google sign-in is not configured: the server needs --google-client-id.")
 	}
 	return b.Service.Site.Redirect(r.URL.Query().Get("redirect"))
 }

@@ -48,6 +48,13 @@ func InvitationTo(ctx context.Context, c *write.Change, to *ent.Membership) Invi
 	}}
 }
 
+// NoticeTo is InvitationTo for a member who has been given a role in a further application.
+func NoticeTo(ctx context.Context, c *write.Change, to *ent.Membership) Invitation {
+	notice := InvitationTo(ctx, c, to)
+	notice.Notice = true
+	return notice
+}
+
 // Invite queues the invitations of an account tree in the context's transaction.
 func (s *Service) Invite(ctx context.Context, root uuid.UUID, invitations []Invitation) error {
 	return jobs.EnqueueInTurn(ctx, s.Queue, root, invitations)
@@ -80,6 +87,10 @@ func (s *Service) sendInvitation(ctx context.Context, job *river.Job[linkMail]) 
 	}
 	purpose := Purpose{
 		Email: args.Email, Redirect: cmp.Or(args.Redirect, s.AccountHome(invited.AccountID)), Lifetime: invitationLifetime, MembershipID: &invited.ID,
+	}
+	if args.Notice && invited.JoinedAt != nil {
+		_, err := s.Mail.Send(ctx, mail.Message{To: args.Email, Template: mail.AccessGiven, Facts: facts, Link: cmp.Or(purpose.Redirect, s.Site.URL)})
+		return err
 	}
 	err = s.sendLink(ctx, purpose, mail.Message{Template: mail.Invitation, Facts: facts})
 	if errors.Is(err, mail.ErrBounced) {

@@ -30,6 +30,8 @@ type linkMail struct {
 	InviterID    uuid.UUID  `json:"inviterId,omitzero"`
 	// WhileSuspended marks one that was sent again to someone who was suspended already.
 	WhileSuspended bool `json:"whileSuspended,omitempty"`
+	// Notice marks one that only tells of further roles, if by then the person has joined.
+	Notice bool `json:"notice,omitempty"`
 }
 
 func (linkMail) Kind() string { return "link_mail" }

@@ -90,7 +90,8 @@ func (g guard) checkURL(raw string) (string, error) {
 		return "", fault.Invalid("url", "A webhook's URL cannot hold a user name or password. Verify the signature instead.")
 	}
 	if address, err := netip.ParseAddr(u.Hostname()); err == nil && !g.permits(address) {
-		return "", fault.Invalid("url", "%s is an internal address. The operator can allow it with %s.", address, g.flag)
+		return "", fault.Invalid("url", "%s is an internal address. Use one that the internet can reach.", address).
+			Hinting("The operator can allow a webhook to %s with %s.", address, g.flag)
 	}
 	return raw, nil
 }

@@ -21,9 +21,12 @@ func set(n *html.Node, name, value string, present bool) {
 // control returns the input or select whose label starts or ends with these words.
 func (p *Page) control(words string) *html.Node {
 	p.browser.t.Helper()
+	if i := slices.IndexFunc(p.all("input"), func(n *html.Node) bool { return attribute(n, "aria-label") == words }); i >= 0 {
+		return p.all("input")[i]
+	}
 	label := p.find(words, func(n *html.Node) bool { return strings.HasPrefix(text(n), words) || strings.HasSuffix(text(n), words) }, "label")
 	if id := attribute(label, "for"); id != "" {
-		return p.find(id, func(n *html.Node) bool { return attribute(n, "id") == id }, "input", "select")
+		return p.find(id, func(n *html.Node) bool { return attribute(n, "id") == id }, "input", "select", "textarea")
 	}
 	return p.part(label).all("input")[0]
 }
@@ -37,7 +40,7 @@ func (p *Page) chosen(choice *html.Node) *html.Node {
 func (p *Page) Fill(label, value string) *Page {
 	p.browser.t.Helper()
 	control := p.control(label)
-	if control.Data == "input" {
+	if control.Data != "select" {
 		set(control, "value", value, true)
 		return p
 	}
@@ -70,8 +73,15 @@ func (p *Page) Value(label string) string {
 	case attribute(control, "type") == "checkbox":
 		return ""
 	default:
-		return attribute(control, "value")
+		return typedIn(control)
 	}
+}
+
+func typedIn(n *html.Node) string {
+	if n.Data == "textarea" && !has(n, "value") && n.FirstChild != nil {
+		return n.FirstChild.Data
+	}
+	return attribute(n, "value")
 }
 
 // Problem returns the error that is shown beside an input, or "".
@@ -110,12 +120,12 @@ func (p *Page) Press(words string) *Page {
 
 func (p *Page) values() url.Values {
 	values := url.Values{}
-	for _, n := range p.all("input", "select") {
+	for _, n := range p.all("input", "select", "textarea") {
 		switch kind := attribute(n, "type"); {
 		case n.Data == "select":
 			values.Add(attribute(n, "name"), attribute(p.chosen(n), "value"))
 		case (kind != "checkbox" && kind != "radio") || has(n, "checked"):
-			values.Add(attribute(n, "name"), attribute(n, "value"))
+			values.Add(attribute(n, "name"), typedIn(n))
 		}
 	}
 	return values

@@ -37,7 +37,10 @@ func text(n *html.Node) string {
 	var all strings.Builder
 	for each := range n.Descendants() {
 		if each.Type == html.TextNode {
-			all.WriteString(each.Data + " ")
+			all.WriteString(each.Data)
+			if each.NextSibling == nil || each.NextSibling.Data != "wbr" {
+				all.WriteByte(' ')
+			}
 		}
 	}
 	return strings.Join(strings.Fields(all.String()), " ")

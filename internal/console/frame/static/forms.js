@@ -20,25 +20,6 @@ function closeMenus(except) {
 }
 
 /**
- * Shows the form of another page over this one, or goes to that page if it has none.
- * @param {string} url
- */
-async function openDialog(url) {
-  const html = await fetch(url).then((response) => response.text(), () => "");
-  const form = new DOMParser().parseFromString(html, "text/html").querySelector("form.dialog");
-  if (!form) return location.assign(url);
-
-  document.querySelector("dialog")?.close();
-  closeMenus(null);
-  const dialog = document.createElement("dialog");
-  dialog.ariaLabel = form.querySelector("h1")?.textContent ?? "";
-  dialog.addEventListener("close", () => dialog.remove());
-  dialog.append(form);
-  document.body.append(dialog);
-  dialog.showModal();
-}
-
-/**
  * Makes Select all and the permission toggles that are in view agree.
  * @param {HTMLElement} editor
  * @param {EventTarget | null} changed
@@ -55,24 +36,16 @@ function syncSelectAll(editor, changed) {
 function prepare() {
   const editor = document.querySelector(".editor");
   if (editor instanceof HTMLElement) syncSelectAll(editor, null);
+  for (const part of document.querySelectorAll("[data-scripted]")) part.removeAttribute("hidden");
+  document.querySelector("details:target")?.setAttribute("open", "");
 }
 
 prepare();
 document.addEventListener("refreshed", prepare);
+addEventListener("hashchange", prepare);
 
 document.addEventListener("click", (event) => {
   closeMenus(within(event, ".menu"));
-  if (event.ctrlKey || event.metaKey || event.shiftKey) return;
-
-  const link = within(event, "a[data-dialog]");
-  if (link instanceof HTMLAnchorElement) {
-    event.preventDefault();
-    void openDialog(link.href);
-  }
-  if (within(event, "dialog [data-close]")) {
-    event.preventDefault();
-    document.querySelector("dialog")?.close();
-  }
   const copy = within(event, "[data-copy]");
   const secret = document.getElementById(copy?.dataset.copy ?? "");
   if (copy && secret instanceof HTMLInputElement) {
@@ -88,17 +61,21 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("change", (event) => {
   const editor = within(event, ".editor");
   if (editor) syncSelectAll(editor, event.target);
-  // Choosing an organisation's role chooses the organisation.
-  const radio = within(event, ".assignment")?.querySelector("[type=radio]");
-  if (radio instanceof HTMLInputElement) radio.checked = true;
+  const all = within(event, "[data-selects]");
+  if (all instanceof HTMLInputElement) {
+    for (const box of all.form?.querySelectorAll("input") ?? []) if (box.name === all.dataset.selects) box.checked = all.checked;
+  }
 });
 
-// The first step of an email-first form leads to the second in the same dialog.
+document.addEventListener("opening", () => closeMenus(null));
+
+// The server takes a form only once, but the answer to a second click would replace that to the first.
+const repeatPause = 2000;
+/** @type {WeakMap<EventTarget, number>} */
+const sentAt = new WeakMap();
 document.addEventListener("submit", (event) => {
-  const form = within(event, "dialog form[method=get]");
-  if (!(form instanceof HTMLFormElement)) return;
-  event.preventDefault();
-  const url = new URL(form.action);
-  for (const [name, value] of new FormData(form)) url.searchParams.set(name, String(value));
-  void openDialog(url.href);
+  const form = within(event, "form[method=post]");
+  if (!form || form.closest("dialog")) return;
+  if (event.timeStamp - (sentAt.get(form) ?? -repeatPause) < repeatPause) event.preventDefault();
+  else sentAt.set(form, event.timeStamp);
 });

@@ -9,8 +9,7 @@ const shortestWait = 1000;
 const longestWait = 60_000;
 
 let stream = new AbortController();
-// A page that answers a form holds typed values or a secret, which cannot be fetched again.
-let holdsWork = "answered" in document.body.dataset;
+let holdsWork = false;
 
 /**
  * Spells access as the server does in the page's data-access.
@@ -25,7 +24,8 @@ async function refresh() {
   const response = await fetch(location.href);
   if (response.status >= 500) throw new Error("the server is unavailable");
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-  const busy = holdsWork || document.querySelector("dialog") !== null;
+  // A page that answers a form holds typed values or a secret, which cannot be fetched again.
+  const busy = holdsWork || "answered" in document.body.dataset || document.querySelector("dialog") !== null;
   const sameFrame = fresh.body.dataset.account === document.body.dataset.account;
   if (!busy && (response.redirected || !sameFrame)) return location.assign(response.url);
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"tenantry/internal/base/fault"
+	"tenantry/internal/base/textfile"
 	"tenantry/internal/base/valid"
 )
 
@@ -78,7 +79,7 @@ func (r rowReader) unescape() {
 		if allMarked && isMarked(cell) {
 			r.cells[at] = strings.TrimSpace(cell[1:])
 		} else {
-			r.cells[at] = unescape(cell)
+			r.cells[at] = textfile.UnescapeCell(cell)
 		}
 	}
 }
@@ -95,7 +96,7 @@ func (r rowReader) isAllMarked() bool {
 	marked := 0
 	for at, cell := range r.cells {
 		switch {
-		case isMarked(cell) && (at == r.addressAt || isMarked(unescape(cell))):
+		case isMarked(cell) && (at == r.addressAt || isMarked(textfile.UnescapeCell(cell))):
 			marked++
 		case cell != "" && !isMarked(cell) && (r.columns[at] == FirstName || r.columns[at] == LastName):
 			return false
