@@ -49,7 +49,7 @@ func (p *Plans) RecordUsage(ctx context.Context, in model.UsageRecordInput) (*mo
 	measure, has := p.product.Measure(catalog.MeterLimits[in.Meter])
 	switch {
 	case !has:
-		return nil, fault.Invalid("meter", "This product's catalog has no meter %s. usageAdjust counts its own limits.", in.Meter)
+		return nil, fault.Invalid("meter", "This product's catalog has no meter %s.", in.Meter).Hinting("usageAdjust counts a catalog's own limits.")
 	case in.Amount < 1 || in.Amount > math.MaxInt32:
 		return nil, fault.Invalid("amount", "amount must be from 1 to %d.", math.MaxInt32)
 	}

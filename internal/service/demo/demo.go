@@ -8,6 +8,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/99designs/gqlgen/graphql"
 	"github.com/google/uuid"
 
 	"tenantry/internal/base/store"
@@ -127,9 +128,16 @@ func Seed(ctx context.Context, services Services, product catalog.Product) (*Sam
 
 	main := s.account("Acme Robotics")
 	s.equip(main)
-	supportRole := s.role(main, authz.AccountScope, s.freeName("Support"), "Looks up "+looksUp+".", supportSlugs...)
+	supportRole := s.role(main, authz.AccountScope, s.freeName("Support"), "Looks up "+looksUp+".")
 	s.invite(main, accountAdmin, new(s.roleNamed(main, authz.AccountScope, "Admin")))
-	s.invite(main, support, &supportRole)
+	s.invite(main, support, nil)
+	s.as(accountAdmin.Token, func(ctx context.Context) error { // which gives the audit log a second author, and changes to show
+		_, err := s.Roles.UpdateRole(ctx, model.RoleUpdateInput{AccountID: main, RoleID: &supportRole, Permissions: graphql.OmittableOf(supportSlugs)})
+		if err == nil {
+			_, err = s.Members.UpdateMember(ctx, model.MemberUpdateInput{AccountID: main, UserID: support.UserID, RoleID: graphql.OmittableOf(&supportRole)})
+		}
+		return err
+	})
 	factory := s.application(main, "Factory Floor")
 	if s.roleNamed(main, authz.ApplicationScope, lead) == uuid.Nil {
 		s.role(main, authz.ApplicationScope, lead, "Does everything.", product.Permissions.Slugs(product.Permissions.InScope(authz.ApplicationScope))...)
@@ -145,6 +153,9 @@ func Seed(ctx context.Context, services Services, product catalog.Product) (*Sam
 	})
 	s.asOwner(func(ctx context.Context) error {
 		_, err := s.Accounts.CreateSubAccount(ctx, model.SubAccountCreateInput{AccountID: main, Name: "Acme Europe"})
+		if err == nil {
+			_, err = s.Members.InviteMember(ctx, model.MemberInviteInput{AccountID: main, Email: "Kofi Mensah <kofi@acme.example>"})
+		}
 		return err
 	})
 	s.sample.AccountID, s.sample.ApplicationID = main, factory

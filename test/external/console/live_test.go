@@ -67,7 +67,7 @@ func TestAnApplicationPageFollowsItsRoleAndTheSession(t *testing.T) {
 	a.Do(a.Owner, "applicationMemberUpdate { userId }", Vars{
 		"applicationId": s.Demo.ApplicationID, "userId": viewer.UserID, "roleId": a.RoleNamed("APPLICATION", "Admin"),
 	}).OK()
-	b.sees("My role: Admin", "Members")
+	b.sees("My role: Admin", "Administrator")
 	s.Client(viewer.Token).Mutate("signOut", Vars{}).OK()
 	b.sees("Continue with email")
 }

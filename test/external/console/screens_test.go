@@ -90,6 +90,19 @@ func (b *tab) save(name string) {
 	}
 }
 
+// inspectAll inspects one page of each screen that links lead to.
+func (b *inspector) inspectAll(as *Client, start string) {
+	seen := map[string]bool{}
+	for _, page := range scriptless.As(as).Crawl(start, 3) {
+		name, _, _ := strings.Cut(strings.TrimPrefix(scriptless.Screen(page.Path), "/console/accounts/*"), "?")
+		if !seen[name] {
+			seen[name] = true
+			b.open(page.Path)
+			b.inspect(name)
+		}
+	}
+}
+
 // furnishedDemo adds to the demo what some screens need in order to have something to show.
 func furnishedDemo(t *testing.T) *Server {
 	receiver := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
@@ -101,6 +114,8 @@ func furnishedDemo(t *testing.T) *Server {
 	a := demoAccount(s)
 	a.Do(a.Owner, "webhookCreate { secret }", Vars{"url": receiver.URL + "/hooks", "description": "Directory sync"}).OK()
 	a.Do(a.Owner, "apiKeyCreate { secret }", Vars{"name": "Nightly report", "roleId": a.RoleNamed("ACCOUNT", "Support")}).OK()
+	admin := s.Client(s.Demo.Persona("admin").Token)
+	a.Do(admin, "webhookCreate { secret }", Vars{"url": receiver.URL + "/chat", "events": []string{"member.joined", "member.left"}}).OK()
 	a.Do(a.Owner, "memberInvite { userId }", Vars{"email": "noor@acme.example", "firstName": "Noor", "lastName": "Aziz"}).OK()
 	former := a.Do(a.Owner, "memberInvite { userId }", Vars{"email": "tomas@acme.example", "firstName": "Tomás", "lastName": "Reyes"}).OK()
 	a.Do(a.Owner, "memberSuspend { userId }", Vars{"userId": former.String("userId")}).OK()
@@ -125,14 +140,7 @@ func TestEveryScreenIsAccessibleAndFitsAPhone(t *testing.T) {
 	b.signIn(a.Owner.Token)
 	visit("accounts", "/console/accounts")
 	visit("new account", "/console/accounts/new")
-	seen := map[string]bool{}
-	for _, page := range scriptless.As(a.Owner).Crawl(at(main), 3) {
-		name, _, _ := strings.Cut(strings.TrimPrefix(scriptless.Screen(page.Path), "/console/accounts/*"), "?")
-		if !seen[name] {
-			seen[name] = true
-			visit(name, page.Path)
-		}
-	}
+	b.inspectAll(a.Owner, at(main))
 	visit("devices of an application", at(main, "applications", s.Demo.ApplicationID.String(), "devices"))
 	visit("access of a viewer", at(main, "access", s.Demo.Persona("viewer").UserID.String()))
 	visit("grace", at(s.Demo.Others[authz.GracePeriod], "billing"))
@@ -142,10 +150,33 @@ func TestEveryScreenIsAccessibleAndFitsAPhone(t *testing.T) {
 	b.click("Actions for noor@acme.example")
 	after("row menu", "Resend invitation")
 	b.click("Invite User")
-	b.fill("Email", "new@acme.example"+kb.Enter)
-	after("invitation", "Organisation and role")
-	b.fill("First Name", "New"+kb.Tab+"Person"+kb.Tab+"12"+kb.Enter)
-	after("refused invitation", "E.164")
+	b.fill("Email", "new@acme.example, Lee Park <lee@acme.example>, viewer@acme.example")
+	b.click("Continue")
+	b.choose("Role in Acme Robotics", "Admin")
+	after("invitation", "The master key lets")
+	b.click("Send invitations")
+	after("refused invitation", "is a new address")
+
+	b.open(at(main, "users"))
+	b.click("Select all on this page")
+	after("selection", "Selected users")
+	b.click("Change account role")
+	b.choose("Account role", "Admin")
+	after("role for several", "The master key lets")
+	b.click("Preview")
+	after("preview for several", "Nothing has changed yet")
+	visit("offboarding", at(main, "users", s.Demo.Persona("admin").UserID.String(), "delete"))
+	visit("who can", at(main, "access", "who?permission=app:read:devices"))
+	visit("why refused", at(main, "access", s.Demo.Persona("viewer").UserID.String()+"?permission=app:delete:devices"))
+	b.open(at(main, "webhooks"))
+	b.click("New webhook")
+	b.click("Send only some events")
+	after("events of a webhook", "A user is invited")
+	visit("first steps", at(trial))
+	b.open(at(main, "roles", "new"))
+	b.click("Select all")
+	b.fill("Name", "Deputy"+kb.Enter)
+	after("a strong role", "Nothing is saved yet")
 
 	file := filepath.Join(t.TempDir(), "people.csv")
 	if err := os.WriteFile(file, []byte("email,first name,last name,role\nlee@acme.example,Lee,Park,Support\nnoor@acme.example,Noor,Aziz,Support\n"), 0o600); err != nil {
@@ -199,4 +230,40 @@ func TestEveryScreenIsAccessibleAndFitsAPhone(t *testing.T) {
 	b.fill("Reason", "Ticket 7"+kb.Enter)
 	after("viewing as", "Stop viewing")
 	t.Logf("inspected %d screens", b.seen)
+}
+
+func TestLongNamesAndLongListsFit(t *testing.T) {
+	s := Start(t, "--webhook-allow-internal=127.0.0.1/32")
+	a, b := s.NewAccount(), newInspector(t, s)
+	const long, unbroken = "Zentrale Einkaufs- und Vertriebsgesellschaft der norddeutschen Hafenbetriebe mit beschränkter Haftung", "Donaudampfschifffahrtselektrizitätenhauptbetriebswerk"
+	a.Do(a.Owner, "accountUpdate { id }", Vars{"name": long}).OK()
+	a.SubAccount(unbroken)
+	role := a.Do(a.Owner, "roleCreate { id }", Vars{"scope": "ACCOUNT", "name": long, "description": long + " " + long}).OK().String("id")
+	var applications []string
+	for i := range 12 {
+		applications = append(applications, a.Application(fmt.Sprint([]string{long, unbroken}[i%2], " ", i)))
+	}
+	var changes []Vars
+	for i := range 200 {
+		email := fmt.Sprintf("maximiliane.hohenzollern-sigmaringen%d@einkauf.norddeutsche-hafenbetriebe.example", i)
+		changes = append(changes, Vars{"email": email, "firstName": "Maximiliane Friederike", "lastName": unbroken, "roleId": role})
+		for _, id := range applications[:1+i%5] {
+			changes = append(changes, Vars{"email": email, "applicationId": id})
+		}
+	}
+	a.Do(a.Owner, "membersApply { invited }", Vars{"changes": changes}).OK()
+	a.Do(a.Owner, "apiKeyCreate { secret }", Vars{"name": unbroken, "roleId": role}).OK()
+	a.Do(a.Owner, "webhookCreate { secret }", Vars{"url": s.URL + "/healthz?" + strings.Repeat("long", 30), "description": long}).OK()
+
+	b.signIn(a.Owner.Token)
+	b.seen = 100
+	person := a.Get(a.Owner, `members(first: 1) { nodes { userId } }`).OK().String("members.nodes.0.userId")
+	for _, path := range []string{
+		"", "users", "users/" + person, "users/" + person + "/delete", "users/invite?email=new@example.com", "roles", "roles/" + role, "applications",
+		"applications/" + applications[0] + "/members", "sub-accounts", "access", "access/" + person + "?permission=app:read:tags",
+		"access/who?permission=app:read:tags&application=" + applications[0], "audit", "api-keys", "api-keys/new", "webhooks", "billing", "profile",
+	} {
+		b.open(strings.TrimSuffix("/console/accounts/"+a.ID+"/"+path, "/"))
+		b.inspect("long " + scriptless.Screen(strings.Split(path, "?")[0]))
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"testing"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -23,7 +24,8 @@ func TestFromTheMailedLinkToAWorkingTeam(t *testing.T) {
 		b.click("Sign in")
 	}
 	invite := func(email, firstName string) {
-		b.fill("Email", email+kb.Enter)
+		b.fill("Email", email)
+		b.click("Continue")
 		b.fill("First Name", firstName)
 		b.fill("Last Name", "Example")
 	}
@@ -67,14 +69,14 @@ func TestFromTheMailedLinkToAWorkingTeam(t *testing.T) {
 	b.click("Admin")
 	b.click("app:delete:users")
 	b.click("Review changes")
-	b.sees("Ada Example in", "Loses", "app:delete:users")
+	b.sees("Ada Example in", "Loses", "Remove the application's members")
 	b.click("Save role")
 	b.sees("The role Admin is saved.")
 
 	followMail("ada@example.com", "invited")
 	b.sees("My role: No account role")
 	b.do(chromedp.Navigate(evaluate[string](b, `document.querySelector(".tiles a").href`)))
-	b.click("Members")
+	b.click("Administrator")
 	b.click("Add member")
 	invite("bob@example.com", "Bob")
 	Equal(t, "the preselected role", b.texts("dialog option:checked"), []string{"Operator"})
@@ -105,6 +107,8 @@ func TestSelectAllAndTheHiddenSwitch(t *testing.T) {
 	Equal(t, "with the hidden ones", ticked(), 35)
 	b.click("account:delete:users")
 	b.fill("Name", "Nearly all"+kb.Enter)
+	b.sees("The master key lets")
+	b.click("Create role")
 	b.sees("The role Nearly all is created.")
 	a := demoAccount(s)
 	Equal(t, "as saved", len(a.Get(a.Owner, `roles(search: "Nearly") { nodes { permissions } }`).Strings("roles.nodes.0.permissions")), 34)
@@ -120,7 +124,7 @@ func TestMenusAndDialogsByKeyboardAndOnAPhone(t *testing.T) {
 
 	const menu = "Actions for viewer@acme.example"
 	evaluate[chromedp.Void](b, named(menu)+".focus()")
-	b.do(chromedp.KeyEvent(kb.Enter + kb.Tab + kb.Tab + kb.Enter))
+	b.do(chromedp.KeyEvent(kb.Enter + kb.Tab + kb.Tab + kb.Tab + kb.Enter))
 	b.sees("Suspend Victor Moreau?")
 	b.do(chromedp.KeyEvent(kb.Escape))
 	b.await(`!document.querySelector("dialog") && document.activeElement.ariaLabel === ` + JSON(menu))
@@ -130,6 +134,29 @@ func TestMenusAndDialogsByKeyboardAndOnAPhone(t *testing.T) {
 	b.click("Menu")
 	b.click("Audit Log")
 	b.sees("Every change in this account")
+}
+
+func TestADialogStaysThroughARefusalAndTimesAreTheReaders(t *testing.T) {
+	s := StartDemo(t)
+	b, a := newTab(t, s), demoAccount(s)
+	if _, err := chromedp.Call(b.ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: "Asia/Tokyo"}); err != nil {
+		t.Fatal(err)
+	}
+	b.signIn(a.Owner.Token)
+	b.open(at(s.Demo.AccountID, "api-keys"))
+	b.click("New key")
+	b.fill("Name", " "+kb.Enter)
+	b.await(`document.querySelector("dialog .field-problem")?.textContent === "Name cannot be empty."`)
+	b.fill("Name", "Tokyo")
+	evaluate[chromedp.Void](b, named("Last day of use (optional)")+`.control.value = "2090-06-30"`)
+	b.lacks("The master key lets")
+	b.choose("Account role", "Admin")
+	b.sees("The master key lets")
+	b.click("Create key")
+	b.sees("will not be shown again")
+	b.do(chromedp.KeyEvent(kb.Escape))
+	b.sees("Tokyo", "1 Jul 2090, 00:00")
+	a.Get(a.Owner, `apiKeys(first: 1) { nodes { expiresAt } }`).OK().Is("apiKeys.nodes.0.expiresAt", "2090-06-30T15:00:00Z")
 }
 
 func TestAFormOnAnotherOriginIsRefused(t *testing.T) {

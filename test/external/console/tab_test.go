@@ -85,7 +85,7 @@ func (b *tab) open(path string) {
 func (b *tab) await(expression string) {
 	b.t.Helper()
 	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(25 * time.Millisecond) {
-		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](`document.readyState === "complete" && !window.leaving && Boolean(`+expression+`)`))
+		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](`document.readyState === "complete" && !window.leaving && !document.querySelector("[aria-busy]") && Boolean(`+expression+`)`))
 		if err == nil && holds {
 			return
 		}
@@ -124,7 +124,7 @@ func (b *tab) texts(selector string) []string {
 
 // named is a script for the last thing in view that has these words or this label, in the dialog if one is open.
 func named(words string) string {
-	return fmt.Sprintf(`[...(document.querySelector("dialog") ?? document).querySelectorAll("a, button, summary, label, label code")]
+	return fmt.Sprintf(`[...(document.querySelector("dialog") ?? document).querySelectorAll("a, button, summary, label, label code, input[aria-label]")]
 		.findLast(e => e.checkVisibility() && (e.textContent.trim() === %[1]s || e.ariaLabel === %[1]s))`, JSON(words))
 }
 
@@ -142,6 +142,7 @@ func (b *tab) click(words string) {
 
 func (b *tab) fill(label, text string) {
 	b.t.Helper()
+	b.await(named(label) + `?.matches("label")`) // until a dialog is open, a column's heading may have the same words
 	b.click(label)
 	b.do(chromedp.KeyEvent(text))
 }
