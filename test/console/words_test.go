@@ -143,7 +143,7 @@ func TestTheExplorerAnswersInAFewLines(t *testing.T) {
 	page.Fill("In the application", "Lab").Press("Check").Says("Allowed: “View alerts” in Lab").Lacks("app:")
 
 	who := open(a.Owner, a, "access").Follow("Who can do something?").Fill("Who can", "View alerts").Fill("In the application", "Lab").Press("Check")
-	who.Says("2 can “View alerts” in Lab", "They are the Owner").Follow("Test Person").Says("Allowed: “View alerts” in Lab")
+	who.Says("“View alerts” in Lab 2 in all", "They are the Owner").Follow("Test Person").Says("Allowed: “View alerts” in Lab")
 	open(a.Owner, a, "access", a.Member("account:manage:applications").ID).Says("Lab The master key of the role", "Everything")
 }
 

@@ -40,8 +40,6 @@ func TestABrandsPagesAndMailsAreAccessible(t *testing.T) {
 	visit("roles", at(main, "roles?scope=APPLICATION"))
 	visit("managed role", at(trial, "roles", managed))
 	visit("billing", at(trial, "billing"))
-	b.click("Compare plans")
-	b.inspect("brand pricing")
 
 	for name, m := range map[string]Mail{"invitation": s.NextMail("admin@acme.example", "invited"), "notice": s.NextMail("owner@acme.example", "ends soon")} {
 		reader := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte(m.HTML)) }))

@@ -198,7 +198,6 @@ func TestEveryScreenIsAccessibleAndFitsAPhone(t *testing.T) {
 	after("secret", "will not be shown again")
 
 	b.open(at(trial, "billing"))
-	b.click("Compare plans")
 	after("pricing", "Contact Sales")
 	b.click("Subscribe")
 	b.click("Pay")
