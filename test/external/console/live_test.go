@@ -25,9 +25,9 @@ func TestAnOpenPageFollowsAccess(t *testing.T) {
 
 	give("account:read:tags")
 	b.sees("Access Denied", "Tags")
-	b.lacks("owner@acme.example", "Administrator")
+	b.lacks("viewer@acme.example", "Administrator")
 	give("account:read:users", "account:create:users")
-	b.sees("owner@acme.example", "Invite User")
+	b.sees("viewer@acme.example", "Invite User")
 
 	t.Log("what is being typed stays")
 	b.click("Invite User")
