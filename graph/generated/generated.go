@@ -1725,10 +1725,9 @@ type Account implements Node {
   "Whom a member can ask for access: the Owner. Needs an active membership."
   contact: Contact @member
   """
-  How many more people the plan has room for, across the account tree. Null for no limit. Needs ` + "`" + `account:create:users` + "`" + `
-  or ` + "`" + `account:read:billing` + "`" + `.
+  How many more people the plan has room for, across the account tree. Null for no limit. Needs ` + "`" + `account:create:users` + "`" + `.
   """
-  seatsLeft: Int @requiresAny(slugs: ["account:create:users", "account:read:billing"])
+  seatsLeft: Int @requires(slug: "account:create:users")
   "The members. Needs ` + "`" + `account:read:users` + "`" + `."
   members(
     "Only members whose email or names hold every word of this text."
@@ -8964,7 +8963,7 @@ func (ec *executionContext) _Account_seatsLeft(ctx context.Context, field graphq
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				slugs, err := ec.unmarshalNString2ᚕstringᚄ(ctx, []any{"account:create:users", "account:read:billing"})
+				slug, err := ec.unmarshalNString2string(ctx, "account:create:users")
 				if err != nil {
 					var zeroVal *int
 					return zeroVal, err
@@ -8974,11 +8973,11 @@ func (ec *executionContext) _Account_seatsLeft(ctx context.Context, field graphq
 					var zeroVal *int
 					return zeroVal, err
 				}
-				if ec.Directives.RequiresAny == nil {
+				if ec.Directives.Requires == nil {
 					var zeroVal *int
-					return zeroVal, errors.New("directive requiresAny is not implemented")
+					return zeroVal, errors.New("directive requires is not implemented")
 				}
-				return ec.Directives.RequiresAny(ctx, obj, directive0, slugs, takesAway)
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
 			}
 
 			next = directive1

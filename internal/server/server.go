@@ -2,6 +2,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -146,7 +147,7 @@ func (s *Server) listen(ctx context.Context) error {
 
 func (s *Server) openStore(ctx context.Context) (err error) {
 	if s.cfg.Demo {
-		s.cfg.People.SelfService = true
+		s.cfg.People.SelfService, s.cfg.Plans.SupportContact = true, cmp.Or(s.cfg.Plans.SupportContact, "support@vendor.example")
 		if s.cfg.Store.DatabaseURL != "" {
 			return errors.New("--demo uses a throwaway database, so it cannot go with --database-url")
 		}

@@ -89,7 +89,7 @@ var guardCases = map[string]guardCase{
 	"Account.auditEvents":        {rule: "requires account:read:settings"},
 	"Account.auditExport":        {rule: "requires account:read:settings"},
 	"Account.contact":            {rule: "member"},
-	"Account.seatsLeft":          {rule: "requiresAny account:create:users account:read:billing"},
+	"Account.seatsLeft":          {rule: "requires account:create:users"},
 	"Account.apiKeys":            {rule: "requires account:read:settings"},
 	"Account.webhooks":           {rule: "requires account:read:settings"},
 	"Account.webhook":            {rule: "requires account:read:settings", input: func(f fixtures) Vars { return Vars{"id": f.webhook()} }},

@@ -2,6 +2,7 @@ package console
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -166,6 +167,40 @@ func TestASuspendedMemberSeesNothingOfTheAccount(t *testing.T) {
 	a := Start(t).NewAccount()
 	person := a.Member("account:read:users")
 	a.Do(a.Owner, "memberSuspend { userId }", Vars{"userId": person.ID}).OK()
-	open(person, a, "users").Is(http.StatusForbidden).Says("You are suspended").Lacks(a.Owner.Email)
+	open(person, a, "users").Is(http.StatusForbidden).Says("You are suspended in Acme").Lacks(a.Owner.Email)
 	scriptless.As(person).Get("/console").Says("You are suspended in Acme")
+}
+
+func TestSuspendingSomeoneReachesTheirSubAccountsAndRestoringAsks(t *testing.T) {
+	t.Parallel()
+	a := Start(t).NewAccount()
+	europe, person := a.SubAccount("Europe"), a.Member()
+	europe.Do(a.Owner, "memberInvite { id }", Vars{"email": person.Email}).OK()
+	open(a.Owner, a, "users", person.ID).Follow("Suspend").Says("Also suspend them in Europe").Press("Suspend")
+	Equal(t, "in the sub-account", person.Check(europe.ID, "", "account:read:users"), "SUSPENDED")
+	open(a.Owner, a, "users", person.ID).Follow("Restore").Says("Also restore them in Europe").Press("Restore").
+		In("tr", person.Email).Says("Europe (no role, suspended)")
+}
+
+func TestALapsedAccountThatCannotPayIsToldWhomToAsk(t *testing.T) {
+	t.Parallel()
+	s := StartDemo(t)
+	for _, id := range s.Demo.Others {
+		open(s.Client(s.Demo.Persona("owner").Token), &Account{ID: id.String()}, "billing").Says("Contact support to renew it", "Write to support@")
+	}
+}
+
+func TestTheAuditLogIsFoundByItsOwnSentences(t *testing.T) {
+	t.Parallel()
+	s := StartDemo(t)
+	find := func(search string) []string {
+		return s.Client(s.Demo.Persona("owner").Token).Do(`query($id: ID!, $search: String) { account(id: $id) {
+			auditEvents(search: $search, first: 200) { nodes { summary } } } }`, Vars{"id": s.Demo.AccountID, "search": search}).
+			OK().Strings("account.auditEvents.nodes.summary")
+	}
+	for _, sentence := range find("") {
+		if found := find(sentence); !slices.Contains(found, sentence) && !strings.HasPrefix(sentence, "Tenantry") {
+			t.Errorf("searching for %q finds only %q", sentence, found)
+		}
+	}
 }

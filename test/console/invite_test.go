@@ -73,5 +73,5 @@ func TestSomeoneInASubAccountIsListedAndKeepsTheirName(t *testing.T) {
 	}
 	open(a.Member("account:read:users"), a, "users").Says("3 users").Lacks(only.Email)
 	open(a.Owner, a, "users").Says("4 users").In("tr", only.Email).Says("Branch (no role)", "Outpost").Follow("Edit").Says("Role in Branch")
-	lookUp(a.Owner, a, only.Email).Says("have not given a name").Press("Send invitation").In("tr", only.Email).Says("Test Person", "Acme (no role)")
+	lookUp(a.Owner, a, only.Email).Says("a name is optional").Press("Send invitation").In("tr", only.Email).Says("Test Person", "Acme (no role)")
 }

@@ -113,6 +113,9 @@ func TestAReplicaReloadsOnlyWhatTheLogNamesUnlessItHasAGap(t *testing.T) {
 			s := Start(t)
 			a := s.NewAccount()
 			first, second, bystander := a.Invite(""), a.Invite(""), a.Invite("")
+			s.NextMail(first.Email, "") // or the replica might catch up early, to send these
+			s.NextMail(second.Email, "")
+			s.NextMail(bystander.Email, "")
 			asker := s.NewOperator(true).On(s.Replica())
 			Equal(t, "at first", ask(asker, a, first.ID), "NOT_GRANTED")
 

@@ -2518,8 +2518,7 @@ func (v *GetRoleResponse) GetAccount() GetRoleAccount { return v.Account }
 //
 // An organisation, or a sub-account of one.
 type GetSeatsLeftAccount struct {
-	// How many more people the plan has room for, across the account tree. Null for no limit. Needs `account:create:users`
-	// or `account:read:billing`.
+	// How many more people the plan has room for, across the account tree. Null for no limit. Needs `account:create:users`.
 	SeatsLeft *int `json:"seatsLeft"`
 }
 
@@ -4679,8 +4678,7 @@ func (v *PriceOffer) GetAction() PlanAction { return v.Action }
 type Progress struct {
 	// When it was created.
 	CreatedAt time.Time `json:"createdAt"`
-	// How many more people the plan has room for, across the account tree. Null for no limit. Needs `account:create:users`
-	// or `account:read:billing`.
+	// How many more people the plan has room for, across the account tree. Null for no limit. Needs `account:create:users`.
 	SeatsLeft *int `json:"seatsLeft"`
 	// The members. Needs `account:read:users`.
 	Members ProgressMembersMemberConnection `json:"members"`

@@ -372,7 +372,7 @@ func applicationPage(v *frame.Visit) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = frame.HeldPermissions(v, v.Access().Permissions).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = frame.HeldPermissions(v, v.Access().Permissions, false).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -88,3 +88,11 @@ func needsPlan(b api.Billing) bool {
 	lapsed := b.Status == api.AccountStatusGracePeriod || b.Status == api.AccountStatusExpired
 	return lapsed && slices.ContainsFunc(b.Pricing, func(offer api.PlanOffer) bool { return offer.Action == api.PlanActionCheckout })
 }
+
+// needsSupport reports whether the plan has ended, or will, and nothing on the page can change that.
+func needsSupport(b api.Billing) bool {
+	canBuy := slices.ContainsFunc(b.Pricing, func(offer api.PlanOffer) bool {
+		return offer.Action == api.PlanActionCheckout || offer.Action == api.PlanActionChangePlan
+	})
+	return b.Status != api.AccountStatusActive && !canBuy && len(b.Actions) == 0 && b.PaymentUrl == ""
+}

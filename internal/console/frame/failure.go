@@ -63,6 +63,14 @@ func (v *Visit) failureOf(refusal *api.Error) failure {
 	if refusal == ErrDenied && v.Account.Restriction == api.RestrictionReadOnly {
 		f.text = "Either your role does not include this page, or it is closed while the account is view-only."
 	}
+	if refusal == ErrDenied && v.Account.Restriction == api.RestrictionReadOnly && f.contact == (api.Contact{}) {
+		f.text = "This page is closed while the account is view-only."
+	}
+	for _, m := range v.Memberships {
+		if refusal.Code == api.Forbidden && m.AccountId == v.Request.PathValue("account") && m.Status == api.MemberStatusSuspended {
+			f.text = "You are suspended in " + m.AccountName + ". Only its administrators can restore you."
+		}
+	}
 	if refusal == ErrDenied && v.ViewAs != nil {
 		f.text = "Either their role does not include this page, or it is closed to someone who is only viewing."
 	}

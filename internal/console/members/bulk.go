@@ -95,17 +95,18 @@ func repeatOnEach(v *frame.Visit, action bulkAction, chosen selection) error {
 		title, text, notice = "Invite %s again?", "We mail each a new link.", "A new invitation is on its way to %s."
 	}
 	ask := func(v *frame.Visit) error {
-		return v.Ask(ui.Action{Title: fmt.Sprintf(title, count), Text: text, Button: action.label, Back: usersURL(v)}, selectionList(chosen))
+		return v.Ask(ui.Action{Title: fmt.Sprintf(title, count), Text: text, Button: action.label, Back: usersURL(v)},
+			selectionList(chosen), restoringElsewhere(v, action.item, chosen.users...))
 	}
 	if !v.Posted() {
 		return ask(v)
 	}
 	batch := api.NewBatch("Repeat")
 	for _, user := range chosen.users {
-		if input := (api.MemberInput{AccountId: v.Account.Id, UserId: user.UserId}); reminds {
-			_, _ = api.ResendInvitation(v.Ctx, batch.Step(""), input)
+		if reminds {
+			_, _ = api.ResendInvitation(v.Ctx, batch.Step(""), api.MemberInput{AccountId: v.Account.Id, UserId: user.UserId})
 		} else {
-			_, _ = api.RestoreMember(v.Ctx, batch.Step(""), input)
+			restoreWhereTicked(v, batch, user)
 		}
 	}
 	if err := batch.Run(v.Ctx, v.API); err != nil {

@@ -1,7 +1,6 @@
 package members
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -38,7 +37,7 @@ func acquaintance(lookup api.EmailLookup) string {
 	case lookup.Named:
 		return "They are registered already, so we have their name."
 	case lookup.Known:
-		return "They are registered already, but have not given a name."
+		return "They are registered already, so a name is optional."
 	default:
 		return "This address is new to us. Either name is enough."
 	}
@@ -198,7 +197,7 @@ func invitationNotice(answers []*api.ApplyChangesResponse) string {
 	outcomes := map[string]api.ImportOutcome{}
 	for _, answer := range answers {
 		for _, row := range answer.MembersApply.Rows {
-			if outcomes[row.Email] != api.ImportOutcomeInvited && row.Outcome != api.ImportOutcomeUnchanged {
+			if earlier := outcomes[row.Email]; earlier == "" || (earlier != api.ImportOutcomeInvited && row.Outcome != api.ImportOutcomeUnchanged) {
 				outcomes[row.Email] = row.Outcome
 			}
 		}
@@ -207,7 +206,10 @@ func invitationNotice(answers []*api.ApplyChangesResponse) string {
 	for _, each := range []struct {
 		outcome api.ImportOutcome
 		format  string
-	}{{api.ImportOutcomeInvited, "An invitation is on its way to %s. "}, {api.ImportOutcomeUpdated, "You have given %s a further role. "}} {
+	}{
+		{api.ImportOutcomeInvited, "An invitation is on its way to %s. "}, {api.ImportOutcomeUpdated, "You have given %s a further role. "},
+		{api.ImportOutcomeUnchanged, "Nothing was changed for %s, who kept the roles that they had. "},
+	} {
 		who := slices.DeleteFunc(slices.Sorted(maps.Keys(outcomes)), func(email string) bool { return outcomes[email] != each.outcome })
 		if len(who) > 3 {
 			who = []string{frame.Count(len(who), "user")}
@@ -216,5 +218,5 @@ func invitationNotice(answers []*api.ApplyChangesResponse) string {
 			notice += fmt.Sprintf(each.format, frame.List(who))
 		}
 	}
-	return cmp.Or(strings.TrimSpace(notice), "They had all of that already, so nothing was changed.")
+	return strings.TrimSpace(notice)
 }

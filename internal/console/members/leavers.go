@@ -89,7 +89,9 @@ func (l leaving) carryOut(v *frame.Visit) (notice string, _ error) {
 		if l.deletes {
 			remove(v, batch, user, spared[user.UserId])
 		} else {
-			_, _ = api.SuspendMember(v.Ctx, batch.Step(""), api.MemberInput{AccountId: v.Account.Id, UserId: user.UserId})
+			for _, input := range placesTicked(v, user, api.MemberActionSuspend) {
+				_, _ = api.SuspendMember(v.Ctx, batch.Step(""), input)
+			}
 		}
 	}
 	var effects api.Effects
@@ -121,6 +123,25 @@ func remove(v *frame.Visit, batch *api.Batch, user api.Member, keepsSomething bo
 			_, _ = api.RemoveMember(v.Ctx, batch.Step(""), api.MemberRemoveInput{AccountId: m.Account.Id, UserId: user.UserId, Everywhere: true})
 		}
 	}
+}
+
+// elsewhere lists a user's memberships in the tree's other accounts whose menu has an item.
+func elsewhere(v *frame.Visit, user api.Member, item api.MemberAction) []api.Membership {
+	return slices.DeleteFunc(slices.Clone(user.Memberships), func(m api.Membership) bool { return m.Account.Id == v.Account.Id || !m.Offers(item) })
+}
+
+// alsoInput lists the other accounts that a suspension or a restoring is to reach.
+const alsoInput = "also"
+
+// placesTicked names a user in this account, and in each other one that the form has ticked.
+func placesTicked(v *frame.Visit, user api.Member, item api.MemberAction) []api.MemberInput {
+	places := []api.MemberInput{{AccountId: v.Account.Id, UserId: user.UserId}}
+	for _, m := range elsewhere(v, user, item) {
+		if v.Form.Ticked(alsoInput, m.Account.Id) {
+			places = append(places, api.MemberInput{AccountId: m.Account.Id, UserId: user.UserId})
+		}
+	}
+	return places
 }
 
 // leaveOne is the screen of a row's Suspend or Delete.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/a-h/templ"
+
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/frame"
 	"tenantry/internal/console/ui"
@@ -107,7 +109,15 @@ func askAboutUser(v *frame.Visit, item api.MemberAction, action ui.Action) error
 		return err
 	}
 	action.Title, action.Back = fmt.Sprintf(action.Title, user.Name()), usersURL(v)
-	return v.Ask(action, personCard(user.Person))
+	return v.Ask(action, personCard(user.Person), restoringElsewhere(v, item, user))
+}
+
+// restoringElsewhere ticks nothing, since another account may have had its own reason to suspend.
+func restoringElsewhere(v *frame.Visit, item api.MemberAction, users ...api.Member) templ.Component {
+	if item != api.MemberActionRestore {
+		return templ.NopComponent
+	}
+	return otherAccounts(v, users, item, "Also restore them in", false)
 }
 
 func showRestore(v *frame.Visit) error {
@@ -117,11 +127,22 @@ func showRestore(v *frame.Visit) error {
 }
 
 func restore(v *frame.Visit) error {
-	answer, err := api.RestoreMember(v.Ctx, v.API, userInPath(v))
+	answer, err := api.GetMember(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("user"))
 	if err != nil {
+		return err
+	}
+	batch := api.NewBatch("Restore")
+	restoreWhereTicked(v, batch, answer.Account.Member)
+	if err := batch.Run(v.Ctx, v.API); err != nil {
 		return v.Refused(err, showRestore)
 	}
-	return v.Done(usersURL(v), "%s is restored.", answer.MemberRestore.Email)
+	return v.Done(usersURL(v), "%s is restored.", answer.Account.Member.Email)
+}
+
+func restoreWhereTicked(v *frame.Visit, batch *api.Batch, user api.Member) {
+	for _, input := range placesTicked(v, user, api.MemberActionRestore) {
+		_, _ = api.RestoreMember(v.Ctx, batch.Step(""), input)
+	}
 }
 
 func showResend(v *frame.Visit) error {

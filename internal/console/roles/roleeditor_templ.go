@@ -495,7 +495,7 @@ func rolePage(v *frame.Visit, role api.Role) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = frame.HeldPermissions(v, role.Permissions).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = frame.HeldPermissions(v, role.Permissions, true).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

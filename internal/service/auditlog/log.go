@@ -2,6 +2,7 @@
 package auditlog
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"strings"
@@ -86,7 +87,7 @@ func (s *Service) query(caller access.Standing, f Filter) (*ent.AuditEventQuery,
 	}
 	search, err := valid.OptionalName("search", f.Search)
 	for word := range strings.FieldsSeq(model.OrZero(search)) {
-		query.Where(s.holding(caller, word))
+		query.Where(s.holding(caller, cmp.Or(strings.Trim(word, `.,"“”`), word))) // as it may be copied from a sentence
 	}
 	return query, err
 }
@@ -97,7 +98,7 @@ func (s *Service) holding(caller access.Standing, word string) predicate.AuditEv
 	stored, lower := string(quoted[1:len(quoted)-1]), strings.ToLower(word)
 	var actions []string
 	for _, action := range audit.Actions {
-		wording := string(action) + " " + action.Description() + " " + placeholder.ReplaceAllString(sentences[action], "")
+		wording := string(action) + " " + action.Description() + " " + wordsOf(action)
 		if strings.Contains(strings.ToLower(caller.Account.Say(wording)), lower) {
 			actions = append(actions, string(action))
 		}

@@ -91,32 +91,48 @@ func (r *reading) summary(ctx context.Context) string {
 	return words.Capital(text)
 }
 
-// sentence picks a closer wording than the action's own where the states allow one.
+// closerSentence words an action better than its own sentence does, where a field has changed.
+type closerSentence struct {
+	action audit.Action
+	field  string
+	// emptied limits it to where the field has become null or false.
+	emptied bool
+	text    string
+}
+
+// closerSentences is in the order of trying.
+var closerSentences = []closerSentence{
+	{audit.MemberUpdated, "role", true, "{actor} took the role “{former role}” from {person}."},
+	{audit.MemberUpdated, "role", false, "{actor} made {person} {a role}."},
+	{audit.MemberUpdated, "email", false, "{actor} changed the address of {person}."},
+	{audit.AccountUpdated, "name", false, "{actor} renamed the account to “{name}”."},
+	{audit.ApplicationUpdated, "name", false, "{actor} renamed the application “{former name}” to “{name}”."},
+	{audit.RoleUpdated, "permissions", false, "{actor} changed the permissions of the role “{name}”."},
+	{audit.RoleUpdated, "name", false, "{actor} renamed the role “{former name}” to “{name}”."},
+	{audit.WebhookUpdated, "enabled", true, "{actor} turned off the webhook to {host}."},
+	{audit.WebhookUpdated, "enabled", false, "{actor} turned on the webhook to {host}."},
+}
+
 func (r *reading) sentence() string {
 	action := audit.Action(r.event.Action)
-	differs := func(field string) bool { return string(r.before[field]) != string(r.after[field]) }
-	switch {
-	case action == audit.MemberUpdated && differs("role") && r.after.role("role") == "":
-		return "{actor} took the role “{former role}” from {person}."
-	case action == audit.MemberUpdated && differs("role"):
-		return "{actor} made {person} {a role}."
-	case action == audit.MemberUpdated && differs("email"):
-		return "{actor} changed the address of {person}."
-	case action == audit.AccountUpdated && differs("name"):
-		return "{actor} renamed the account to “{name}”."
-	case action == audit.ApplicationUpdated && differs("name"):
-		return "{actor} renamed the application “{former name}” to “{name}”."
-	case action == audit.RoleUpdated && differs("permissions"):
-		return "{actor} changed the permissions of the role “{name}”."
-	case action == audit.RoleUpdated && differs("name"):
-		return "{actor} renamed the role “{former name}” to “{name}”."
-	case action == audit.WebhookUpdated && differs("enabled") && valueOf[bool](r.after, "enabled"):
-		return "{actor} turned on the webhook to {host}."
-	case action == audit.WebhookUpdated && differs("enabled"):
-		return "{actor} turned off the webhook to {host}."
-	default:
-		return cmp.Or(sentences[action], "{actor} made a change.") // of a later release, during an upgrade
+	for _, closer := range closerSentences {
+		now := string(r.after[closer.field])
+		if closer.action == action && now != string(r.before[closer.field]) && (!closer.emptied || now == "null" || now == "false") {
+			return closer.text
+		}
 	}
+	return cmp.Or(sentences[action], "{actor} made a change.") // of a later release, during an upgrade
+}
+
+// wordsOf returns all that an action's sentences can say, the states aside.
+func wordsOf(action audit.Action) string {
+	text := sentences[action]
+	for _, closer := range closerSentences {
+		if closer.action == action {
+			text += " " + closer.text
+		}
+	}
+	return placeholder.ReplaceAllString(strings.NewReplacer("{a role}", "an the", "{as role}", " as an the").Replace(text), "")
 }
 
 func (r *reading) word(ctx context.Context, name string) string {
