@@ -2,6 +2,7 @@ package api
 
 import (
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -83,7 +84,7 @@ func TestAViewChangesNothingAndSeesNoOtherAccount(t *testing.T) {
 			} else { // a question about oneself is answered, as for an account that is not there
 				Equal(g.t, "the answer", answer.Raw, g.call(view, with(foreign, Vars{"accountId": w.stranger.ID})).Raw)
 			}
-			if !strings.HasSuffix(name, "emailLookup") && !strings.HasSuffix(name, "assignableRoles") { // these are for those who invite
+			if !slices.Contains([]string{"emailLookup", "assignableRoles", "seatsLeft"}, g.field.Name) { // these are for those who invite
 				g.admits(view)
 			}
 		}
