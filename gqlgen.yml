@@ -54,7 +54,7 @@ models:
   User: {model: tenantry/ent.User}
   Application: {model: tenantry/ent.Application}
   Resource: {model: tenantry/ent.Resource, fields: {kind: {resolver: true}}}
-  ApiKey: {model: tenantry/ent.APIKey}
+  ApiKey: {model: tenantry/ent.APIKey, fields: {expiresAt: {resolver: true}}}
   AuditEvent: {model: tenantry/ent.AuditEvent, fields: {actorKind: {resolver: true}, accountId: {resolver: true}}}
   Webhook: {model: tenantry/ent.Webhook, fields: {createdBy: {resolver: true}, formerSecretEndsAt: {resolver: true}}}
   PlatformWebhook: {model: tenantry/ent.Webhook, fields: {formerSecretEndsAt: {resolver: true}}}
@@ -72,10 +72,19 @@ models:
   ApplicationExternalIdSetInput: *externalIdSet
   ViewerUpdateInput:
     fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}}
-  MemberUpdateInput:
-    fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}, roleId: {omittable: true}, roleKey: {omittable: true}}
-  MemberChange:
-    fields: {firstName: {omittable: true}, lastName: {omittable: true}, phone: {omittable: true}, roleId: {omittable: true}, roleKey: {omittable: true}}
+  MemberUpdateInput: &memberUpdate
+    fields:
+      firstName: {omittable: true}
+      lastName: {omittable: true}
+      phone: {omittable: true}
+      roleId: {omittable: true}
+      roleKey: {omittable: true}
+      roleExpiresAt: {omittable: true}
+  MemberChange: *memberUpdate
+  ApplicationMemberUpdateInput: {fields: {roleExpiresAt: {omittable: true}}}
+  GroupMembersAddInput: {fields: {roleExpiresAt: {omittable: true}}}
+  GroupUpdateInput:
+    fields: {name: {omittable: true}, roleId: {omittable: true}, roleKey: {omittable: true}, applicationRoles: {omittable: true}}
   RoleUpdateInput:
     fields: {name: {omittable: true}, description: {omittable: true}, permissions: {omittable: true}}
   AccountUpdateInput: {fields: {name: {omittable: true}}}

@@ -27,7 +27,7 @@ type AccessChange struct {
 	Version int64 `json:"version,omitempty"`
 	// The version before, by which a gap in the log shows.
 	Previous int64 `json:"previous,omitempty"`
-	// JSON: the ids of the members, keys, roles and applications.
+	// JSON: the ids of the members, keys, groups, roles and applications.
 	Touched string `json:"touched,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the AccessChangeQuery when eager-loading is set.

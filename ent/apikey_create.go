@@ -84,6 +84,20 @@ func (_c *APIKeyCreate) SetNillableExpiresAt(v *time.Time) *APIKeyCreate {
 	return _c
 }
 
+// SetLentUntil sets the "lent_until" field.
+func (_c *APIKeyCreate) SetLentUntil(v time.Time) *APIKeyCreate {
+	_c.mutation.SetLentUntil(v)
+	return _c
+}
+
+// SetNillableLentUntil sets the "lent_until" field if the given value is not nil.
+func (_c *APIKeyCreate) SetNillableLentUntil(v *time.Time) *APIKeyCreate {
+	if v != nil {
+		_c.SetLentUntil(*v)
+	}
+	return _c
+}
+
 // SetLastUsedAt sets the "last_used_at" field.
 func (_c *APIKeyCreate) SetLastUsedAt(v time.Time) *APIKeyCreate {
 	_c.mutation.SetLastUsedAt(v)
@@ -252,6 +266,10 @@ func (_c *APIKeyCreate) createSpec() (*APIKey, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ExpiresAt(); ok {
 		_spec.SetField(apikey.FieldExpiresAt, field.TypeTime, value)
 		_node.ExpiresAt = &value
+	}
+	if value, ok := _c.mutation.LentUntil(); ok {
+		_spec.SetField(apikey.FieldLentUntil, field.TypeTime, value)
+		_node.LentUntil = &value
 	}
 	if value, ok := _c.mutation.LastUsedAt(); ok {
 		_spec.SetField(apikey.FieldLastUsedAt, field.TypeTime, value)
@@ -459,6 +477,9 @@ func (u *APIKeyUpsertOne) UpdateNewValues() *APIKeyUpsertOne {
 		}
 		if _, exists := u.create.mutation.Creators(); exists {
 			s.SetIgnore(apikey.FieldCreators)
+		}
+		if _, exists := u.create.mutation.LentUntil(); exists {
+			s.SetIgnore(apikey.FieldLentUntil)
 		}
 	}))
 	return u
@@ -783,6 +804,9 @@ func (u *APIKeyUpsertBulk) UpdateNewValues() *APIKeyUpsertBulk {
 			}
 			if _, exists := b.mutation.Creators(); exists {
 				s.SetIgnore(apikey.FieldCreators)
+			}
+			if _, exists := b.mutation.LentUntil(); exists {
+				s.SetIgnore(apikey.FieldLentUntil)
 			}
 		}
 	}))

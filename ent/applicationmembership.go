@@ -30,10 +30,12 @@ type ApplicationMembership struct {
 	ApplicationID uuid.UUID `json:"application_id,omitempty"`
 	// MembershipID holds the value of the "membership_id" field.
 	MembershipID uuid.UUID `json:"membership_id,omitempty"`
-	// UserID holds the value of the "user_id" field.
+	// Release 1 finds the holder by it. It is the zero id for a role that ends, so that release 1 allows nothing by that.
 	UserID uuid.UUID `json:"user_id,omitempty"`
 	// RoleID holds the value of the "role_id" field.
 	RoleID uuid.UUID `json:"role_id,omitempty"`
+	// ExpiresAt holds the value of the "expires_at" field.
+	ExpiresAt *time.Time `json:"expires_at,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the ApplicationMembershipQuery when eager-loading is set.
 	Edges        ApplicationMembershipEdges `json:"edges"`
@@ -104,7 +106,7 @@ func (*ApplicationMembership) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case applicationmembership.FieldCreatedAt:
+		case applicationmembership.FieldCreatedAt, applicationmembership.FieldExpiresAt:
 			values[i] = new(sql.NullTime)
 		case applicationmembership.FieldID, applicationmembership.FieldAccountID, applicationmembership.FieldApplicationID, applicationmembership.FieldMembershipID, applicationmembership.FieldUserID, applicationmembership.FieldRoleID:
 			values[i] = new(uuid.UUID)
@@ -164,6 +166,13 @@ func (_m *ApplicationMembership) assignValues(columns []string, values []any) er
 				return fmt.Errorf("unexpected type %T for field role_id", values[i])
 			} else if value != nil {
 				_m.RoleID = *value
+			}
+		case applicationmembership.FieldExpiresAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field expires_at", values[i])
+			} else if value.Valid {
+				_m.ExpiresAt = new(time.Time)
+				*_m.ExpiresAt = value.Time
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -238,6 +247,11 @@ func (_m *ApplicationMembership) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("role_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.RoleID))
+	builder.WriteString(", ")
+	if v := _m.ExpiresAt; v != nil {
+		builder.WriteString("expires_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

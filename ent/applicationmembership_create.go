@@ -64,6 +64,20 @@ func (_c *ApplicationMembershipCreate) SetRoleID(v uuid.UUID) *ApplicationMember
 	return _c
 }
 
+// SetExpiresAt sets the "expires_at" field.
+func (_c *ApplicationMembershipCreate) SetExpiresAt(v time.Time) *ApplicationMembershipCreate {
+	_c.mutation.SetExpiresAt(v)
+	return _c
+}
+
+// SetNillableExpiresAt sets the "expires_at" field if the given value is not nil.
+func (_c *ApplicationMembershipCreate) SetNillableExpiresAt(v *time.Time) *ApplicationMembershipCreate {
+	if v != nil {
+		_c.SetExpiresAt(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *ApplicationMembershipCreate) SetID(v uuid.UUID) *ApplicationMembershipCreate {
 	_c.mutation.SetID(v)
@@ -215,6 +229,10 @@ func (_c *ApplicationMembershipCreate) createSpec() (*ApplicationMembership, *sq
 		_spec.SetField(applicationmembership.FieldUserID, field.TypeUUID, value)
 		_node.UserID = value
 	}
+	if value, ok := _c.mutation.ExpiresAt(); ok {
+		_spec.SetField(applicationmembership.FieldExpiresAt, field.TypeTime, value)
+		_node.ExpiresAt = &value
+	}
 	if nodes := _c.mutation.AccountIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -347,6 +365,24 @@ func (u *ApplicationMembershipUpsert) UpdateRoleID() *ApplicationMembershipUpser
 	return u
 }
 
+// SetExpiresAt sets the "expires_at" field.
+func (u *ApplicationMembershipUpsert) SetExpiresAt(v time.Time) *ApplicationMembershipUpsert {
+	u.Set(applicationmembership.FieldExpiresAt, v)
+	return u
+}
+
+// UpdateExpiresAt sets the "expires_at" field to the value that was provided on create.
+func (u *ApplicationMembershipUpsert) UpdateExpiresAt() *ApplicationMembershipUpsert {
+	u.SetExcluded(applicationmembership.FieldExpiresAt)
+	return u
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (u *ApplicationMembershipUpsert) ClearExpiresAt() *ApplicationMembershipUpsert {
+	u.SetNull(applicationmembership.FieldExpiresAt)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -421,6 +457,27 @@ func (u *ApplicationMembershipUpsertOne) SetRoleID(v uuid.UUID) *ApplicationMemb
 func (u *ApplicationMembershipUpsertOne) UpdateRoleID() *ApplicationMembershipUpsertOne {
 	return u.Update(func(s *ApplicationMembershipUpsert) {
 		s.UpdateRoleID()
+	})
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (u *ApplicationMembershipUpsertOne) SetExpiresAt(v time.Time) *ApplicationMembershipUpsertOne {
+	return u.Update(func(s *ApplicationMembershipUpsert) {
+		s.SetExpiresAt(v)
+	})
+}
+
+// UpdateExpiresAt sets the "expires_at" field to the value that was provided on create.
+func (u *ApplicationMembershipUpsertOne) UpdateExpiresAt() *ApplicationMembershipUpsertOne {
+	return u.Update(func(s *ApplicationMembershipUpsert) {
+		s.UpdateExpiresAt()
+	})
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (u *ApplicationMembershipUpsertOne) ClearExpiresAt() *ApplicationMembershipUpsertOne {
+	return u.Update(func(s *ApplicationMembershipUpsert) {
+		s.ClearExpiresAt()
 	})
 }
 
@@ -665,6 +722,27 @@ func (u *ApplicationMembershipUpsertBulk) SetRoleID(v uuid.UUID) *ApplicationMem
 func (u *ApplicationMembershipUpsertBulk) UpdateRoleID() *ApplicationMembershipUpsertBulk {
 	return u.Update(func(s *ApplicationMembershipUpsert) {
 		s.UpdateRoleID()
+	})
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (u *ApplicationMembershipUpsertBulk) SetExpiresAt(v time.Time) *ApplicationMembershipUpsertBulk {
+	return u.Update(func(s *ApplicationMembershipUpsert) {
+		s.SetExpiresAt(v)
+	})
+}
+
+// UpdateExpiresAt sets the "expires_at" field to the value that was provided on create.
+func (u *ApplicationMembershipUpsertBulk) UpdateExpiresAt() *ApplicationMembershipUpsertBulk {
+	return u.Update(func(s *ApplicationMembershipUpsert) {
+		s.UpdateExpiresAt()
+	})
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (u *ApplicationMembershipUpsertBulk) ClearExpiresAt() *ApplicationMembershipUpsertBulk {
+	return u.Update(func(s *ApplicationMembershipUpsert) {
+		s.ClearExpiresAt()
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"tenantry/ent/applicationmembership"
 	"tenantry/ent/predicate"
 	"tenantry/ent/role"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -41,6 +42,26 @@ func (_u *ApplicationMembershipUpdate) SetNillableRoleID(v *uuid.UUID) *Applicat
 	if v != nil {
 		_u.SetRoleID(*v)
 	}
+	return _u
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (_u *ApplicationMembershipUpdate) SetExpiresAt(v time.Time) *ApplicationMembershipUpdate {
+	_u.mutation.SetExpiresAt(v)
+	return _u
+}
+
+// SetNillableExpiresAt sets the "expires_at" field if the given value is not nil.
+func (_u *ApplicationMembershipUpdate) SetNillableExpiresAt(v *time.Time) *ApplicationMembershipUpdate {
+	if v != nil {
+		_u.SetExpiresAt(*v)
+	}
+	return _u
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (_u *ApplicationMembershipUpdate) ClearExpiresAt() *ApplicationMembershipUpdate {
+	_u.mutation.ClearExpiresAt()
 	return _u
 }
 
@@ -122,6 +143,12 @@ func (_u *ApplicationMembershipUpdate) sqlSave(ctx context.Context) (_node int, 
 			}
 		}
 	}
+	if value, ok := _u.mutation.ExpiresAt(); ok {
+		_spec.SetField(applicationmembership.FieldExpiresAt, field.TypeTime, value)
+	}
+	if _u.mutation.ExpiresAtCleared() {
+		_spec.ClearField(applicationmembership.FieldExpiresAt, field.TypeTime)
+	}
 	if _u.mutation.RoleCleared() {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -184,6 +211,26 @@ func (_u *ApplicationMembershipUpdateOne) SetNillableRoleID(v *uuid.UUID) *Appli
 	if v != nil {
 		_u.SetRoleID(*v)
 	}
+	return _u
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (_u *ApplicationMembershipUpdateOne) SetExpiresAt(v time.Time) *ApplicationMembershipUpdateOne {
+	_u.mutation.SetExpiresAt(v)
+	return _u
+}
+
+// SetNillableExpiresAt sets the "expires_at" field if the given value is not nil.
+func (_u *ApplicationMembershipUpdateOne) SetNillableExpiresAt(v *time.Time) *ApplicationMembershipUpdateOne {
+	if v != nil {
+		_u.SetExpiresAt(*v)
+	}
+	return _u
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (_u *ApplicationMembershipUpdateOne) ClearExpiresAt() *ApplicationMembershipUpdateOne {
+	_u.mutation.ClearExpiresAt()
 	return _u
 }
 
@@ -294,6 +341,12 @@ func (_u *ApplicationMembershipUpdateOne) sqlSave(ctx context.Context) (_node *A
 				ps[i](selector)
 			}
 		}
+	}
+	if value, ok := _u.mutation.ExpiresAt(); ok {
+		_spec.SetField(applicationmembership.FieldExpiresAt, field.TypeTime, value)
+	}
+	if _u.mutation.ExpiresAtCleared() {
+		_spec.ClearField(applicationmembership.FieldExpiresAt, field.TypeTime)
 	}
 	if _u.mutation.RoleCleared() {
 		edge := &sqlgraph.EdgeSpec{

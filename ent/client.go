@@ -25,6 +25,9 @@ import (
 	"tenantry/ent/credential"
 	"tenantry/ent/eventbatch"
 	"tenantry/ent/feed"
+	"tenantry/ent/group"
+	"tenantry/ent/groupgrant"
+	"tenantry/ent/groupmembership"
 	"tenantry/ent/idempotencyrecord"
 	"tenantry/ent/identity"
 	"tenantry/ent/jobline"
@@ -86,6 +89,12 @@ type Client struct {
 	EventBatch *EventBatchClient
 	// Feed is the client for interacting with the Feed builders.
 	Feed *FeedClient
+	// Group is the client for interacting with the Group builders.
+	Group *GroupClient
+	// GroupGrant is the client for interacting with the GroupGrant builders.
+	GroupGrant *GroupGrantClient
+	// GroupMembership is the client for interacting with the GroupMembership builders.
+	GroupMembership *GroupMembershipClient
 	// IdempotencyRecord is the client for interacting with the IdempotencyRecord builders.
 	IdempotencyRecord *IdempotencyRecordClient
 	// Identity is the client for interacting with the Identity builders.
@@ -151,6 +160,9 @@ func (c *Client) init() {
 	c.Credential = NewCredentialClient(c.config)
 	c.EventBatch = NewEventBatchClient(c.config)
 	c.Feed = NewFeedClient(c.config)
+	c.Group = NewGroupClient(c.config)
+	c.GroupGrant = NewGroupGrantClient(c.config)
+	c.GroupMembership = NewGroupMembershipClient(c.config)
 	c.IdempotencyRecord = NewIdempotencyRecordClient(c.config)
 	c.Identity = NewIdentityClient(c.config)
 	c.JobLine = NewJobLineClient(c.config)
@@ -277,6 +289,9 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Credential:            NewCredentialClient(cfg),
 		EventBatch:            NewEventBatchClient(cfg),
 		Feed:                  NewFeedClient(cfg),
+		Group:                 NewGroupClient(cfg),
+		GroupGrant:            NewGroupGrantClient(cfg),
+		GroupMembership:       NewGroupMembershipClient(cfg),
 		IdempotencyRecord:     NewIdempotencyRecordClient(cfg),
 		Identity:              NewIdentityClient(cfg),
 		JobLine:               NewJobLineClient(cfg),
@@ -330,6 +345,9 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Credential:            NewCredentialClient(cfg),
 		EventBatch:            NewEventBatchClient(cfg),
 		Feed:                  NewFeedClient(cfg),
+		Group:                 NewGroupClient(cfg),
+		GroupGrant:            NewGroupGrantClient(cfg),
+		GroupMembership:       NewGroupMembershipClient(cfg),
 		IdempotencyRecord:     NewIdempotencyRecordClient(cfg),
 		Identity:              NewIdentityClient(cfg),
 		JobLine:               NewJobLineClient(cfg),
@@ -381,11 +399,12 @@ func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
 		c.APIKey, c.AccessChange, c.Account, c.AddressChange, c.Application,
 		c.ApplicationMembership, c.AuditEvent, c.AuthorizationCode, c.BillingState,
-		c.CatalogState, c.Challenge, c.Credential, c.EventBatch, c.Feed,
-		c.IdempotencyRecord, c.Identity, c.JobLine, c.KeyGrant, c.Membership,
-		c.OpenIDClient, c.Plan, c.PlatformEvent, c.RateWindow, c.Resource,
-		c.ResourceCount, c.Role, c.SigningKey, c.SuspensionMark, c.UsageEvent,
-		c.UsageTotal, c.User, c.WaitingJob, c.Webhook, c.WebhookDelivery,
+		c.CatalogState, c.Challenge, c.Credential, c.EventBatch, c.Feed, c.Group,
+		c.GroupGrant, c.GroupMembership, c.IdempotencyRecord, c.Identity, c.JobLine,
+		c.KeyGrant, c.Membership, c.OpenIDClient, c.Plan, c.PlatformEvent,
+		c.RateWindow, c.Resource, c.ResourceCount, c.Role, c.SigningKey,
+		c.SuspensionMark, c.UsageEvent, c.UsageTotal, c.User, c.WaitingJob, c.Webhook,
+		c.WebhookDelivery,
 	} {
 		n.Use(hooks...)
 	}
@@ -397,11 +416,12 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
 		c.APIKey, c.AccessChange, c.Account, c.AddressChange, c.Application,
 		c.ApplicationMembership, c.AuditEvent, c.AuthorizationCode, c.BillingState,
-		c.CatalogState, c.Challenge, c.Credential, c.EventBatch, c.Feed,
-		c.IdempotencyRecord, c.Identity, c.JobLine, c.KeyGrant, c.Membership,
-		c.OpenIDClient, c.Plan, c.PlatformEvent, c.RateWindow, c.Resource,
-		c.ResourceCount, c.Role, c.SigningKey, c.SuspensionMark, c.UsageEvent,
-		c.UsageTotal, c.User, c.WaitingJob, c.Webhook, c.WebhookDelivery,
+		c.CatalogState, c.Challenge, c.Credential, c.EventBatch, c.Feed, c.Group,
+		c.GroupGrant, c.GroupMembership, c.IdempotencyRecord, c.Identity, c.JobLine,
+		c.KeyGrant, c.Membership, c.OpenIDClient, c.Plan, c.PlatformEvent,
+		c.RateWindow, c.Resource, c.ResourceCount, c.Role, c.SigningKey,
+		c.SuspensionMark, c.UsageEvent, c.UsageTotal, c.User, c.WaitingJob, c.Webhook,
+		c.WebhookDelivery,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -438,6 +458,12 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.EventBatch.mutate(ctx, m)
 	case *FeedMutation:
 		return c.Feed.mutate(ctx, m)
+	case *GroupMutation:
+		return c.Group.mutate(ctx, m)
+	case *GroupGrantMutation:
+		return c.GroupGrant.mutate(ctx, m)
+	case *GroupMembershipMutation:
+		return c.GroupMembership.mutate(ctx, m)
 	case *IdempotencyRecordMutation:
 		return c.IdempotencyRecord.mutate(ctx, m)
 	case *IdentityMutation:
@@ -2617,6 +2643,549 @@ func (c *FeedClient) mutate(ctx context.Context, m *FeedMutation) (Value, error)
 	}
 }
 
+// GroupClient is a client for the Group schema.
+type GroupClient struct {
+	config
+}
+
+// NewGroupClient returns a client for the Group from the given config.
+func NewGroupClient(c config) *GroupClient {
+	return &GroupClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `group.Hooks(f(g(h())))`.
+func (c *GroupClient) Use(hooks ...Hook) {
+	c.hooks.Group = append(c.hooks.Group, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `group.Intercept(f(g(h())))`.
+func (c *GroupClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Group = append(c.inters.Group, interceptors...)
+}
+
+// Create returns a builder for creating a Group entity.
+func (c *GroupClient) Create() *GroupCreate {
+	mutation := newGroupMutation(c.config, OpCreate)
+	return &GroupCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Group entities.
+func (c *GroupClient) CreateBulk(builders ...*GroupCreate) *GroupCreateBulk {
+	return &GroupCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *GroupClient) MapCreateBulk(slice any, setFunc func(*GroupCreate, int)) *GroupCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &GroupCreateBulk{err: fmt.Errorf("calling to GroupClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*GroupCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &GroupCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Group.
+func (c *GroupClient) Update() *GroupUpdate {
+	mutation := newGroupMutation(c.config, OpUpdate)
+	return &GroupUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *GroupClient) UpdateOne(_m *Group) *GroupUpdateOne {
+	mutation := newGroupMutation(c.config, OpUpdateOne, withGroup(_m))
+	return &GroupUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *GroupClient) UpdateOneID(id uuid.UUID) *GroupUpdateOne {
+	mutation := newGroupMutation(c.config, OpUpdateOne, withGroupID(id))
+	return &GroupUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Group.
+func (c *GroupClient) Delete() *GroupDelete {
+	mutation := newGroupMutation(c.config, OpDelete)
+	return &GroupDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *GroupClient) DeleteOne(_m *Group) *GroupDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *GroupClient) DeleteOneID(id uuid.UUID) *GroupDeleteOne {
+	builder := c.Delete().Where(group.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &GroupDeleteOne{builder}
+}
+
+// Query returns a query builder for Group.
+func (c *GroupClient) Query() *GroupQuery {
+	return &GroupQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeGroup},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Group entity by its id.
+func (c *GroupClient) Get(ctx context.Context, id uuid.UUID) (*Group, error) {
+	return c.Query().Where(group.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *GroupClient) GetX(ctx context.Context, id uuid.UUID) *Group {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Group.
+func (c *GroupClient) QueryAccount(_m *Group) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(group.Table, group.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, group.AccountTable, group.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryRole queries the role edge of a Group.
+func (c *GroupClient) QueryRole(_m *Group) *RoleQuery {
+	query := (&RoleClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(group.Table, group.FieldID, id),
+			sqlgraph.To(role.Table, role.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, group.RoleTable, group.RoleColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *GroupClient) Hooks() []Hook {
+	return c.hooks.Group
+}
+
+// Interceptors returns the client interceptors.
+func (c *GroupClient) Interceptors() []Interceptor {
+	return c.inters.Group
+}
+
+func (c *GroupClient) mutate(ctx context.Context, m *GroupMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&GroupCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&GroupUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&GroupUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&GroupDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Group mutation op: %q", m.Op())
+	}
+}
+
+// GroupGrantClient is a client for the GroupGrant schema.
+type GroupGrantClient struct {
+	config
+}
+
+// NewGroupGrantClient returns a client for the GroupGrant from the given config.
+func NewGroupGrantClient(c config) *GroupGrantClient {
+	return &GroupGrantClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `groupgrant.Hooks(f(g(h())))`.
+func (c *GroupGrantClient) Use(hooks ...Hook) {
+	c.hooks.GroupGrant = append(c.hooks.GroupGrant, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `groupgrant.Intercept(f(g(h())))`.
+func (c *GroupGrantClient) Intercept(interceptors ...Interceptor) {
+	c.inters.GroupGrant = append(c.inters.GroupGrant, interceptors...)
+}
+
+// Create returns a builder for creating a GroupGrant entity.
+func (c *GroupGrantClient) Create() *GroupGrantCreate {
+	mutation := newGroupGrantMutation(c.config, OpCreate)
+	return &GroupGrantCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of GroupGrant entities.
+func (c *GroupGrantClient) CreateBulk(builders ...*GroupGrantCreate) *GroupGrantCreateBulk {
+	return &GroupGrantCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *GroupGrantClient) MapCreateBulk(slice any, setFunc func(*GroupGrantCreate, int)) *GroupGrantCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &GroupGrantCreateBulk{err: fmt.Errorf("calling to GroupGrantClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*GroupGrantCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &GroupGrantCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for GroupGrant.
+func (c *GroupGrantClient) Update() *GroupGrantUpdate {
+	mutation := newGroupGrantMutation(c.config, OpUpdate)
+	return &GroupGrantUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *GroupGrantClient) UpdateOne(_m *GroupGrant) *GroupGrantUpdateOne {
+	mutation := newGroupGrantMutation(c.config, OpUpdateOne, withGroupGrant(_m))
+	return &GroupGrantUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *GroupGrantClient) UpdateOneID(id uuid.UUID) *GroupGrantUpdateOne {
+	mutation := newGroupGrantMutation(c.config, OpUpdateOne, withGroupGrantID(id))
+	return &GroupGrantUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for GroupGrant.
+func (c *GroupGrantClient) Delete() *GroupGrantDelete {
+	mutation := newGroupGrantMutation(c.config, OpDelete)
+	return &GroupGrantDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *GroupGrantClient) DeleteOne(_m *GroupGrant) *GroupGrantDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *GroupGrantClient) DeleteOneID(id uuid.UUID) *GroupGrantDeleteOne {
+	builder := c.Delete().Where(groupgrant.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &GroupGrantDeleteOne{builder}
+}
+
+// Query returns a query builder for GroupGrant.
+func (c *GroupGrantClient) Query() *GroupGrantQuery {
+	return &GroupGrantQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeGroupGrant},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a GroupGrant entity by its id.
+func (c *GroupGrantClient) Get(ctx context.Context, id uuid.UUID) (*GroupGrant, error) {
+	return c.Query().Where(groupgrant.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *GroupGrantClient) GetX(ctx context.Context, id uuid.UUID) *GroupGrant {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a GroupGrant.
+func (c *GroupGrantClient) QueryAccount(_m *GroupGrant) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(groupgrant.Table, groupgrant.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, groupgrant.AccountTable, groupgrant.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryGroup queries the group edge of a GroupGrant.
+func (c *GroupGrantClient) QueryGroup(_m *GroupGrant) *GroupQuery {
+	query := (&GroupClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(groupgrant.Table, groupgrant.FieldID, id),
+			sqlgraph.To(group.Table, group.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, groupgrant.GroupTable, groupgrant.GroupColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryApplication queries the application edge of a GroupGrant.
+func (c *GroupGrantClient) QueryApplication(_m *GroupGrant) *ApplicationQuery {
+	query := (&ApplicationClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(groupgrant.Table, groupgrant.FieldID, id),
+			sqlgraph.To(application.Table, application.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, groupgrant.ApplicationTable, groupgrant.ApplicationColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryRole queries the role edge of a GroupGrant.
+func (c *GroupGrantClient) QueryRole(_m *GroupGrant) *RoleQuery {
+	query := (&RoleClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(groupgrant.Table, groupgrant.FieldID, id),
+			sqlgraph.To(role.Table, role.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, groupgrant.RoleTable, groupgrant.RoleColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *GroupGrantClient) Hooks() []Hook {
+	return c.hooks.GroupGrant
+}
+
+// Interceptors returns the client interceptors.
+func (c *GroupGrantClient) Interceptors() []Interceptor {
+	return c.inters.GroupGrant
+}
+
+func (c *GroupGrantClient) mutate(ctx context.Context, m *GroupGrantMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&GroupGrantCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&GroupGrantUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&GroupGrantUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&GroupGrantDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown GroupGrant mutation op: %q", m.Op())
+	}
+}
+
+// GroupMembershipClient is a client for the GroupMembership schema.
+type GroupMembershipClient struct {
+	config
+}
+
+// NewGroupMembershipClient returns a client for the GroupMembership from the given config.
+func NewGroupMembershipClient(c config) *GroupMembershipClient {
+	return &GroupMembershipClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `groupmembership.Hooks(f(g(h())))`.
+func (c *GroupMembershipClient) Use(hooks ...Hook) {
+	c.hooks.GroupMembership = append(c.hooks.GroupMembership, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `groupmembership.Intercept(f(g(h())))`.
+func (c *GroupMembershipClient) Intercept(interceptors ...Interceptor) {
+	c.inters.GroupMembership = append(c.inters.GroupMembership, interceptors...)
+}
+
+// Create returns a builder for creating a GroupMembership entity.
+func (c *GroupMembershipClient) Create() *GroupMembershipCreate {
+	mutation := newGroupMembershipMutation(c.config, OpCreate)
+	return &GroupMembershipCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of GroupMembership entities.
+func (c *GroupMembershipClient) CreateBulk(builders ...*GroupMembershipCreate) *GroupMembershipCreateBulk {
+	return &GroupMembershipCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *GroupMembershipClient) MapCreateBulk(slice any, setFunc func(*GroupMembershipCreate, int)) *GroupMembershipCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &GroupMembershipCreateBulk{err: fmt.Errorf("calling to GroupMembershipClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*GroupMembershipCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &GroupMembershipCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for GroupMembership.
+func (c *GroupMembershipClient) Update() *GroupMembershipUpdate {
+	mutation := newGroupMembershipMutation(c.config, OpUpdate)
+	return &GroupMembershipUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *GroupMembershipClient) UpdateOne(_m *GroupMembership) *GroupMembershipUpdateOne {
+	mutation := newGroupMembershipMutation(c.config, OpUpdateOne, withGroupMembership(_m))
+	return &GroupMembershipUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *GroupMembershipClient) UpdateOneID(id uuid.UUID) *GroupMembershipUpdateOne {
+	mutation := newGroupMembershipMutation(c.config, OpUpdateOne, withGroupMembershipID(id))
+	return &GroupMembershipUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for GroupMembership.
+func (c *GroupMembershipClient) Delete() *GroupMembershipDelete {
+	mutation := newGroupMembershipMutation(c.config, OpDelete)
+	return &GroupMembershipDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *GroupMembershipClient) DeleteOne(_m *GroupMembership) *GroupMembershipDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *GroupMembershipClient) DeleteOneID(id uuid.UUID) *GroupMembershipDeleteOne {
+	builder := c.Delete().Where(groupmembership.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &GroupMembershipDeleteOne{builder}
+}
+
+// Query returns a query builder for GroupMembership.
+func (c *GroupMembershipClient) Query() *GroupMembershipQuery {
+	return &GroupMembershipQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeGroupMembership},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a GroupMembership entity by its id.
+func (c *GroupMembershipClient) Get(ctx context.Context, id uuid.UUID) (*GroupMembership, error) {
+	return c.Query().Where(groupmembership.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *GroupMembershipClient) GetX(ctx context.Context, id uuid.UUID) *GroupMembership {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a GroupMembership.
+func (c *GroupMembershipClient) QueryAccount(_m *GroupMembership) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(groupmembership.Table, groupmembership.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, groupmembership.AccountTable, groupmembership.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryGroup queries the group edge of a GroupMembership.
+func (c *GroupMembershipClient) QueryGroup(_m *GroupMembership) *GroupQuery {
+	query := (&GroupClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(groupmembership.Table, groupmembership.FieldID, id),
+			sqlgraph.To(group.Table, group.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, groupmembership.GroupTable, groupmembership.GroupColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryMembership queries the membership edge of a GroupMembership.
+func (c *GroupMembershipClient) QueryMembership(_m *GroupMembership) *MembershipQuery {
+	query := (&MembershipClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(groupmembership.Table, groupmembership.FieldID, id),
+			sqlgraph.To(membership.Table, membership.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, groupmembership.MembershipTable, groupmembership.MembershipColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *GroupMembershipClient) Hooks() []Hook {
+	return c.hooks.GroupMembership
+}
+
+// Interceptors returns the client interceptors.
+func (c *GroupMembershipClient) Interceptors() []Interceptor {
+	return c.inters.GroupMembership
+}
+
+func (c *GroupMembershipClient) mutate(ctx context.Context, m *GroupMembershipMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&GroupMembershipCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&GroupMembershipUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&GroupMembershipUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&GroupMembershipDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown GroupMembership mutation op: %q", m.Op())
+	}
+}
+
 // IdempotencyRecordClient is a client for the IdempotencyRecord schema.
 type IdempotencyRecordClient struct {
 	config
@@ -3362,6 +3931,22 @@ func (c *MembershipClient) QueryUser(_m *Membership) *UserQuery {
 			sqlgraph.From(membership.Table, membership.FieldID, id),
 			sqlgraph.To(user.Table, user.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, false, membership.UserTable, membership.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryEndingRole queries the ending_role edge of a Membership.
+func (c *MembershipClient) QueryEndingRole(_m *Membership) *RoleQuery {
+	query := (&RoleClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(membership.Table, membership.FieldID, id),
+			sqlgraph.To(role.Table, role.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, membership.EndingRoleTable, membership.EndingRoleColumn),
 		)
 		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
 		return fromV, nil
@@ -5570,18 +6155,19 @@ type (
 	hooks struct {
 		APIKey, AccessChange, Account, AddressChange, Application,
 		ApplicationMembership, AuditEvent, AuthorizationCode, BillingState,
-		CatalogState, Challenge, Credential, EventBatch, Feed, IdempotencyRecord,
-		Identity, JobLine, KeyGrant, Membership, OpenIDClient, Plan, PlatformEvent,
-		RateWindow, Resource, ResourceCount, Role, SigningKey, SuspensionMark,
-		UsageEvent, UsageTotal, User, WaitingJob, Webhook, WebhookDelivery []ent.Hook
+		CatalogState, Challenge, Credential, EventBatch, Feed, Group, GroupGrant,
+		GroupMembership, IdempotencyRecord, Identity, JobLine, KeyGrant, Membership,
+		OpenIDClient, Plan, PlatformEvent, RateWindow, Resource, ResourceCount, Role,
+		SigningKey, SuspensionMark, UsageEvent, UsageTotal, User, WaitingJob, Webhook,
+		WebhookDelivery []ent.Hook
 	}
 	inters struct {
 		APIKey, AccessChange, Account, AddressChange, Application,
 		ApplicationMembership, AuditEvent, AuthorizationCode, BillingState,
-		CatalogState, Challenge, Credential, EventBatch, Feed, IdempotencyRecord,
-		Identity, JobLine, KeyGrant, Membership, OpenIDClient, Plan, PlatformEvent,
-		RateWindow, Resource, ResourceCount, Role, SigningKey, SuspensionMark,
-		UsageEvent, UsageTotal, User, WaitingJob, Webhook,
+		CatalogState, Challenge, Credential, EventBatch, Feed, Group, GroupGrant,
+		GroupMembership, IdempotencyRecord, Identity, JobLine, KeyGrant, Membership,
+		OpenIDClient, Plan, PlatformEvent, RateWindow, Resource, ResourceCount, Role,
+		SigningKey, SuspensionMark, UsageEvent, UsageTotal, User, WaitingJob, Webhook,
 		WebhookDelivery []ent.Interceptor
 	}
 )

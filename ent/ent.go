@@ -22,6 +22,9 @@ import (
 	"tenantry/ent/credential"
 	"tenantry/ent/eventbatch"
 	"tenantry/ent/feed"
+	"tenantry/ent/group"
+	"tenantry/ent/groupgrant"
+	"tenantry/ent/groupmembership"
 	"tenantry/ent/idempotencyrecord"
 	"tenantry/ent/identity"
 	"tenantry/ent/jobline"
@@ -120,6 +123,9 @@ func checkColumn(t, c string) error {
 			credential.Table:            credential.ValidColumn,
 			eventbatch.Table:            eventbatch.ValidColumn,
 			feed.Table:                  feed.ValidColumn,
+			group.Table:                 group.ValidColumn,
+			groupgrant.Table:            groupgrant.ValidColumn,
+			groupmembership.Table:       groupmembership.ValidColumn,
 			idempotencyrecord.Table:     idempotencyrecord.ValidColumn,
 			identity.Table:              identity.ValidColumn,
 			jobline.Table:               jobline.ValidColumn,

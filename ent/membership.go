@@ -29,6 +29,10 @@ type Membership struct {
 	UserID uuid.UUID `json:"user_id,omitempty"`
 	// RoleID holds the value of the "role_id" field.
 	RoleID *uuid.UUID `json:"role_id,omitempty"`
+	// In place of role_id for a role that ends, since release 1 knows no end and must allow nothing by it.
+	EndingRoleID *uuid.UUID `json:"ending_role_id,omitempty"`
+	// RoleExpiresAt holds the value of the "role_expires_at" field.
+	RoleExpiresAt *time.Time `json:"role_expires_at,omitempty"`
 	// IsOwner holds the value of the "is_owner" field.
 	IsOwner bool `json:"is_owner,omitempty"`
 	// Suspended holds the value of the "suspended" field.
@@ -61,11 +65,13 @@ type MembershipEdges struct {
 	Account *Account `json:"account,omitempty"`
 	// User holds the value of the user edge.
 	User *User `json:"user,omitempty"`
+	// EndingRole holds the value of the ending_role edge.
+	EndingRole *Role `json:"ending_role,omitempty"`
 	// Role holds the value of the role edge.
 	Role *Role `json:"role,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [3]bool
+	loadedTypes [4]bool
 }
 
 // AccountOrErr returns the Account value or an error if the edge
@@ -90,12 +96,23 @@ func (e MembershipEdges) UserOrErr() (*User, error) {
 	return nil, &NotLoadedError{edge: "user"}
 }
 
+// EndingRoleOrErr returns the EndingRole value or an error if the edge
+// was not loaded in eager-loading, or loaded but was not found.
+func (e MembershipEdges) EndingRoleOrErr() (*Role, error) {
+	if e.EndingRole != nil {
+		return e.EndingRole, nil
+	} else if e.loadedTypes[2] {
+		return nil, &NotFoundError{label: role.Label}
+	}
+	return nil, &NotLoadedError{edge: "ending_role"}
+}
+
 // RoleOrErr returns the Role value or an error if the edge
 // was not loaded in eager-loading, or loaded but was not found.
 func (e MembershipEdges) RoleOrErr() (*Role, error) {
 	if e.Role != nil {
 		return e.Role, nil
-	} else if e.loadedTypes[2] {
+	} else if e.loadedTypes[3] {
 		return nil, &NotFoundError{label: role.Label}
 	}
 	return nil, &NotLoadedError{edge: "role"}
@@ -106,13 +123,13 @@ func (*Membership) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case membership.FieldRoleID:
+		case membership.FieldRoleID, membership.FieldEndingRoleID:
 			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
 		case membership.FieldIsOwner, membership.FieldSuspended, membership.FieldInvitationBounced:
 			values[i] = new(sql.NullBool)
 		case membership.FieldFirstName, membership.FieldLastName, membership.FieldPhone, membership.FieldSortEmail, membership.FieldSortFirstName, membership.FieldSortLastName:
 			values[i] = new(sql.NullString)
-		case membership.FieldCreatedAt, membership.FieldJoinedAt:
+		case membership.FieldCreatedAt, membership.FieldRoleExpiresAt, membership.FieldJoinedAt:
 			values[i] = new(sql.NullTime)
 		case membership.FieldID, membership.FieldAccountID, membership.FieldUserID:
 			values[i] = new(uuid.UUID)
@@ -161,6 +178,20 @@ func (_m *Membership) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.RoleID = new(uuid.UUID)
 				*_m.RoleID = *value.S.(*uuid.UUID)
+			}
+		case membership.FieldEndingRoleID:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field ending_role_id", values[i])
+			} else if value.Valid {
+				_m.EndingRoleID = new(uuid.UUID)
+				*_m.EndingRoleID = *value.S.(*uuid.UUID)
+			}
+		case membership.FieldRoleExpiresAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field role_expires_at", values[i])
+			} else if value.Valid {
+				_m.RoleExpiresAt = new(time.Time)
+				*_m.RoleExpiresAt = value.Time
 			}
 		case membership.FieldIsOwner:
 			if value, ok := values[i].(*sql.NullBool); !ok {
@@ -249,6 +280,11 @@ func (_m *Membership) QueryUser() *UserQuery {
 	return NewMembershipClient(_m.config).QueryUser(_m)
 }
 
+// QueryEndingRole queries the "ending_role" edge of the Membership entity.
+func (_m *Membership) QueryEndingRole() *RoleQuery {
+	return NewMembershipClient(_m.config).QueryEndingRole(_m)
+}
+
 // QueryRole queries the "role" edge of the Membership entity.
 func (_m *Membership) QueryRole() *RoleQuery {
 	return NewMembershipClient(_m.config).QueryRole(_m)
@@ -289,6 +325,16 @@ func (_m *Membership) String() string {
 	if v := _m.RoleID; v != nil {
 		builder.WriteString("role_id=")
 		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.EndingRoleID; v != nil {
+		builder.WriteString("ending_role_id=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.RoleExpiresAt; v != nil {
+		builder.WriteString("role_expires_at=")
+		builder.WriteString(v.Format(time.ANSIC))
 	}
 	builder.WriteString(", ")
 	builder.WriteString("is_owner=")

@@ -59,6 +59,34 @@ func (_c *MembershipCreate) SetNillableRoleID(v *uuid.UUID) *MembershipCreate {
 	return _c
 }
 
+// SetEndingRoleID sets the "ending_role_id" field.
+func (_c *MembershipCreate) SetEndingRoleID(v uuid.UUID) *MembershipCreate {
+	_c.mutation.SetEndingRoleID(v)
+	return _c
+}
+
+// SetNillableEndingRoleID sets the "ending_role_id" field if the given value is not nil.
+func (_c *MembershipCreate) SetNillableEndingRoleID(v *uuid.UUID) *MembershipCreate {
+	if v != nil {
+		_c.SetEndingRoleID(*v)
+	}
+	return _c
+}
+
+// SetRoleExpiresAt sets the "role_expires_at" field.
+func (_c *MembershipCreate) SetRoleExpiresAt(v time.Time) *MembershipCreate {
+	_c.mutation.SetRoleExpiresAt(v)
+	return _c
+}
+
+// SetNillableRoleExpiresAt sets the "role_expires_at" field if the given value is not nil.
+func (_c *MembershipCreate) SetNillableRoleExpiresAt(v *time.Time) *MembershipCreate {
+	if v != nil {
+		_c.SetRoleExpiresAt(*v)
+	}
+	return _c
+}
+
 // SetIsOwner sets the "is_owner" field.
 func (_c *MembershipCreate) SetIsOwner(v bool) *MembershipCreate {
 	_c.mutation.SetIsOwner(v)
@@ -199,6 +227,11 @@ func (_c *MembershipCreate) SetUser(v *User) *MembershipCreate {
 	return _c.SetUserID(v.ID)
 }
 
+// SetEndingRole sets the "ending_role" edge to the Role entity.
+func (_c *MembershipCreate) SetEndingRole(v *Role) *MembershipCreate {
+	return _c.SetEndingRoleID(v.ID)
+}
+
 // SetRole sets the "role" edge to the Role entity.
 func (_c *MembershipCreate) SetRole(v *Role) *MembershipCreate {
 	return _c.SetRoleID(v.ID)
@@ -332,6 +365,10 @@ func (_c *MembershipCreate) createSpec() (*Membership, *sqlgraph.CreateSpec) {
 		_spec.SetField(membership.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
 	}
+	if value, ok := _c.mutation.RoleExpiresAt(); ok {
+		_spec.SetField(membership.FieldRoleExpiresAt, field.TypeTime, value)
+		_node.RoleExpiresAt = &value
+	}
 	if value, ok := _c.mutation.IsOwner(); ok {
 		_spec.SetField(membership.FieldIsOwner, field.TypeBool, value)
 		_node.IsOwner = value
@@ -404,6 +441,23 @@ func (_c *MembershipCreate) createSpec() (*Membership, *sqlgraph.CreateSpec) {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}
 		_node.UserID = nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.EndingRoleIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   membership.EndingRoleTable,
+			Columns: []string{membership.EndingRoleColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(role.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_node.EndingRoleID = &nodes[0]
 		_spec.Edges = append(_spec.Edges, edge)
 	}
 	if nodes := _c.mutation.RoleIDs(); len(nodes) > 0 {
@@ -490,6 +544,42 @@ func (u *MembershipUpsert) UpdateRoleID() *MembershipUpsert {
 // ClearRoleID clears the value of the "role_id" field.
 func (u *MembershipUpsert) ClearRoleID() *MembershipUpsert {
 	u.SetNull(membership.FieldRoleID)
+	return u
+}
+
+// SetEndingRoleID sets the "ending_role_id" field.
+func (u *MembershipUpsert) SetEndingRoleID(v uuid.UUID) *MembershipUpsert {
+	u.Set(membership.FieldEndingRoleID, v)
+	return u
+}
+
+// UpdateEndingRoleID sets the "ending_role_id" field to the value that was provided on create.
+func (u *MembershipUpsert) UpdateEndingRoleID() *MembershipUpsert {
+	u.SetExcluded(membership.FieldEndingRoleID)
+	return u
+}
+
+// ClearEndingRoleID clears the value of the "ending_role_id" field.
+func (u *MembershipUpsert) ClearEndingRoleID() *MembershipUpsert {
+	u.SetNull(membership.FieldEndingRoleID)
+	return u
+}
+
+// SetRoleExpiresAt sets the "role_expires_at" field.
+func (u *MembershipUpsert) SetRoleExpiresAt(v time.Time) *MembershipUpsert {
+	u.Set(membership.FieldRoleExpiresAt, v)
+	return u
+}
+
+// UpdateRoleExpiresAt sets the "role_expires_at" field to the value that was provided on create.
+func (u *MembershipUpsert) UpdateRoleExpiresAt() *MembershipUpsert {
+	u.SetExcluded(membership.FieldRoleExpiresAt)
+	return u
+}
+
+// ClearRoleExpiresAt clears the value of the "role_expires_at" field.
+func (u *MembershipUpsert) ClearRoleExpiresAt() *MembershipUpsert {
+	u.SetNull(membership.FieldRoleExpiresAt)
 	return u
 }
 
@@ -712,6 +802,48 @@ func (u *MembershipUpsertOne) UpdateRoleID() *MembershipUpsertOne {
 func (u *MembershipUpsertOne) ClearRoleID() *MembershipUpsertOne {
 	return u.Update(func(s *MembershipUpsert) {
 		s.ClearRoleID()
+	})
+}
+
+// SetEndingRoleID sets the "ending_role_id" field.
+func (u *MembershipUpsertOne) SetEndingRoleID(v uuid.UUID) *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetEndingRoleID(v)
+	})
+}
+
+// UpdateEndingRoleID sets the "ending_role_id" field to the value that was provided on create.
+func (u *MembershipUpsertOne) UpdateEndingRoleID() *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateEndingRoleID()
+	})
+}
+
+// ClearEndingRoleID clears the value of the "ending_role_id" field.
+func (u *MembershipUpsertOne) ClearEndingRoleID() *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.ClearEndingRoleID()
+	})
+}
+
+// SetRoleExpiresAt sets the "role_expires_at" field.
+func (u *MembershipUpsertOne) SetRoleExpiresAt(v time.Time) *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetRoleExpiresAt(v)
+	})
+}
+
+// UpdateRoleExpiresAt sets the "role_expires_at" field to the value that was provided on create.
+func (u *MembershipUpsertOne) UpdateRoleExpiresAt() *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateRoleExpiresAt()
+	})
+}
+
+// ClearRoleExpiresAt clears the value of the "role_expires_at" field.
+func (u *MembershipUpsertOne) ClearRoleExpiresAt() *MembershipUpsertOne {
+	return u.Update(func(s *MembershipUpsert) {
+		s.ClearRoleExpiresAt()
 	})
 }
 
@@ -1125,6 +1257,48 @@ func (u *MembershipUpsertBulk) UpdateRoleID() *MembershipUpsertBulk {
 func (u *MembershipUpsertBulk) ClearRoleID() *MembershipUpsertBulk {
 	return u.Update(func(s *MembershipUpsert) {
 		s.ClearRoleID()
+	})
+}
+
+// SetEndingRoleID sets the "ending_role_id" field.
+func (u *MembershipUpsertBulk) SetEndingRoleID(v uuid.UUID) *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetEndingRoleID(v)
+	})
+}
+
+// UpdateEndingRoleID sets the "ending_role_id" field to the value that was provided on create.
+func (u *MembershipUpsertBulk) UpdateEndingRoleID() *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateEndingRoleID()
+	})
+}
+
+// ClearEndingRoleID clears the value of the "ending_role_id" field.
+func (u *MembershipUpsertBulk) ClearEndingRoleID() *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.ClearEndingRoleID()
+	})
+}
+
+// SetRoleExpiresAt sets the "role_expires_at" field.
+func (u *MembershipUpsertBulk) SetRoleExpiresAt(v time.Time) *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.SetRoleExpiresAt(v)
+	})
+}
+
+// UpdateRoleExpiresAt sets the "role_expires_at" field to the value that was provided on create.
+func (u *MembershipUpsertBulk) UpdateRoleExpiresAt() *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.UpdateRoleExpiresAt()
+	})
+}
+
+// ClearRoleExpiresAt clears the value of the "role_expires_at" field.
+func (u *MembershipUpsertBulk) ClearRoleExpiresAt() *MembershipUpsertBulk {
+	return u.Update(func(s *MembershipUpsert) {
+		s.ClearRoleExpiresAt()
 	})
 }
 

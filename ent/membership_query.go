@@ -22,14 +22,15 @@ import (
 // MembershipQuery is the builder for querying Membership entities.
 type MembershipQuery struct {
 	config
-	ctx         *QueryContext
-	order       []membership.OrderOption
-	inters      []Interceptor
-	predicates  []predicate.Membership
-	withAccount *AccountQuery
-	withUser    *UserQuery
-	withRole    *RoleQuery
-	modifiers   []func(*sql.Selector)
+	ctx            *QueryContext
+	order          []membership.OrderOption
+	inters         []Interceptor
+	predicates     []predicate.Membership
+	withAccount    *AccountQuery
+	withUser       *UserQuery
+	withEndingRole *RoleQuery
+	withRole       *RoleQuery
+	modifiers      []func(*sql.Selector)
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
 	path func(context.Context) (*sql.Selector, error)
@@ -103,6 +104,28 @@ func (_q *MembershipQuery) QueryUser() *UserQuery {
 			sqlgraph.From(membership.Table, membership.FieldID, selector),
 			sqlgraph.To(user.Table, user.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, false, membership.UserTable, membership.UserColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryEndingRole chains the current query on the "ending_role" edge.
+func (_q *MembershipQuery) QueryEndingRole() *RoleQuery {
+	query := (&RoleClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(membership.Table, membership.FieldID, selector),
+			sqlgraph.To(role.Table, role.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, membership.EndingRoleTable, membership.EndingRoleColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -319,14 +342,15 @@ func (_q *MembershipQuery) Clone() *MembershipQuery {
 		return nil
 	}
 	return &MembershipQuery{
-		config:      _q.config,
-		ctx:         _q.ctx.Clone(),
-		order:       append([]membership.OrderOption{}, _q.order...),
-		inters:      append([]Interceptor{}, _q.inters...),
-		predicates:  append([]predicate.Membership{}, _q.predicates...),
-		withAccount: _q.withAccount.Clone(),
-		withUser:    _q.withUser.Clone(),
-		withRole:    _q.withRole.Clone(),
+		config:         _q.config,
+		ctx:            _q.ctx.Clone(),
+		order:          append([]membership.OrderOption{}, _q.order...),
+		inters:         append([]Interceptor{}, _q.inters...),
+		predicates:     append([]predicate.Membership{}, _q.predicates...),
+		withAccount:    _q.withAccount.Clone(),
+		withUser:       _q.withUser.Clone(),
+		withEndingRole: _q.withEndingRole.Clone(),
+		withRole:       _q.withRole.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
 		path:      _q.path,
@@ -353,6 +377,17 @@ func (_q *MembershipQuery) WithUser(opts ...func(*UserQuery)) *MembershipQuery {
 		opt(query)
 	}
 	_q.withUser = query
+	return _q
+}
+
+// WithEndingRole tells the query-builder to eager-load the nodes that are connected to
+// the "ending_role" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *MembershipQuery) WithEndingRole(opts ...func(*RoleQuery)) *MembershipQuery {
+	query := (&RoleClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withEndingRole = query
 	return _q
 }
 
@@ -445,9 +480,10 @@ func (_q *MembershipQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*M
 	var (
 		nodes       = []*Membership{}
 		_spec       = _q.querySpec()
-		loadedTypes = [3]bool{
+		loadedTypes = [4]bool{
 			_q.withAccount != nil,
 			_q.withUser != nil,
+			_q.withEndingRole != nil,
 			_q.withRole != nil,
 		}
 	)
@@ -481,6 +517,12 @@ func (_q *MembershipQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*M
 	if query := _q.withUser; query != nil {
 		if err := _q.loadUser(ctx, query, nodes, nil,
 			func(n *Membership, e *User) { n.Edges.User = e }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withEndingRole; query != nil {
+		if err := _q.loadEndingRole(ctx, query, nodes, nil,
+			func(n *Membership, e *Role) { n.Edges.EndingRole = e }); err != nil {
 			return nil, err
 		}
 	}
@@ -544,6 +586,38 @@ func (_q *MembershipQuery) loadUser(ctx context.Context, query *UserQuery, nodes
 		nodes, ok := nodeids[n.ID]
 		if !ok {
 			return fmt.Errorf(`unexpected foreign-key "user_id" returned %v`, n.ID)
+		}
+		for i := range nodes {
+			assign(nodes[i], n)
+		}
+	}
+	return nil
+}
+func (_q *MembershipQuery) loadEndingRole(ctx context.Context, query *RoleQuery, nodes []*Membership, init func(*Membership), assign func(*Membership, *Role)) error {
+	ids := make([]uuid.UUID, 0, len(nodes))
+	nodeids := make(map[uuid.UUID][]*Membership)
+	for i := range nodes {
+		if nodes[i].EndingRoleID == nil {
+			continue
+		}
+		fk := *nodes[i].EndingRoleID
+		if _, ok := nodeids[fk]; !ok {
+			ids = append(ids, fk)
+		}
+		nodeids[fk] = append(nodeids[fk], nodes[i])
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	query.Where(role.IDIn(ids...))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nodeids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected foreign-key "ending_role_id" returned %v`, n.ID)
 		}
 		for i := range nodes {
 			assign(nodes[i], n)
@@ -617,6 +691,9 @@ func (_q *MembershipQuery) querySpec() *sqlgraph.QuerySpec {
 		}
 		if _q.withUser != nil {
 			_spec.Node.AddColumnOnce(membership.FieldUserID)
+		}
+		if _q.withEndingRole != nil {
+			_spec.Node.AddColumnOnce(membership.FieldEndingRoleID)
 		}
 		if _q.withRole != nil {
 			_spec.Node.AddColumnOnce(membership.FieldRoleID)

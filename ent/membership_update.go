@@ -51,6 +51,46 @@ func (_u *MembershipUpdate) ClearRoleID() *MembershipUpdate {
 	return _u
 }
 
+// SetEndingRoleID sets the "ending_role_id" field.
+func (_u *MembershipUpdate) SetEndingRoleID(v uuid.UUID) *MembershipUpdate {
+	_u.mutation.SetEndingRoleID(v)
+	return _u
+}
+
+// SetNillableEndingRoleID sets the "ending_role_id" field if the given value is not nil.
+func (_u *MembershipUpdate) SetNillableEndingRoleID(v *uuid.UUID) *MembershipUpdate {
+	if v != nil {
+		_u.SetEndingRoleID(*v)
+	}
+	return _u
+}
+
+// ClearEndingRoleID clears the value of the "ending_role_id" field.
+func (_u *MembershipUpdate) ClearEndingRoleID() *MembershipUpdate {
+	_u.mutation.ClearEndingRoleID()
+	return _u
+}
+
+// SetRoleExpiresAt sets the "role_expires_at" field.
+func (_u *MembershipUpdate) SetRoleExpiresAt(v time.Time) *MembershipUpdate {
+	_u.mutation.SetRoleExpiresAt(v)
+	return _u
+}
+
+// SetNillableRoleExpiresAt sets the "role_expires_at" field if the given value is not nil.
+func (_u *MembershipUpdate) SetNillableRoleExpiresAt(v *time.Time) *MembershipUpdate {
+	if v != nil {
+		_u.SetRoleExpiresAt(*v)
+	}
+	return _u
+}
+
+// ClearRoleExpiresAt clears the value of the "role_expires_at" field.
+func (_u *MembershipUpdate) ClearRoleExpiresAt() *MembershipUpdate {
+	_u.mutation.ClearRoleExpiresAt()
+	return _u
+}
+
 // SetIsOwner sets the "is_owner" field.
 func (_u *MembershipUpdate) SetIsOwner(v bool) *MembershipUpdate {
 	_u.mutation.SetIsOwner(v)
@@ -215,6 +255,11 @@ func (_u *MembershipUpdate) ClearJoinedAt() *MembershipUpdate {
 	return _u
 }
 
+// SetEndingRole sets the "ending_role" edge to the Role entity.
+func (_u *MembershipUpdate) SetEndingRole(v *Role) *MembershipUpdate {
+	return _u.SetEndingRoleID(v.ID)
+}
+
 // SetRole sets the "role" edge to the Role entity.
 func (_u *MembershipUpdate) SetRole(v *Role) *MembershipUpdate {
 	return _u.SetRoleID(v.ID)
@@ -223,6 +268,12 @@ func (_u *MembershipUpdate) SetRole(v *Role) *MembershipUpdate {
 // Mutation returns the MembershipMutation object of the builder.
 func (_u *MembershipUpdate) Mutation() *MembershipMutation {
 	return _u.mutation
+}
+
+// ClearEndingRole clears the "ending_role" edge to the Role entity.
+func (_u *MembershipUpdate) ClearEndingRole() *MembershipUpdate {
+	_u.mutation.ClearEndingRole()
+	return _u
 }
 
 // ClearRole clears the "role" edge to the Role entity.
@@ -287,6 +338,12 @@ func (_u *MembershipUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 			}
 		}
 	}
+	if value, ok := _u.mutation.RoleExpiresAt(); ok {
+		_spec.SetField(membership.FieldRoleExpiresAt, field.TypeTime, value)
+	}
+	if _u.mutation.RoleExpiresAtCleared() {
+		_spec.ClearField(membership.FieldRoleExpiresAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.IsOwner(); ok {
 		_spec.SetField(membership.FieldIsOwner, field.TypeBool, value)
 	}
@@ -328,6 +385,35 @@ func (_u *MembershipUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	}
 	if _u.mutation.JoinedAtCleared() {
 		_spec.ClearField(membership.FieldJoinedAt, field.TypeTime)
+	}
+	if _u.mutation.EndingRoleCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   membership.EndingRoleTable,
+			Columns: []string{membership.EndingRoleColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(role.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.EndingRoleIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   membership.EndingRoleTable,
+			Columns: []string{membership.EndingRoleColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(role.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
 	if _u.mutation.RoleCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -397,6 +483,46 @@ func (_u *MembershipUpdateOne) SetNillableRoleID(v *uuid.UUID) *MembershipUpdate
 // ClearRoleID clears the value of the "role_id" field.
 func (_u *MembershipUpdateOne) ClearRoleID() *MembershipUpdateOne {
 	_u.mutation.ClearRoleID()
+	return _u
+}
+
+// SetEndingRoleID sets the "ending_role_id" field.
+func (_u *MembershipUpdateOne) SetEndingRoleID(v uuid.UUID) *MembershipUpdateOne {
+	_u.mutation.SetEndingRoleID(v)
+	return _u
+}
+
+// SetNillableEndingRoleID sets the "ending_role_id" field if the given value is not nil.
+func (_u *MembershipUpdateOne) SetNillableEndingRoleID(v *uuid.UUID) *MembershipUpdateOne {
+	if v != nil {
+		_u.SetEndingRoleID(*v)
+	}
+	return _u
+}
+
+// ClearEndingRoleID clears the value of the "ending_role_id" field.
+func (_u *MembershipUpdateOne) ClearEndingRoleID() *MembershipUpdateOne {
+	_u.mutation.ClearEndingRoleID()
+	return _u
+}
+
+// SetRoleExpiresAt sets the "role_expires_at" field.
+func (_u *MembershipUpdateOne) SetRoleExpiresAt(v time.Time) *MembershipUpdateOne {
+	_u.mutation.SetRoleExpiresAt(v)
+	return _u
+}
+
+// SetNillableRoleExpiresAt sets the "role_expires_at" field if the given value is not nil.
+func (_u *MembershipUpdateOne) SetNillableRoleExpiresAt(v *time.Time) *MembershipUpdateOne {
+	if v != nil {
+		_u.SetRoleExpiresAt(*v)
+	}
+	return _u
+}
+
+// ClearRoleExpiresAt clears the value of the "role_expires_at" field.
+func (_u *MembershipUpdateOne) ClearRoleExpiresAt() *MembershipUpdateOne {
+	_u.mutation.ClearRoleExpiresAt()
 	return _u
 }
 
@@ -564,6 +690,11 @@ func (_u *MembershipUpdateOne) ClearJoinedAt() *MembershipUpdateOne {
 	return _u
 }
 
+// SetEndingRole sets the "ending_role" edge to the Role entity.
+func (_u *MembershipUpdateOne) SetEndingRole(v *Role) *MembershipUpdateOne {
+	return _u.SetEndingRoleID(v.ID)
+}
+
 // SetRole sets the "role" edge to the Role entity.
 func (_u *MembershipUpdateOne) SetRole(v *Role) *MembershipUpdateOne {
 	return _u.SetRoleID(v.ID)
@@ -572,6 +703,12 @@ func (_u *MembershipUpdateOne) SetRole(v *Role) *MembershipUpdateOne {
 // Mutation returns the MembershipMutation object of the builder.
 func (_u *MembershipUpdateOne) Mutation() *MembershipMutation {
 	return _u.mutation
+}
+
+// ClearEndingRole clears the "ending_role" edge to the Role entity.
+func (_u *MembershipUpdateOne) ClearEndingRole() *MembershipUpdateOne {
+	_u.mutation.ClearEndingRole()
+	return _u
 }
 
 // ClearRole clears the "role" edge to the Role entity.
@@ -666,6 +803,12 @@ func (_u *MembershipUpdateOne) sqlSave(ctx context.Context) (_node *Membership, 
 			}
 		}
 	}
+	if value, ok := _u.mutation.RoleExpiresAt(); ok {
+		_spec.SetField(membership.FieldRoleExpiresAt, field.TypeTime, value)
+	}
+	if _u.mutation.RoleExpiresAtCleared() {
+		_spec.ClearField(membership.FieldRoleExpiresAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.IsOwner(); ok {
 		_spec.SetField(membership.FieldIsOwner, field.TypeBool, value)
 	}
@@ -707,6 +850,35 @@ func (_u *MembershipUpdateOne) sqlSave(ctx context.Context) (_node *Membership, 
 	}
 	if _u.mutation.JoinedAtCleared() {
 		_spec.ClearField(membership.FieldJoinedAt, field.TypeTime)
+	}
+	if _u.mutation.EndingRoleCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   membership.EndingRoleTable,
+			Columns: []string{membership.EndingRoleColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(role.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.EndingRoleIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   membership.EndingRoleTable,
+			Columns: []string{membership.EndingRoleColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(role.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
 	if _u.mutation.RoleCleared() {
 		edge := &sqlgraph.EdgeSpec{

@@ -14,6 +14,9 @@ import (
 	"tenantry/ent/challenge"
 	"tenantry/ent/credential"
 	"tenantry/ent/eventbatch"
+	"tenantry/ent/group"
+	"tenantry/ent/groupgrant"
+	"tenantry/ent/groupmembership"
 	"tenantry/ent/idempotencyrecord"
 	"tenantry/ent/identity"
 	"tenantry/ent/keygrant"
@@ -228,6 +231,33 @@ func init() {
 	eventbatchDescRound := eventbatchFields[1].Descriptor()
 	// eventbatch.DefaultRound holds the default value on creation for the round field.
 	eventbatch.DefaultRound = eventbatchDescRound.Default.(int)
+	groupMixin := schema.Group{}.Mixin()
+	groupMixinFields0 := groupMixin[0].Fields()
+	_ = groupMixinFields0
+	groupFields := schema.Group{}.Fields()
+	_ = groupFields
+	// groupDescID is the schema descriptor for id field.
+	groupDescID := groupMixinFields0[0].Descriptor()
+	// group.DefaultID holds the default value on creation for the id field.
+	group.DefaultID = groupDescID.Default.(func() uuid.UUID)
+	groupgrantMixin := schema.GroupGrant{}.Mixin()
+	groupgrantMixinFields0 := groupgrantMixin[0].Fields()
+	_ = groupgrantMixinFields0
+	groupgrantFields := schema.GroupGrant{}.Fields()
+	_ = groupgrantFields
+	// groupgrantDescID is the schema descriptor for id field.
+	groupgrantDescID := groupgrantMixinFields0[0].Descriptor()
+	// groupgrant.DefaultID holds the default value on creation for the id field.
+	groupgrant.DefaultID = groupgrantDescID.Default.(func() uuid.UUID)
+	groupmembershipMixin := schema.GroupMembership{}.Mixin()
+	groupmembershipMixinFields0 := groupmembershipMixin[0].Fields()
+	_ = groupmembershipMixinFields0
+	groupmembershipFields := schema.GroupMembership{}.Fields()
+	_ = groupmembershipFields
+	// groupmembershipDescID is the schema descriptor for id field.
+	groupmembershipDescID := groupmembershipMixinFields0[0].Descriptor()
+	// groupmembership.DefaultID holds the default value on creation for the id field.
+	groupmembership.DefaultID = groupmembershipDescID.Default.(func() uuid.UUID)
 	idempotencyrecordMixin := schema.IdempotencyRecord{}.Mixin()
 	idempotencyrecordMixinFields0 := idempotencyrecordMixin[0].Fields()
 	_ = idempotencyrecordMixinFields0
@@ -265,15 +295,15 @@ func init() {
 	membershipFields := schema.Membership{}.Fields()
 	_ = membershipFields
 	// membershipDescIsOwner is the schema descriptor for is_owner field.
-	membershipDescIsOwner := membershipFields[2].Descriptor()
+	membershipDescIsOwner := membershipFields[4].Descriptor()
 	// membership.DefaultIsOwner holds the default value on creation for the is_owner field.
 	membership.DefaultIsOwner = membershipDescIsOwner.Default.(bool)
 	// membershipDescSuspended is the schema descriptor for suspended field.
-	membershipDescSuspended := membershipFields[3].Descriptor()
+	membershipDescSuspended := membershipFields[5].Descriptor()
 	// membership.DefaultSuspended holds the default value on creation for the suspended field.
 	membership.DefaultSuspended = membershipDescSuspended.Default.(bool)
 	// membershipDescInvitationBounced is the schema descriptor for invitation_bounced field.
-	membershipDescInvitationBounced := membershipFields[10].Descriptor()
+	membershipDescInvitationBounced := membershipFields[12].Descriptor()
 	// membership.DefaultInvitationBounced holds the default value on creation for the invitation_bounced field.
 	membership.DefaultInvitationBounced = membershipDescInvitationBounced.Default.(bool)
 	// membershipDescID is the schema descriptor for id field.

@@ -40,6 +40,12 @@ type Tx struct {
 	EventBatch *EventBatchClient
 	// Feed is the client for interacting with the Feed builders.
 	Feed *FeedClient
+	// Group is the client for interacting with the Group builders.
+	Group *GroupClient
+	// GroupGrant is the client for interacting with the GroupGrant builders.
+	GroupGrant *GroupGrantClient
+	// GroupMembership is the client for interacting with the GroupMembership builders.
+	GroupMembership *GroupMembershipClient
 	// IdempotencyRecord is the client for interacting with the IdempotencyRecord builders.
 	IdempotencyRecord *IdempotencyRecordClient
 	// Identity is the client for interacting with the Identity builders.
@@ -225,6 +231,9 @@ func (tx *Tx) init() {
 	tx.Credential = NewCredentialClient(tx.config)
 	tx.EventBatch = NewEventBatchClient(tx.config)
 	tx.Feed = NewFeedClient(tx.config)
+	tx.Group = NewGroupClient(tx.config)
+	tx.GroupGrant = NewGroupGrantClient(tx.config)
+	tx.GroupMembership = NewGroupMembershipClient(tx.config)
 	tx.IdempotencyRecord = NewIdempotencyRecordClient(tx.config)
 	tx.Identity = NewIdentityClient(tx.config)
 	tx.JobLine = NewJobLineClient(tx.config)

@@ -32,13 +32,25 @@ func (s *Services) accessOf(caller access.Standing, scope authz.Scope) *model.Ac
 		IsPerson: caller.Principal.Kind == access.Person, ByAccessToken: caller.Principal.FromSession != nil,
 	}
 	return &model.Access{
-		Role:        model.NewRole(role, model.NameOnly),
-		Permissions: s.Catalog.Slugs(s.Catalog.Held(caller.Subject).Intersect(s.Catalog.InScope(scope))),
-		Features:    s.Catalog.FeatureKeys(caller.Subject.Features),
-		Restriction: caller.Subject.Restriction,
-		Navigation:  s.Catalog.Navigation(caller.Subject, at),
-		Actions:     s.Catalog.PageActions(caller.Subject, at),
+		Role:          model.NewRole(role, model.NameOnly),
+		RoleExpiresAt: ownRoleEnd(caller, scope).Time(),
+		RolesByGroup:  describeRolesByGroup(ownRolesByGroup(caller, scope)),
+		Permissions:   s.Catalog.Slugs(s.Catalog.Held(caller.Subject).Intersect(s.Catalog.InScope(scope))),
+		Features:      s.Catalog.FeatureKeys(caller.Subject.Features),
+		Restriction:   caller.Subject.Restriction,
+		Navigation:    s.Catalog.Navigation(caller.Subject, at),
+		Actions:       s.Catalog.PageActions(caller.Subject, at),
 	}
+}
+
+// ownRoleEnd returns the end of the role that the caller's access shows.
+func ownRoleEnd(caller access.Standing, scope authz.Scope) access.End {
+	grants := caller.Account.GrantsOf(caller.Principal.ID)
+	if scope == authz.AccountScope || caller.Subject.IsOwner() {
+		return grants.RoleEnd
+	}
+	end, _ := grants.EndIn(caller.Application.ID)
+	return end
 }
 
 func (r accountResolver) WhoCan(ctx context.Context, _ *model.Account, slug string, applicationID *uuid.UUID,

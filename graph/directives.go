@@ -100,6 +100,10 @@ func guard(ctx context.Context, parent any, next graphql.Resolver, rule access.R
 		rule.AccountID, rule.ApplicationID = parent.AccountID, &parent.ID
 	case *ent.Webhook:
 		rule.AccountID = parent.AccountID
+	case *model.Group:
+		rule.AccountID = parent.AccountID
+	case *model.Member:
+		rule.AccountID = parent.AccountID
 	case nil:
 		rule.AccountID, rule.ApplicationID = scopeOfArguments(ctx)
 	default:

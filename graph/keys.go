@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -30,11 +31,11 @@ func (apiKeyResolver) ApplicationRoles(ctx context.Context, key *ent.APIKey) ([]
 	if account == nil {
 		return nil, err
 	}
-	var shown []*model.ApplicationRole
-	for _, held := range account.ApplicationRoles(account.GrantsOf(key.ID)) {
-		shown = append(shown, applicationRoleOf(held))
-	}
-	return shown, nil
+	return applicationRolesOf(account, account.GrantsOf(key.ID)), nil
+}
+
+func (apiKeyResolver) ExpiresAt(_ context.Context, key *ent.APIKey) (*time.Time, error) {
+	return access.KeyExpiry(key), nil
 }
 
 func (r apiKeyResolver) CreatedBy(ctx context.Context, key *ent.APIKey) (*model.Creator, error) {

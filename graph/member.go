@@ -3,6 +3,7 @@ package graph
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
@@ -39,25 +40,50 @@ func (memberResolver) AccountName(ctx context.Context, m *model.Member) (string,
 	return account.Account.Name, nil
 }
 
-func (memberResolver) Role(ctx context.Context, m *model.Member) (*model.Role, error) {
+// accountRoleOf returns a member's own account role and its end, or nothing if the caller may not see it.
+func accountRoleOf(ctx context.Context, m *model.Member) (*authz.Role, access.End, error) {
 	caller, err := standingOver(ctx, m)
 	if err != nil || !caller.IsActive() {
-		return nil, err
+		return nil, access.Never, err
 	}
 	// A lapsed account still lets its administrators suspend someone, and see whom.
 	caller = caller.Unrestricted()
 	if caller.Principal.ID != m.UserID && !m.RoleSent && !m.ToStaff && (m.Unlisted || !caller.Allows(authz.ReadUsers, authz.UpdateUsers)) {
-		return nil, nil
+		return nil, access.Never, nil
 	}
-	return model.NewRole(caller.Account.Role(caller.Account.GrantsOf(m.UserID).RoleID), model.NameOnly), nil
+	grants := caller.Account.GrantsOf(m.UserID)
+	return caller.Account.Role(grants.RoleID), grants.RoleEnd, nil
+}
+
+func (memberResolver) Role(ctx context.Context, m *model.Member) (*model.Role, error) {
+	role, _, err := accountRoleOf(ctx, m)
+	return model.NewRole(role, model.NameOnly), err
+}
+
+func (memberResolver) RoleExpiresAt(ctx context.Context, m *model.Member) (*time.Time, error) {
+	_, end, err := accountRoleOf(ctx, m)
+	return end.Time(), err
+}
+
+// listedRoleOf is accountRoleOf for the application that the member was listed in.
+func listedRoleOf(ctx context.Context, m *model.Member) (*authz.Role, access.End, error) {
+	caller, err := standingOver(ctx, m)
+	if err != nil || !caller.IsActive() || m.ApplicationID == nil {
+		return nil, access.Never, err
+	}
+	grants := caller.Account.GrantsOf(m.UserID)
+	end, _ := grants.EndIn(*m.ApplicationID)
+	return caller.Account.RoleIn(grants, *m.ApplicationID), end, nil
 }
 
 func (memberResolver) ApplicationRole(ctx context.Context, m *model.Member) (*model.Role, error) {
-	caller, err := standingOver(ctx, m)
-	if err != nil || !caller.IsActive() || m.ApplicationID == nil {
-		return nil, err
-	}
-	return model.NewRole(caller.Account.RoleIn(caller.Account.GrantsOf(m.UserID), *m.ApplicationID), model.NameOnly), nil
+	role, _, err := listedRoleOf(ctx, m)
+	return model.NewRole(role, model.NameOnly), err
+}
+
+func (memberResolver) ApplicationRoleExpiresAt(ctx context.Context, m *model.Member) (*time.Time, error) {
+	_, end, err := listedRoleOf(ctx, m)
+	return end.Time(), err
 }
 
 func (memberResolver) ApplicationRoles(ctx context.Context, m *model.Member) ([]*model.ApplicationRole, error) {
@@ -75,8 +101,16 @@ func (memberResolver) ApplicationRoles(ctx context.Context, m *model.Member) ([]
 	return shown, nil
 }
 
+func applicationRolesOf(account *access.Snapshot, grants access.Grants) []*model.ApplicationRole {
+	shown := []*model.ApplicationRole{}
+	for _, held := range account.ApplicationRoles(grants) {
+		shown = append(shown, applicationRoleOf(held))
+	}
+	return shown
+}
+
 func applicationRoleOf(held access.ApplicationRole) *model.ApplicationRole {
-	return &model.ApplicationRole{Application: held.Application, Role: model.NewRole(held.Role, model.NameOnly)}
+	return &model.ApplicationRole{Application: held.Application, Role: model.NewRole(held.Role, model.NameOnly), ExpiresAt: held.End.Time()}
 }
 
 func (r memberResolver) Memberships(ctx context.Context, m *model.Member) ([]*model.Member, error) {

@@ -23,6 +23,7 @@ func (r queryResolver) Node(ctx context.Context, id uuid.UUID) (model.Node, erro
 	}
 	for _, find := range []func(context.Context, uuid.UUID) (model.Node, error){
 		r.s.Accounts.AccountNode, r.s.Accounts.ApplicationNode, r.s.Roles.Node, r.s.Members.Node, r.s.Members.ApplicationNode,
+		r.s.Groups.Node, r.s.Members.GroupSeatNode,
 	} {
 		node, err := find(ctx, id)
 		if fault.Is(err, fault.NotFound) {

@@ -18,6 +18,7 @@ import (
 	"tenantry/internal/service/auditlog"
 	"tenantry/internal/service/billing"
 	"tenantry/internal/service/feed"
+	"tenantry/internal/service/groups"
 	"tenantry/internal/service/imports"
 	"tenantry/internal/service/keys"
 	"tenantry/internal/service/memberfiles"
@@ -49,6 +50,7 @@ type Services struct {
 	Accounts    *accounts.Service
 	Members     *members.Service
 	MemberFiles *memberfiles.Service
+	Groups      *groups.Service
 	Roles       *roles.Service
 	Resources   *resources.Service
 	Keys        *keys.Service
@@ -82,6 +84,7 @@ type (
 	applicationResolver     struct{ s *Services }
 	auditEventResolver      struct{ s *Services }
 	decisionResolver        struct{ s *Services }
+	groupResolver           struct{ s *Services }
 	memberResolver          struct{ s *Services }
 	resourceResolver        struct{ s *Services }
 	roleResolver            struct{ s *Services }
@@ -99,6 +102,7 @@ func (r root) ApiKey() generated.ApiKeyResolver             { return apiKeyResol
 func (r root) Application() generated.ApplicationResolver   { return applicationResolver(r) }
 func (r root) AuditEvent() generated.AuditEventResolver     { return auditEventResolver(r) }
 func (r root) Decision() generated.DecisionResolver         { return decisionResolver(r) }
+func (r root) Group() generated.GroupResolver               { return groupResolver(r) }
 func (r root) Member() generated.MemberResolver             { return memberResolver(r) }
 func (r root) Resource() generated.ResourceResolver         { return resourceResolver(r) }
 func (r root) Role() generated.RoleResolver                 { return roleResolver(r) }

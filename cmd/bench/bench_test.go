@@ -26,7 +26,7 @@ func TestASmallRunPrintsEveryRow(t *testing.T) {
 		"against `/healthz`", "a session for each account", "as a persisted query", "`checks` of 100", "20 role changes a second",
 		"at 600 users, against 60", "first page of 50 among 200", "last page of 50 among 200", "atomic batch of 100, against one of 10",
 		"by `membersApply` of 100", "`@atomic` of 100", "beside 200, against none", "at 100 rows, against 10", "per account at 30, against 3", "sign-in, p99", "repeated dry runs",
-		"by the Go client, by token", "A lone check's p50", "`checks` of 50", "allocations | 0 |", "p99",
+		"in five groups, against none", "the role of a group of 100, against", "by the Go client, by token", "A lone check's p50", "`checks` of 50", "allocations | 0 |", "p99",
 	} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("the report lacks %q:\n%s", want, &out)

@@ -21,7 +21,7 @@ import (
 type options struct {
 	Accounts     int           `help:"Accounts to seed. The scale and move-in rows also have ten times as many." default:"1000"`
 	Users        int           `help:"Users in each account." default:"100"`
-	LargeAccount int           `help:"Members of the account that the pages and atomic rows use, and devices for the devices row. The grants row has a tenth." default:"100000"`
+	LargeAccount int           `help:"Members of the account that the pages, atomic and groups rows use, and devices for the devices row. The grants row has a tenth." default:"100000"`
 	ImportRows   int           `help:"New people in the large import. The small one has a tenth." default:"20000"`
 	Postgres     string        `help:"A superuser's postgres:// URL. The benchmark creates databases there, and drops them." placeholder:"URL"`
 	SQLite       bool          `name:"sqlite" help:"Measure on SQLite." default:"true" negatable:""`
@@ -37,7 +37,7 @@ type options struct {
 
 func newParser(o *options) *kong.Kong {
 	return kong.Must(o, kong.Name("bench"), kong.Description("Measure Tenantry over loopback."), kong.ShortUsageOnError(),
-		kong.Vars{"rows": "peer,baseline,healthz,sessions,persisted,checks,client,batches,changes,scale,pages,atomic,grants,devices,import,move-in,neighbour,allocations,memory"})
+		kong.Vars{"rows": "peer,baseline,healthz,sessions,persisted,checks,client,batches,changes,scale,pages,atomic,grants,groups,devices,import,move-in,neighbour,allocations,memory"})
 }
 
 // Validate is called by kong.
@@ -115,7 +115,7 @@ func run(ctx context.Context, o options, out, progress io.Writer) error {
 		}
 		say("%s", title)
 		for _, group := range []func(context.Context) error{
-			b.measureChecks, b.measureLargeAccount, b.measureGrants, b.measureDevices, b.measureImports, b.measureMovingIn,
+			b.measureChecks, b.measureLargeAccount, b.measureGrants, b.measureGroups, b.measureDevices, b.measureImports, b.measureMovingIn,
 			b.measureNeighbour, b.measureAllocations,
 		} {
 			if err := errors.Join(group(ctx), b.cleanUp()); err != nil {

@@ -16,6 +16,9 @@ type population struct {
 	first, accounts, members int
 	// Each account has so many further applications with nobody in them, devices, and sign-in links for its Owner.
 	spareApplications, devices, links int
+	// byGroups has the application roles come through groups. team is the size of one further group.
+	byGroups bool
+	team     int
 }
 
 func (p population) users() int { return p.accounts * p.members }
@@ -107,6 +110,8 @@ const (
 	sessionKind
 	deviceKind
 	linkKind
+	groupKind
+	teamKind
 )
 
 // id returns a UUIDv7 as the server would have made it: rising with each object created, and random at its end.

@@ -52,7 +52,7 @@ func tables(catalog *authz.Catalog, now time.Time) []table {
 			}
 		}
 	}
-	return []table{
+	return append([]table{
 		{"accounts", "name, sort_name, access_version, plan_key, limit_overrides", func(a int, _ population, add func(uuid.UUID, ...any)) {
 			name := fmt.Sprint("Account ", a)
 			add(accountID(a), name, valid.SortKey(name), access.NextVersion(0), "scale", `{"users":10000000,"devices":10000000}`)
@@ -79,14 +79,14 @@ func tables(catalog *authz.Catalog, now time.Time) []table {
 					m.email(), "sample", "person")
 			})},
 		{"application_memberships", "account_id, application_id, membership_id, user_id, role_id",
-			eachMember(func(m member, add func(uuid.UUID, ...any)) {
-				for i := range applications {
-					if l := m.levelIn(i); l != noRole {
-						add(id(grantKind, m.account, m.index*applications+i), accountID(m.account), id(applicationKind, m.account, i),
-							id(membershipKind, m.account, m.index), m.id(), id(roleKind, m.account, roleOf[l]))
+			func(a int, p population, add func(uuid.UUID, ...any)) {
+				p.eachLevel(a, func(m member, i int, l level) {
+					if l != noRole && !p.byGroups {
+						add(id(grantKind, a, m.index*applications+i), accountID(a), id(applicationKind, a, i),
+							id(membershipKind, a, m.index), m.id(), id(roleKind, a, roleOf[l]))
 					}
-				}
-			})},
+				})
+			}},
 		{"credentials", "kind, hash, name, user_id, expires_at", func(a int, _ population, add func(uuid.UUID, ...any)) {
 			for _, m := range []member{{a, 0}, {a, 1}, {a, administrators}} {
 				add(id(sessionKind, a, m.index), "session", access.HashSecret(m.token()), m.email(), m.id(), now.Add(signin.SessionLifetime))
@@ -103,7 +103,7 @@ func tables(catalog *authz.Catalog, now time.Time) []table {
 				add(id(linkKind, a, i), member{a, 0}.email(), hash, hash, "", now.Add(time.Hour), now.Add(time.Hour))
 			}
 		}},
-	}
+	}, groupTables(roleOf)...)
 }
 
 // seed fills a new database and returns a check-only operator key. The binary makes the tables, as its release has
@@ -131,6 +131,9 @@ func (b *bench) seed(ctx context.Context, binary string, cfg store.Config, popul
 	// Resources go in with their triggers and foreign keys, so what they refer to comes first.
 	const referredTo = 3
 	all := tables(catalog, now)
+	if !slices.ContainsFunc(populations, population.hasGroups) { // an earlier release has no such tables
+		all = slices.DeleteFunc(all, func(t table) bool { return strings.HasPrefix(t.name, "group") })
+	}
 	for _, stage := range [][]table{all[:referredTo], all[referredTo:]} {
 		group, ctx := errgroup.WithContext(ctx)
 		if b.postgres == "" {

@@ -27,6 +27,8 @@ const (
 	FieldCreators = "creators"
 	// FieldExpiresAt holds the string denoting the expires_at field in the database.
 	FieldExpiresAt = "expires_at"
+	// FieldLentUntil holds the string denoting the lent_until field in the database.
+	FieldLentUntil = "lent_until"
 	// FieldLastUsedAt holds the string denoting the last_used_at field in the database.
 	FieldLastUsedAt = "last_used_at"
 	// FieldRevokedAt holds the string denoting the revoked_at field in the database.
@@ -63,6 +65,7 @@ var Columns = []string{
 	FieldRoleID,
 	FieldCreators,
 	FieldExpiresAt,
+	FieldLentUntil,
 	FieldLastUsedAt,
 	FieldRevokedAt,
 }
@@ -123,6 +126,11 @@ func ByCreators(opts ...sql.OrderTermOption) OrderOption {
 // ByExpiresAt orders the results by the expires_at field.
 func ByExpiresAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldExpiresAt, opts...).ToFunc()
+}
+
+// ByLentUntil orders the results by the lent_until field.
+func ByLentUntil(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLentUntil, opts...).ToFunc()
 }
 
 // ByLastUsedAt orders the results by the last_used_at field.

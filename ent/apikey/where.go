@@ -91,6 +91,11 @@ func ExpiresAt(v time.Time) predicate.APIKey {
 	return predicate.APIKey(sql.FieldEQ(FieldExpiresAt, v))
 }
 
+// LentUntil applies equality check predicate on the "lent_until" field. It's identical to LentUntilEQ.
+func LentUntil(v time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldEQ(FieldLentUntil, v))
+}
+
 // LastUsedAt applies equality check predicate on the "last_used_at" field. It's identical to LastUsedAtEQ.
 func LastUsedAt(v time.Time) predicate.APIKey {
 	return predicate.APIKey(sql.FieldEQ(FieldLastUsedAt, v))
@@ -434,6 +439,56 @@ func ExpiresAtIsNil() predicate.APIKey {
 // ExpiresAtNotNil applies the NotNil predicate on the "expires_at" field.
 func ExpiresAtNotNil() predicate.APIKey {
 	return predicate.APIKey(sql.FieldNotNull(FieldExpiresAt))
+}
+
+// LentUntilEQ applies the EQ predicate on the "lent_until" field.
+func LentUntilEQ(v time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldEQ(FieldLentUntil, v))
+}
+
+// LentUntilNEQ applies the NEQ predicate on the "lent_until" field.
+func LentUntilNEQ(v time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldNEQ(FieldLentUntil, v))
+}
+
+// LentUntilIn applies the In predicate on the "lent_until" field.
+func LentUntilIn(vs ...time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldIn(FieldLentUntil, vs...))
+}
+
+// LentUntilNotIn applies the NotIn predicate on the "lent_until" field.
+func LentUntilNotIn(vs ...time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldNotIn(FieldLentUntil, vs...))
+}
+
+// LentUntilGT applies the GT predicate on the "lent_until" field.
+func LentUntilGT(v time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldGT(FieldLentUntil, v))
+}
+
+// LentUntilGTE applies the GTE predicate on the "lent_until" field.
+func LentUntilGTE(v time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldGTE(FieldLentUntil, v))
+}
+
+// LentUntilLT applies the LT predicate on the "lent_until" field.
+func LentUntilLT(v time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldLT(FieldLentUntil, v))
+}
+
+// LentUntilLTE applies the LTE predicate on the "lent_until" field.
+func LentUntilLTE(v time.Time) predicate.APIKey {
+	return predicate.APIKey(sql.FieldLTE(FieldLentUntil, v))
+}
+
+// LentUntilIsNil applies the IsNil predicate on the "lent_until" field.
+func LentUntilIsNil() predicate.APIKey {
+	return predicate.APIKey(sql.FieldIsNull(FieldLentUntil))
+}
+
+// LentUntilNotNil applies the NotNil predicate on the "lent_until" field.
+func LentUntilNotNil() predicate.APIKey {
+	return predicate.APIKey(sql.FieldNotNull(FieldLentUntil))
 }
 
 // LastUsedAtEQ applies the EQ predicate on the "last_used_at" field.

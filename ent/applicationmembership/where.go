@@ -86,6 +86,11 @@ func RoleID(v uuid.UUID) predicate.ApplicationMembership {
 	return predicate.ApplicationMembership(sql.FieldEQ(FieldRoleID, v))
 }
 
+// ExpiresAt applies equality check predicate on the "expires_at" field. It's identical to ExpiresAtEQ.
+func ExpiresAt(v time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldEQ(FieldExpiresAt, v))
+}
+
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
 func CreatedAtEQ(v time.Time) predicate.ApplicationMembership {
 	return predicate.ApplicationMembership(sql.FieldEQ(FieldCreatedAt, v))
@@ -244,6 +249,56 @@ func RoleIDIn(vs ...uuid.UUID) predicate.ApplicationMembership {
 // RoleIDNotIn applies the NotIn predicate on the "role_id" field.
 func RoleIDNotIn(vs ...uuid.UUID) predicate.ApplicationMembership {
 	return predicate.ApplicationMembership(sql.FieldNotIn(FieldRoleID, vs...))
+}
+
+// ExpiresAtEQ applies the EQ predicate on the "expires_at" field.
+func ExpiresAtEQ(v time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldEQ(FieldExpiresAt, v))
+}
+
+// ExpiresAtNEQ applies the NEQ predicate on the "expires_at" field.
+func ExpiresAtNEQ(v time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldNEQ(FieldExpiresAt, v))
+}
+
+// ExpiresAtIn applies the In predicate on the "expires_at" field.
+func ExpiresAtIn(vs ...time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldIn(FieldExpiresAt, vs...))
+}
+
+// ExpiresAtNotIn applies the NotIn predicate on the "expires_at" field.
+func ExpiresAtNotIn(vs ...time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldNotIn(FieldExpiresAt, vs...))
+}
+
+// ExpiresAtGT applies the GT predicate on the "expires_at" field.
+func ExpiresAtGT(v time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldGT(FieldExpiresAt, v))
+}
+
+// ExpiresAtGTE applies the GTE predicate on the "expires_at" field.
+func ExpiresAtGTE(v time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldGTE(FieldExpiresAt, v))
+}
+
+// ExpiresAtLT applies the LT predicate on the "expires_at" field.
+func ExpiresAtLT(v time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldLT(FieldExpiresAt, v))
+}
+
+// ExpiresAtLTE applies the LTE predicate on the "expires_at" field.
+func ExpiresAtLTE(v time.Time) predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldLTE(FieldExpiresAt, v))
+}
+
+// ExpiresAtIsNil applies the IsNil predicate on the "expires_at" field.
+func ExpiresAtIsNil() predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldIsNull(FieldExpiresAt))
+}
+
+// ExpiresAtNotNil applies the NotNil predicate on the "expires_at" field.
+func ExpiresAtNotNil() predicate.ApplicationMembership {
+	return predicate.ApplicationMembership(sql.FieldNotNull(FieldExpiresAt))
 }
 
 // HasAccount applies the HasEdge predicate on the "account" edge.

@@ -21,6 +21,10 @@ const (
 	FieldUserID = "user_id"
 	// FieldRoleID holds the string denoting the role_id field in the database.
 	FieldRoleID = "role_id"
+	// FieldEndingRoleID holds the string denoting the ending_role_id field in the database.
+	FieldEndingRoleID = "ending_role_id"
+	// FieldRoleExpiresAt holds the string denoting the role_expires_at field in the database.
+	FieldRoleExpiresAt = "role_expires_at"
 	// FieldIsOwner holds the string denoting the is_owner field in the database.
 	FieldIsOwner = "is_owner"
 	// FieldSuspended holds the string denoting the suspended field in the database.
@@ -45,6 +49,8 @@ const (
 	EdgeAccount = "account"
 	// EdgeUser holds the string denoting the user edge name in mutations.
 	EdgeUser = "user"
+	// EdgeEndingRole holds the string denoting the ending_role edge name in mutations.
+	EdgeEndingRole = "ending_role"
 	// EdgeRole holds the string denoting the role edge name in mutations.
 	EdgeRole = "role"
 	// Table holds the table name of the membership in the database.
@@ -63,6 +69,13 @@ const (
 	UserInverseTable = "users"
 	// UserColumn is the table column denoting the user relation/edge.
 	UserColumn = "user_id"
+	// EndingRoleTable is the table that holds the ending_role relation/edge.
+	EndingRoleTable = "memberships"
+	// EndingRoleInverseTable is the table name for the Role entity.
+	// It exists in this package in order to avoid circular dependency with the "role" package.
+	EndingRoleInverseTable = "roles"
+	// EndingRoleColumn is the table column denoting the ending_role relation/edge.
+	EndingRoleColumn = "ending_role_id"
 	// RoleTable is the table that holds the role relation/edge.
 	RoleTable = "memberships"
 	// RoleInverseTable is the table name for the Role entity.
@@ -79,6 +92,8 @@ var Columns = []string{
 	FieldAccountID,
 	FieldUserID,
 	FieldRoleID,
+	FieldEndingRoleID,
+	FieldRoleExpiresAt,
 	FieldIsOwner,
 	FieldSuspended,
 	FieldFirstName,
@@ -138,6 +153,16 @@ func ByUserID(opts ...sql.OrderTermOption) OrderOption {
 // ByRoleID orders the results by the role_id field.
 func ByRoleID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldRoleID, opts...).ToFunc()
+}
+
+// ByEndingRoleID orders the results by the ending_role_id field.
+func ByEndingRoleID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldEndingRoleID, opts...).ToFunc()
+}
+
+// ByRoleExpiresAt orders the results by the role_expires_at field.
+func ByRoleExpiresAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRoleExpiresAt, opts...).ToFunc()
 }
 
 // ByIsOwner orders the results by the is_owner field.
@@ -204,6 +229,13 @@ func ByUserField(field string, opts ...sql.OrderTermOption) OrderOption {
 	}
 }
 
+// ByEndingRoleField orders the results by ending_role field.
+func ByEndingRoleField(field string, opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborTerms(s, newEndingRoleStep(), sql.OrderByField(field, opts...))
+	}
+}
+
 // ByRoleField orders the results by role field.
 func ByRoleField(field string, opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
@@ -222,6 +254,13 @@ func newUserStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(UserInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.M2O, false, UserTable, UserColumn),
+	)
+}
+func newEndingRoleStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(EndingRoleInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2O, false, EndingRoleTable, EndingRoleColumn),
 	)
 }
 func newRoleStep() *sqlgraph.Step {

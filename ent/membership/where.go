@@ -76,6 +76,16 @@ func RoleID(v uuid.UUID) predicate.Membership {
 	return predicate.Membership(sql.FieldEQ(FieldRoleID, v))
 }
 
+// EndingRoleID applies equality check predicate on the "ending_role_id" field. It's identical to EndingRoleIDEQ.
+func EndingRoleID(v uuid.UUID) predicate.Membership {
+	return predicate.Membership(sql.FieldEQ(FieldEndingRoleID, v))
+}
+
+// RoleExpiresAt applies equality check predicate on the "role_expires_at" field. It's identical to RoleExpiresAtEQ.
+func RoleExpiresAt(v time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldEQ(FieldRoleExpiresAt, v))
+}
+
 // IsOwner applies equality check predicate on the "is_owner" field. It's identical to IsOwnerEQ.
 func IsOwner(v bool) predicate.Membership {
 	return predicate.Membership(sql.FieldEQ(FieldIsOwner, v))
@@ -234,6 +244,86 @@ func RoleIDIsNil() predicate.Membership {
 // RoleIDNotNil applies the NotNil predicate on the "role_id" field.
 func RoleIDNotNil() predicate.Membership {
 	return predicate.Membership(sql.FieldNotNull(FieldRoleID))
+}
+
+// EndingRoleIDEQ applies the EQ predicate on the "ending_role_id" field.
+func EndingRoleIDEQ(v uuid.UUID) predicate.Membership {
+	return predicate.Membership(sql.FieldEQ(FieldEndingRoleID, v))
+}
+
+// EndingRoleIDNEQ applies the NEQ predicate on the "ending_role_id" field.
+func EndingRoleIDNEQ(v uuid.UUID) predicate.Membership {
+	return predicate.Membership(sql.FieldNEQ(FieldEndingRoleID, v))
+}
+
+// EndingRoleIDIn applies the In predicate on the "ending_role_id" field.
+func EndingRoleIDIn(vs ...uuid.UUID) predicate.Membership {
+	return predicate.Membership(sql.FieldIn(FieldEndingRoleID, vs...))
+}
+
+// EndingRoleIDNotIn applies the NotIn predicate on the "ending_role_id" field.
+func EndingRoleIDNotIn(vs ...uuid.UUID) predicate.Membership {
+	return predicate.Membership(sql.FieldNotIn(FieldEndingRoleID, vs...))
+}
+
+// EndingRoleIDIsNil applies the IsNil predicate on the "ending_role_id" field.
+func EndingRoleIDIsNil() predicate.Membership {
+	return predicate.Membership(sql.FieldIsNull(FieldEndingRoleID))
+}
+
+// EndingRoleIDNotNil applies the NotNil predicate on the "ending_role_id" field.
+func EndingRoleIDNotNil() predicate.Membership {
+	return predicate.Membership(sql.FieldNotNull(FieldEndingRoleID))
+}
+
+// RoleExpiresAtEQ applies the EQ predicate on the "role_expires_at" field.
+func RoleExpiresAtEQ(v time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldEQ(FieldRoleExpiresAt, v))
+}
+
+// RoleExpiresAtNEQ applies the NEQ predicate on the "role_expires_at" field.
+func RoleExpiresAtNEQ(v time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldNEQ(FieldRoleExpiresAt, v))
+}
+
+// RoleExpiresAtIn applies the In predicate on the "role_expires_at" field.
+func RoleExpiresAtIn(vs ...time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldIn(FieldRoleExpiresAt, vs...))
+}
+
+// RoleExpiresAtNotIn applies the NotIn predicate on the "role_expires_at" field.
+func RoleExpiresAtNotIn(vs ...time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldNotIn(FieldRoleExpiresAt, vs...))
+}
+
+// RoleExpiresAtGT applies the GT predicate on the "role_expires_at" field.
+func RoleExpiresAtGT(v time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldGT(FieldRoleExpiresAt, v))
+}
+
+// RoleExpiresAtGTE applies the GTE predicate on the "role_expires_at" field.
+func RoleExpiresAtGTE(v time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldGTE(FieldRoleExpiresAt, v))
+}
+
+// RoleExpiresAtLT applies the LT predicate on the "role_expires_at" field.
+func RoleExpiresAtLT(v time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldLT(FieldRoleExpiresAt, v))
+}
+
+// RoleExpiresAtLTE applies the LTE predicate on the "role_expires_at" field.
+func RoleExpiresAtLTE(v time.Time) predicate.Membership {
+	return predicate.Membership(sql.FieldLTE(FieldRoleExpiresAt, v))
+}
+
+// RoleExpiresAtIsNil applies the IsNil predicate on the "role_expires_at" field.
+func RoleExpiresAtIsNil() predicate.Membership {
+	return predicate.Membership(sql.FieldIsNull(FieldRoleExpiresAt))
+}
+
+// RoleExpiresAtNotNil applies the NotNil predicate on the "role_expires_at" field.
+func RoleExpiresAtNotNil() predicate.Membership {
+	return predicate.Membership(sql.FieldNotNull(FieldRoleExpiresAt))
 }
 
 // IsOwnerEQ applies the EQ predicate on the "is_owner" field.
@@ -774,6 +864,29 @@ func HasUser() predicate.Membership {
 func HasUserWith(preds ...predicate.User) predicate.Membership {
 	return predicate.Membership(func(s *sql.Selector) {
 		step := newUserStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasEndingRole applies the HasEdge predicate on the "ending_role" edge.
+func HasEndingRole() predicate.Membership {
+	return predicate.Membership(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, EndingRoleTable, EndingRoleColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasEndingRoleWith applies the HasEdge predicate on the "ending_role" edge with a given conditions (other predicates).
+func HasEndingRoleWith(preds ...predicate.Role) predicate.Membership {
+	return predicate.Membership(func(s *sql.Selector) {
+		step := newEndingRoleStep()
 		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)

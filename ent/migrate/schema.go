@@ -17,6 +17,7 @@ var (
 		{Name: "hint", Type: field.TypeString, Size: 2147483647},
 		{Name: "creators", Type: field.TypeString, Size: 2147483647},
 		{Name: "expires_at", Type: field.TypeTime, Nullable: true},
+		{Name: "lent_until", Type: field.TypeTime, Nullable: true},
 		{Name: "last_used_at", Type: field.TypeTime, Nullable: true},
 		{Name: "revoked_at", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeUUID},
@@ -30,13 +31,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "api_keys_accounts_account",
-				Columns:    []*schema.Column{APIKeysColumns[8]},
+				Columns:    []*schema.Column{APIKeysColumns[9]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "api_keys_roles_role",
-				Columns:    []*schema.Column{APIKeysColumns[9]},
+				Columns:    []*schema.Column{APIKeysColumns[10]},
 				RefColumns: []*schema.Column{RolesColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
@@ -45,12 +46,12 @@ var (
 			{
 				Name:    "apikey_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{APIKeysColumns[8], APIKeysColumns[0]},
+				Columns: []*schema.Column{APIKeysColumns[9], APIKeysColumns[0]},
 			},
 			{
 				Name:    "apikey_role_id",
 				Unique:  false,
-				Columns: []*schema.Column{APIKeysColumns[9]},
+				Columns: []*schema.Column{APIKeysColumns[10]},
 			},
 		},
 	}
@@ -234,6 +235,7 @@ var (
 		{Name: "id", Type: field.TypeUUID},
 		{Name: "created_at", Type: field.TypeTime},
 		{Name: "user_id", Type: field.TypeUUID},
+		{Name: "expires_at", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeUUID},
 		{Name: "application_id", Type: field.TypeUUID},
 		{Name: "membership_id", Type: field.TypeUUID},
@@ -247,25 +249,25 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "application_memberships_accounts_account",
-				Columns:    []*schema.Column{ApplicationMembershipsColumns[3]},
+				Columns:    []*schema.Column{ApplicationMembershipsColumns[4]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "application_memberships_applications_application",
-				Columns:    []*schema.Column{ApplicationMembershipsColumns[4]},
+				Columns:    []*schema.Column{ApplicationMembershipsColumns[5]},
 				RefColumns: []*schema.Column{ApplicationsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "application_memberships_memberships_membership",
-				Columns:    []*schema.Column{ApplicationMembershipsColumns[5]},
+				Columns:    []*schema.Column{ApplicationMembershipsColumns[6]},
 				RefColumns: []*schema.Column{MembershipsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "application_memberships_roles_role",
-				Columns:    []*schema.Column{ApplicationMembershipsColumns[6]},
+				Columns:    []*schema.Column{ApplicationMembershipsColumns[7]},
 				RefColumns: []*schema.Column{RolesColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
@@ -274,22 +276,30 @@ var (
 			{
 				Name:    "applicationmembership_membership_id_application_id",
 				Unique:  true,
-				Columns: []*schema.Column{ApplicationMembershipsColumns[5], ApplicationMembershipsColumns[4]},
+				Columns: []*schema.Column{ApplicationMembershipsColumns[6], ApplicationMembershipsColumns[5]},
 			},
 			{
 				Name:    "applicationmembership_account_id_user_id",
 				Unique:  false,
-				Columns: []*schema.Column{ApplicationMembershipsColumns[3], ApplicationMembershipsColumns[2]},
+				Columns: []*schema.Column{ApplicationMembershipsColumns[4], ApplicationMembershipsColumns[2]},
+			},
+			{
+				Name:    "applicationmembership_expires_at",
+				Unique:  false,
+				Columns: []*schema.Column{ApplicationMembershipsColumns[3]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "expires_at IS NOT NULL",
+				},
 			},
 			{
 				Name:    "applicationmembership_application_id",
 				Unique:  false,
-				Columns: []*schema.Column{ApplicationMembershipsColumns[4]},
+				Columns: []*schema.Column{ApplicationMembershipsColumns[5]},
 			},
 			{
 				Name:    "applicationmembership_role_id",
 				Unique:  false,
-				Columns: []*schema.Column{ApplicationMembershipsColumns[6]},
+				Columns: []*schema.Column{ApplicationMembershipsColumns[7]},
 			},
 		},
 	}
@@ -568,6 +578,176 @@ var (
 		Columns:    FeedsColumns,
 		PrimaryKey: []*schema.Column{FeedsColumns[0]},
 	}
+	// GroupsColumns holds the columns for the "groups" table.
+	GroupsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "name", Type: field.TypeString, Size: 2147483647},
+		{Name: "name_key", Type: field.TypeString, Size: 2147483647},
+		{Name: "sort_name", Type: field.TypeString, Size: 2147483647},
+		{Name: "account_id", Type: field.TypeUUID},
+		{Name: "role_id", Type: field.TypeUUID, Nullable: true},
+	}
+	// GroupsTable holds the schema information for the "groups" table.
+	GroupsTable = &schema.Table{
+		Name:       "groups",
+		Columns:    GroupsColumns,
+		PrimaryKey: []*schema.Column{GroupsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "groups_accounts_account",
+				Columns:    []*schema.Column{GroupsColumns[5]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "groups_roles_role",
+				Columns:    []*schema.Column{GroupsColumns[6]},
+				RefColumns: []*schema.Column{RolesColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "group_account_id_name_key",
+				Unique:  false,
+				Columns: []*schema.Column{GroupsColumns[5], GroupsColumns[3]},
+			},
+			{
+				Name:    "group_account_id_sort_name_id",
+				Unique:  false,
+				Columns: []*schema.Column{GroupsColumns[5], GroupsColumns[4], GroupsColumns[0]},
+			},
+			{
+				Name:    "group_role_id",
+				Unique:  false,
+				Columns: []*schema.Column{GroupsColumns[6]},
+			},
+		},
+	}
+	// GroupGrantsColumns holds the columns for the "group_grants" table.
+	GroupGrantsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeUUID},
+		{Name: "group_id", Type: field.TypeUUID},
+		{Name: "application_id", Type: field.TypeUUID},
+		{Name: "role_id", Type: field.TypeUUID},
+	}
+	// GroupGrantsTable holds the schema information for the "group_grants" table.
+	GroupGrantsTable = &schema.Table{
+		Name:       "group_grants",
+		Columns:    GroupGrantsColumns,
+		PrimaryKey: []*schema.Column{GroupGrantsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "group_grants_accounts_account",
+				Columns:    []*schema.Column{GroupGrantsColumns[2]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "group_grants_groups_group",
+				Columns:    []*schema.Column{GroupGrantsColumns[3]},
+				RefColumns: []*schema.Column{GroupsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "group_grants_applications_application",
+				Columns:    []*schema.Column{GroupGrantsColumns[4]},
+				RefColumns: []*schema.Column{ApplicationsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "group_grants_roles_role",
+				Columns:    []*schema.Column{GroupGrantsColumns[5]},
+				RefColumns: []*schema.Column{RolesColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "groupgrant_group_id_application_id",
+				Unique:  true,
+				Columns: []*schema.Column{GroupGrantsColumns[3], GroupGrantsColumns[4]},
+			},
+			{
+				Name:    "groupgrant_account_id",
+				Unique:  false,
+				Columns: []*schema.Column{GroupGrantsColumns[2]},
+			},
+			{
+				Name:    "groupgrant_application_id",
+				Unique:  false,
+				Columns: []*schema.Column{GroupGrantsColumns[4]},
+			},
+			{
+				Name:    "groupgrant_role_id",
+				Unique:  false,
+				Columns: []*schema.Column{GroupGrantsColumns[5]},
+			},
+		},
+	}
+	// GroupMembershipsColumns holds the columns for the "group_memberships" table.
+	GroupMembershipsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "expires_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeUUID},
+		{Name: "group_id", Type: field.TypeUUID},
+		{Name: "membership_id", Type: field.TypeUUID},
+	}
+	// GroupMembershipsTable holds the schema information for the "group_memberships" table.
+	GroupMembershipsTable = &schema.Table{
+		Name:       "group_memberships",
+		Columns:    GroupMembershipsColumns,
+		PrimaryKey: []*schema.Column{GroupMembershipsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "group_memberships_accounts_account",
+				Columns:    []*schema.Column{GroupMembershipsColumns[3]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "group_memberships_groups_group",
+				Columns:    []*schema.Column{GroupMembershipsColumns[4]},
+				RefColumns: []*schema.Column{GroupsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "group_memberships_memberships_membership",
+				Columns:    []*schema.Column{GroupMembershipsColumns[5]},
+				RefColumns: []*schema.Column{MembershipsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "groupmembership_membership_id_group_id",
+				Unique:  true,
+				Columns: []*schema.Column{GroupMembershipsColumns[5], GroupMembershipsColumns[4]},
+			},
+			{
+				Name:    "groupmembership_group_id_membership_id",
+				Unique:  false,
+				Columns: []*schema.Column{GroupMembershipsColumns[4], GroupMembershipsColumns[5]},
+			},
+			{
+				Name:    "groupmembership_account_id_membership_id",
+				Unique:  false,
+				Columns: []*schema.Column{GroupMembershipsColumns[3], GroupMembershipsColumns[5]},
+			},
+			{
+				Name:    "groupmembership_expires_at",
+				Unique:  false,
+				Columns: []*schema.Column{GroupMembershipsColumns[2]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "expires_at IS NOT NULL",
+				},
+			},
+		},
+	}
 	// IdempotencyRecordsColumns holds the columns for the "idempotency_records" table.
 	IdempotencyRecordsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -706,6 +886,7 @@ var (
 	MembershipsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
 		{Name: "created_at", Type: field.TypeTime},
+		{Name: "role_expires_at", Type: field.TypeTime, Nullable: true},
 		{Name: "is_owner", Type: field.TypeBool, Default: false},
 		{Name: "suspended", Type: field.TypeBool, Default: false},
 		{Name: "first_name", Type: field.TypeString, Nullable: true, Size: 2147483647},
@@ -718,6 +899,7 @@ var (
 		{Name: "joined_at", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeUUID},
 		{Name: "user_id", Type: field.TypeUUID},
+		{Name: "ending_role_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "role_id", Type: field.TypeUUID, Nullable: true},
 	}
 	// MembershipsTable holds the schema information for the "memberships" table.
@@ -728,19 +910,25 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "memberships_accounts_account",
-				Columns:    []*schema.Column{MembershipsColumns[12]},
+				Columns:    []*schema.Column{MembershipsColumns[13]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "memberships_users_user",
-				Columns:    []*schema.Column{MembershipsColumns[13]},
+				Columns:    []*schema.Column{MembershipsColumns[14]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
+				Symbol:     "memberships_roles_ending_role",
+				Columns:    []*schema.Column{MembershipsColumns[15]},
+				RefColumns: []*schema.Column{RolesColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
 				Symbol:     "memberships_roles_role",
-				Columns:    []*schema.Column{MembershipsColumns[14]},
+				Columns:    []*schema.Column{MembershipsColumns[16]},
 				RefColumns: []*schema.Column{RolesColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
@@ -749,37 +937,53 @@ var (
 			{
 				Name:    "membership_user_id_account_id",
 				Unique:  true,
-				Columns: []*schema.Column{MembershipsColumns[13], MembershipsColumns[12]},
+				Columns: []*schema.Column{MembershipsColumns[14], MembershipsColumns[13]},
 			},
 			{
 				Name:    "membership_role_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[14]},
+				Columns: []*schema.Column{MembershipsColumns[16]},
 			},
 			{
 				Name:    "membership_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[13], MembershipsColumns[0]},
+			},
+			{
+				Name:    "membership_ending_role_id",
+				Unique:  false,
+				Columns: []*schema.Column{MembershipsColumns[15]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "ending_role_id IS NOT NULL",
+				},
+			},
+			{
+				Name:    "membership_role_expires_at",
+				Unique:  false,
+				Columns: []*schema.Column{MembershipsColumns[2]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "role_expires_at IS NOT NULL",
+				},
 			},
 			{
 				Name:    "membership_account_id_sort_email_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[7], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[13], MembershipsColumns[8], MembershipsColumns[0]},
 			},
 			{
 				Name:    "membership_account_id_sort_first_name_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[8], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[13], MembershipsColumns[9], MembershipsColumns[0]},
 			},
 			{
 				Name:    "membership_account_id_sort_last_name_id",
 				Unique:  false,
-				Columns: []*schema.Column{MembershipsColumns[12], MembershipsColumns[9], MembershipsColumns[0]},
+				Columns: []*schema.Column{MembershipsColumns[13], MembershipsColumns[10], MembershipsColumns[0]},
 			},
 			{
 				Name:    "one_owner",
 				Unique:  true,
-				Columns: []*schema.Column{MembershipsColumns[12]},
+				Columns: []*schema.Column{MembershipsColumns[13]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "is_owner",
 				},
@@ -1244,6 +1448,9 @@ var (
 		CredentialsTable,
 		EventBatchesTable,
 		FeedsTable,
+		GroupsTable,
+		GroupGrantsTable,
+		GroupMembershipsTable,
 		IdempotencyRecordsTable,
 		IdentitiesTable,
 		JobLinesTable,
@@ -1283,6 +1490,15 @@ func init() {
 	CredentialsTable.ForeignKeys[1].RefTable = AccountsTable
 	CredentialsTable.ForeignKeys[2].RefTable = CredentialsTable
 	CredentialsTable.ForeignKeys[3].RefTable = OpenidClientsTable
+	GroupsTable.ForeignKeys[0].RefTable = AccountsTable
+	GroupsTable.ForeignKeys[1].RefTable = RolesTable
+	GroupGrantsTable.ForeignKeys[0].RefTable = AccountsTable
+	GroupGrantsTable.ForeignKeys[1].RefTable = GroupsTable
+	GroupGrantsTable.ForeignKeys[2].RefTable = ApplicationsTable
+	GroupGrantsTable.ForeignKeys[3].RefTable = RolesTable
+	GroupMembershipsTable.ForeignKeys[0].RefTable = AccountsTable
+	GroupMembershipsTable.ForeignKeys[1].RefTable = GroupsTable
+	GroupMembershipsTable.ForeignKeys[2].RefTable = MembershipsTable
 	IdentitiesTable.ForeignKeys[0].RefTable = UsersTable
 	KeyGrantsTable.ForeignKeys[0].RefTable = AccountsTable
 	KeyGrantsTable.ForeignKeys[1].RefTable = APIKeysTable
@@ -1291,6 +1507,7 @@ func init() {
 	MembershipsTable.ForeignKeys[0].RefTable = AccountsTable
 	MembershipsTable.ForeignKeys[1].RefTable = UsersTable
 	MembershipsTable.ForeignKeys[2].RefTable = RolesTable
+	MembershipsTable.ForeignKeys[3].RefTable = RolesTable
 	OpenidClientsTable.Annotation = &entsql.Annotation{
 		Table: "openid_clients",
 	}

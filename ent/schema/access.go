@@ -42,6 +42,9 @@ func (Membership) Fields() []ent.Field {
 	return []ent.Field{
 		reference("user_id"),
 		field.UUID("role_id", uuid.UUID{}).Optional().Nillable(),
+		field.UUID("ending_role_id", uuid.UUID{}).Optional().Nillable().
+			Comment("In place of role_id for a role that ends, since release 1 knows no end and must allow nothing by it."),
+		optionalTime("role_expires_at"),
 		field.Bool("is_owner").Default(false),
 		field.Bool("suspended").Default(false),
 		optionalText("first_name"),
@@ -58,6 +61,7 @@ func (Membership) Fields() []ent.Field {
 func (Membership) Edges() []ent.Edge {
 	return []ent.Edge{
 		ownedBy("user", User.Type),
+		edge.To("ending_role", Role.Type).Field("ending_role_id").Unique().Annotations(entsql.OnDelete(entsql.NoAction)),
 		edge.To("role", Role.Type).Field("role_id").Unique().Annotations(entsql.OnDelete(entsql.NoAction)),
 	}
 }
@@ -67,6 +71,8 @@ func (Membership) Indexes() []ent.Index {
 		index.Fields("user_id", "account_id").Unique(),
 		index.Fields("role_id"),
 		index.Fields("account_id", "id"),
+		whereSet("ending_role_id"),
+		whereSet("role_expires_at"),
 		index.Fields("account_id", "sort_email", "id"),
 		index.Fields("account_id", "sort_first_name", "id"),
 		index.Fields("account_id", "sort_last_name", "id"),
@@ -96,8 +102,10 @@ func (ApplicationMembership) Fields() []ent.Field {
 	return []ent.Field{
 		reference("application_id"),
 		reference("membership_id"),
-		reference("user_id"),
+		field.UUID("user_id", uuid.UUID{}).Immutable().
+			Comment("Release 1 finds the holder by it. It is the zero id for a role that ends, so that release 1 allows nothing by that."),
 		field.UUID("role_id", uuid.UUID{}),
+		optionalTime("expires_at"),
 	}
 }
 
@@ -113,6 +121,7 @@ func (ApplicationMembership) Indexes() []ent.Index {
 	return []ent.Index{
 		index.Fields("membership_id", "application_id").Unique(),
 		index.Fields("account_id", "user_id"),
+		whereSet("expires_at"),
 		index.Fields("application_id"),
 		index.Fields("role_id"),
 	}
@@ -132,6 +141,8 @@ func (APIKey) Fields() []ent.Field {
 		field.Text("creators").Immutable().
 			Comment("Ids, separated by spaces: the person who made it, then each key through which they did."),
 		optionalTime("expires_at"),
+		field.Time("lent_until").Optional().Nillable().Immutable().
+			Comment("The end of a key whose roles come from a grant that ends. Its expires_at is then past, for release 1."),
 		optionalTime("last_used_at"),
 		optionalTime("revoked_at"),
 	}
@@ -183,7 +194,7 @@ func (AccessChange) Fields() []ent.Field {
 	return []ent.Field{
 		field.Int64("version").Immutable(),
 		field.Int64("previous").Immutable().Comment("The version before, by which a gap in the log shows."),
-		field.Text("touched").Immutable().Comment("JSON: the ids of the members, keys, roles and applications."),
+		field.Text("touched").Immutable().Comment("JSON: the ids of the members, keys, groups, roles and applications."),
 	}
 }
 

@@ -63,3 +63,8 @@ func externalID() ent.Field { return optionalText("external_id") }
 func uniqueExternalID(within ...string) ent.Index {
 	return index.Fields(append(within, "external_id")...).Unique().Annotations(entsql.IndexWhere("external_id IS NOT NULL"))
 }
+
+// whereSet indexes a column that few rows have a value in.
+func whereSet(column string) ent.Index {
+	return index.Fields(column).Annotations(entsql.IndexWhere(column + " IS NOT NULL"))
+}

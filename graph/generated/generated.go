@@ -40,6 +40,7 @@ type ResolverRoot interface {
 	Application() ApplicationResolver
 	AuditEvent() AuditEventResolver
 	Decision() DecisionResolver
+	Group() GroupResolver
 	Member() MemberResolver
 	Mutation() MutationResolver
 	PlatformWebhook() PlatformWebhookResolver
@@ -84,6 +85,8 @@ type AccountResolver interface {
 	Member(ctx context.Context, obj *model.Account, userID uuid.UUID) (*model.Member, error)
 	MemberExport(ctx context.Context, obj *model.Account) (*string, error)
 	EmailLookup(ctx context.Context, obj *model.Account, email string) (*model.EmailLookup, error)
+	Groups(ctx context.Context, obj *model.Account, search *string, first *int, after *string, last *int, before *string) (*page.Connection[*model.Group], error)
+	Group(ctx context.Context, obj *model.Account, id uuid.UUID) (*authz.Group, error)
 	Roles(ctx context.Context, obj *model.Account, scope *authz.Scope, search *string, first *int, after *string, last *int, before *string) (*page.Connection[*model.Role], error)
 	Role(ctx context.Context, obj *model.Account, id uuid.UUID) (*model.Role, error)
 	AssignableRoles(ctx context.Context, obj *model.Account) ([]*model.Role, error)
@@ -109,6 +112,7 @@ type ApiKeyResolver interface {
 	ApplicationRoles(ctx context.Context, obj *ent.APIKey) ([]*model.ApplicationRole, error)
 
 	CreatedBy(ctx context.Context, obj *ent.APIKey) (*model.Creator, error)
+	ExpiresAt(ctx context.Context, obj *ent.APIKey) (*time.Time, error)
 }
 type ApplicationResolver interface {
 	Access(ctx context.Context, obj *ent.Application) (*model.Access, error)
@@ -135,13 +139,24 @@ type AuditEventResolver interface {
 type DecisionResolver interface {
 	Role(ctx context.Context, obj *access.Answer) (*model.Role, error)
 }
+type GroupResolver interface {
+	Role(ctx context.Context, obj *authz.Group) (*model.Role, error)
+	ApplicationRoles(ctx context.Context, obj *authz.Group) ([]*model.ApplicationRole, error)
+	MemberCount(ctx context.Context, obj *authz.Group) (*int, error)
+	Members(ctx context.Context, obj *authz.Group, search *string, orderBy *model.MemberOrder, first *int, after *string, last *int, before *string) (*page.Connection[*model.Member], error)
+}
 type MemberResolver interface {
 	AccountName(ctx context.Context, obj *model.Member) (string, error)
 	Account(ctx context.Context, obj *model.Member) (*model.Account, error)
 	Role(ctx context.Context, obj *model.Member) (*model.Role, error)
+	RoleExpiresAt(ctx context.Context, obj *model.Member) (*time.Time, error)
 	ApplicationRole(ctx context.Context, obj *model.Member) (*model.Role, error)
+	ApplicationRoleExpiresAt(ctx context.Context, obj *model.Member) (*time.Time, error)
 	Memberships(ctx context.Context, obj *model.Member) ([]*model.Member, error)
 	ApplicationRoles(ctx context.Context, obj *model.Member) ([]*model.ApplicationRole, error)
+	Groups(ctx context.Context, obj *model.Member) ([]*authz.Group, error)
+	GroupExpiresAt(ctx context.Context, obj *model.Member, groupID uuid.UUID) (*time.Time, error)
+	RolesByGroup(ctx context.Context, obj *model.Member) ([]*model.RoleByGroup, error)
 	Actions(ctx context.Context, obj *model.Member) ([]authz.MemberAction, error)
 }
 type MutationResolver interface {
@@ -174,6 +189,11 @@ type MutationResolver interface {
 	ApplicationMemberRemove(ctx context.Context, input model.ApplicationMemberRemoveInput) (*uuid.UUID, error)
 	MembersApply(ctx context.Context, input model.MembersApplyInput) (*model.ImportReport, error)
 	MemberImport(ctx context.Context, input model.MemberImportInput) (*model.ImportReport, error)
+	GroupCreate(ctx context.Context, input model.GroupCreateInput) (*authz.Group, error)
+	GroupUpdate(ctx context.Context, input model.GroupUpdateInput) (*authz.Group, error)
+	GroupDelete(ctx context.Context, input model.GroupDeleteInput) (*uuid.UUID, error)
+	GroupMembersAdd(ctx context.Context, input model.GroupMembersAddInput) (*authz.Group, error)
+	GroupMembersRemove(ctx context.Context, input model.GroupMembersRemoveInput) (*authz.Group, error)
 	RoleCreate(ctx context.Context, input model.RoleCreateInput) (*model.Role, error)
 	RoleUpdate(ctx context.Context, input model.RoleUpdateInput) (*model.Role, error)
 	RoleDuplicate(ctx context.Context, input model.RoleDuplicateInput) (*model.Role, error)
@@ -334,6 +354,11 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("BillingCheckoutInput", ec.unmarshalInputBillingCheckoutInput),
 			graphql.NewInputUnmarshaler("BillingPortalInput", ec.unmarshalInputBillingPortalInput),
 			graphql.NewInputUnmarshaler("CheckInput", ec.unmarshalInputCheckInput),
+			graphql.NewInputUnmarshaler("GroupCreateInput", ec.unmarshalInputGroupCreateInput),
+			graphql.NewInputUnmarshaler("GroupDeleteInput", ec.unmarshalInputGroupDeleteInput),
+			graphql.NewInputUnmarshaler("GroupMembersAddInput", ec.unmarshalInputGroupMembersAddInput),
+			graphql.NewInputUnmarshaler("GroupMembersRemoveInput", ec.unmarshalInputGroupMembersRemoveInput),
+			graphql.NewInputUnmarshaler("GroupUpdateInput", ec.unmarshalInputGroupUpdateInput),
 			graphql.NewInputUnmarshaler("ImportedApplication", ec.unmarshalInputImportedApplication),
 			graphql.NewInputUnmarshaler("ImportedApplicationRole", ec.unmarshalInputImportedApplicationRole),
 			graphql.NewInputUnmarshaler("ImportedPerson", ec.unmarshalInputImportedPerson),
@@ -741,8 +766,8 @@ type Query {
   # Any object, and any list
 
   """
-  An account, an application, a role or a member, by its ` + "`" + `id` + "`" + `. Needs any credential, and then what ` + "`" + `account` + "`" + `,
-  ` + "`" + `application` + "`" + `, ` + "`" + `role` + "`" + ` or ` + "`" + `member` + "`" + ` needs; your own roles and memberships need no permission.
+  An account, an application, a role, a member or a group, by its ` + "`" + `id` + "`" + `. Needs any credential, and then what ` + "`" + `account` + "`" + `,
+  ` + "`" + `application` + "`" + `, ` + "`" + `role` + "`" + `, ` + "`" + `member` + "`" + ` or ` + "`" + `group` + "`" + ` needs; your own roles and memberships need no permission.
   """
   node(
     "The object."
@@ -998,6 +1023,41 @@ type Mutation {
     "The account, and the CSV file."
     input: MemberImportInput!
   ): ImportReport @member
+
+  # Groups
+
+  "Creates a group with no members. Needs ` + "`" + `account:update:users` + "`" + `, and counts as assigning its roles."
+  groupCreate(
+    "The group's name and roles."
+    input: GroupCreateInput!
+  ): Group @requires(slug: "account:update:users")
+
+  "Renames a group or changes its roles. Needs ` + "`" + `account:update:users` + "`" + `, and counts as assigning each role that is new."
+  groupUpdate(
+    "The group, and what to change."
+    input: GroupUpdateInput!
+  ): Group @requires(slug: "account:update:users")
+
+  "Deletes a group, and returns its id. Its members keep their own roles. Needs ` + "`" + `account:update:users` + "`" + `."
+  groupDelete(
+    "The group."
+    input: GroupDeleteInput!
+  ): ID @requires(slug: "account:update:users", takesAway: true)
+
+  """
+  Puts members in a group: all of them or none. Whoever is in it already stays. Needs ` + "`" + `account:update:users` + "`" + `, and counts
+  as assigning the group's roles.
+  """
+  groupMembersAdd(
+    "The group and the people."
+    input: GroupMembersAddInput!
+  ): Group @requires(slug: "account:update:users")
+
+  "Takes members out of a group, and passes over any who are not in it. Needs ` + "`" + `account:update:users` + "`" + `."
+  groupMembersRemove(
+    "The group and the people."
+    input: GroupMembersRemoveInput!
+  ): Group @requires(slug: "account:update:users", takesAway: true)
 
   # Roles
 
@@ -1384,6 +1444,8 @@ type Decision {
   reason: Reason!
   "The role that granted it. Null on a refusal."
   role: Role
+  "The group that has that role, unless it is their own."
+  group: Group
   "The reason as a sentence for people."
   explanation: String!
   "The person, or API key, that it is about."
@@ -1423,6 +1485,10 @@ type Access {
   both.
   """
   role: Role
+  "When that role ends, if it does."
+  roleExpiresAt: Time
+  "The further roles that the caller's groups give them here."
+  rolesByGroup: [RoleByGroup!]!
   "The slugs of this scope that are in force now, the account's state and plan considered."
   permissions: [String!]!
   "The keys of the features that the account has, by its plan or by a deal."
@@ -1461,10 +1527,12 @@ enum NavigationItem {
   APPLICATION_MEMBERS
   "The sub-accounts."
   ACCOUNT_MANAGEMENT
-  "Account Settings: shown when any of its three tabs is."
+  "Account Settings: shown when any of its tabs is."
   ACCOUNT_SETTINGS
   "The User Management tab."
   USER_MANAGEMENT
+  "The Groups tab."
+  GROUPS
   "The Roles Management tab."
   ROLES_MANAGEMENT
   "The Billing tab."
@@ -1487,6 +1555,10 @@ enum PageAction {
   IMPORT_MEMBERS
   "` + "`" + `memberExport` + "`" + `."
   EXPORT_MEMBERS
+  "` + "`" + `groupCreate` + "`" + `, ` + "`" + `groupUpdate` + "`" + ` and ` + "`" + `groupMembersAdd` + "`" + `."
+  MANAGE_GROUPS
+  "` + "`" + `groupMembersRemove` + "`" + ` and ` + "`" + `groupDelete` + "`" + `."
+  REMOVE_FROM_GROUP
   "` + "`" + `roleCreate` + "`" + `."
   CREATE_ROLE
   "` + "`" + `applicationCreate` + "`" + `."
@@ -1736,7 +1808,7 @@ type Account implements Node {
     status: MemberStatus
     "Only those who have joined, or for false only those whose invitation is pending."
     joined: Boolean
-    "Only members who hold this role, in the account or in any application."
+    "Only members who hold this role, in the account or in any application, themselves or through a group."
     roleId: ID
     """
     Also lists those who are only in a sub-account where the caller holds ` + "`" + `account:read:users` + "`" + `, each by their oldest
@@ -1766,6 +1838,25 @@ type Account implements Node {
     "The address."
     email: String!
   ): EmailLookup @requiresAny(slugs: ["account:create:users", "account:update:users"])
+  "The groups, by name. Needs ` + "`" + `account:read:users` + "`" + `."
+  groups(
+    "Only groups whose name holds this text."
+    search: String
+    "Page size, counted from the start."
+    first: Int
+    "Only items after this cursor."
+    after: String
+    "Page size, counted from the end."
+    last: Int
+    "Only items before this cursor."
+    before: String
+  ): GroupConnection @requires(slug: "account:read:users")
+  "One group. Needs ` + "`" + `account:read:users` + "`" + `."
+  group(
+    "The group."
+    id: ID!
+  ): Group @requires(slug: "account:read:users")
+
   "The system roles, the managed ones, then the rest, oldest first. Needs ` + "`" + `account:read:roles` + "`" + ` or ` + "`" + `account:update:roles` + "`" + `."
   roles(
     "Only this scope."
@@ -1984,7 +2075,7 @@ type Application implements Node {
   externalId: String
   "The caller's own access to this application. Needs an active membership of the account."
   access: Access @member
-  "The members who have a role here. Needs ` + "`" + `app:read:users` + "`" + `, ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `."
+  "The members who have a role here, their own or a group's. Needs ` + "`" + `app:read:users` + "`" + `, ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `."
   members(
     "Only members whose email or names hold every word of this text."
     search: String
@@ -2409,8 +2500,12 @@ type Member implements Node {
   it, or can list this member and holds ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `.
   """
   role: Role
-  "The role in the application that this member was listed or changed in. Null elsewhere."
+  "When that role ends. Null if it does not, and wherever ` + "`" + `role` + "`" + ` is null."
+  roleExpiresAt: Time
+  "Their own role in the application that they were listed or changed in. Null elsewhere, or if only a group gives them one."
   applicationRole: Role
+  "When that role ends, if it does."
+  applicationRoleExpiresAt: Time
   "This person's memberships in the account tree, wherever the caller holds ` + "`" + `account:read:users` + "`" + `."
   memberships: [Member!]!
   """
@@ -2418,6 +2513,15 @@ type Member implements Node {
   list the application's members.
   """
   applicationRoles: [ApplicationRole!]!
+  "The groups that they are in, by name. Needs ` + "`" + `account:read:users` + "`" + `."
+  groups: [Group!] @requires(slug: "account:read:users")
+  "When their time in a group ends, if they are in it and it does. Needs ` + "`" + `account:read:users` + "`" + `."
+  groupExpiresAt(
+    "The group."
+    groupId: ID!
+  ): Time @requires(slug: "account:read:users")
+  "The roles that those groups give them, wherever ` + "`" + `role` + "`" + ` and ` + "`" + `applicationRoles` + "`" + ` would show their own."
+  rolesByGroup: [RoleByGroup!]!
   "The row-menu items that the caller may use on this member."
   actions: [MemberAction!]!
 }
@@ -2474,6 +2578,8 @@ type ApplicationRole {
   application: Application!
   "The role there."
   role: Role!
+  "When it ends, if it does."
+  expiresAt: Time
 }
 
 "What an invitation form needs to know about an address."
@@ -2506,6 +2612,8 @@ type Holder {
   reason: Reason!
   "The role that grants it."
   role: Role
+  "The group that has that role, unless it is their own."
+  group: Group
 }
 
 "The names and phone to change."
@@ -2544,6 +2652,8 @@ input MemberInviteInput {
   roleId: ID
   "A managed role's key, in place of ` + "`" + `roleId` + "`" + `."
   roleKey: String
+  "When that role ends. Never when omitted."
+  roleExpiresAt: Time
   """
   A name by which later steps of this request may pass the person's user id, as "ref:NAME".
   """
@@ -2568,6 +2678,8 @@ input MemberUpdateInput {
   roleId: ID
   "A managed role's key, in place of ` + "`" + `roleId` + "`" + `."
   roleKey: String
+  "When the role ends, or null for never. When omitted the end stays, even with another role."
+  roleExpiresAt: Time
 }
 
 "The member to remove, and how far the removal reaches."
@@ -2595,6 +2707,8 @@ input ApplicationMemberAddInput {
   roleId: ID
   "A managed role's key, in place of ` + "`" + `roleId` + "`" + `."
   roleKey: String
+  "When that role ends. Never when omitted."
+  roleExpiresAt: Time
   "Their first name. Used only if they are new to the account."
   firstName: String
   "Their last name. Used only if they are new to the account."
@@ -2619,10 +2733,12 @@ input ApplicationMemberUpdateInput {
   applicationId: ID!
   "The person."
   userId: ID!
-  "Their new application role. Give this or ` + "`" + `roleKey` + "`" + `."
+  "Their new application role. Give this or ` + "`" + `roleKey` + "`" + `, unless only the end changes."
   roleId: ID
   "A managed role's key, in place of ` + "`" + `roleId` + "`" + `."
   roleKey: String
+  "When the role ends, or null for never. When omitted the end stays, even with another role."
+  roleExpiresAt: Time
 }
 
 "The member, and the application to take them out of."
@@ -2713,6 +2829,10 @@ input MemberChange {
   applicationRoleId: ID
   "A managed role's key, in place of ` + "`" + `applicationRoleId` + "`" + `."
   applicationRoleKey: String
+  "A group that they are to be in."
+  groupId: ID
+  "When each role and group that this change names ends, or null for never. When omitted, ends stay as they are."
+  roleExpiresAt: Time
   "True suspends them, and false restores them."
   suspended: Boolean
   "True removes them from the account. The change can then say nothing else."
@@ -3017,6 +3137,131 @@ input MemberImportInput {
   redirect: String
 }
 
+# ---- Groups ----------------------------------------------------------------------------------------------
+
+"Some of an account's members, who hold its roles beside their own."
+type Group implements Node {
+  "The group id."
+  id: ID!
+  "Its name, unique in the account whatever the letter case."
+  name: String!
+  "Its account role. Needs ` + "`" + `account:read:users` + "`" + `."
+  role: Role @requires(slug: "account:read:users")
+  "Its application roles. Needs ` + "`" + `account:read:users` + "`" + `."
+  applicationRoles: [ApplicationRole!] @requires(slug: "account:read:users")
+  "How many people are in it. Needs ` + "`" + `account:read:users` + "`" + `."
+  memberCount: Int @requires(slug: "account:read:users")
+  "Its members. Needs ` + "`" + `account:read:users` + "`" + `."
+  members(
+    "Only members whose email or names hold every word of this text."
+    search: String
+    "The order. By email when omitted."
+    orderBy: MemberOrder
+    "Page size, counted from the start."
+    first: Int
+    "Only items after this cursor."
+    after: String
+    "Page size, counted from the end."
+    last: Int
+    "Only items before this cursor."
+    before: String
+  ): MemberConnection @requires(slug: "account:read:users")
+}
+
+"A role that someone holds through a group."
+type RoleByGroup {
+  "The role."
+  role: Role!
+  "The application in which it is held. Null for an account role."
+  application: Application
+  "The group. For someone else's, null without ` + "`" + `account:read:users` + "`" + ` or ` + "`" + `account:update:users` + "`" + `."
+  group: Group
+  "When their time in the group ends, if it does."
+  expiresAt: Time
+}
+
+"A new group."
+input GroupCreateInput {
+  "The account."
+  accountId: ID!
+  "Its name."
+  name: String!
+  "Its account role, never the Owner role. None when omitted."
+  roleId: ID
+  "A managed role's key, in place of ` + "`" + `roleId` + "`" + `."
+  roleKey: String
+  "Its roles in applications, one in each and at most 2,000."
+  applicationRoles: [ApplicationRoleInput!]
+  "A name by which later steps of this request can refer to the group, as ` + "`" + `ref:NAME` + "`" + `."
+  ref: String
+}
+
+"A change to a group."
+input GroupUpdateInput {
+  "The account."
+  accountId: ID!
+  "The group."
+  groupId: ID!
+  "The new name."
+  name: String
+  "Its account role. Null takes it away."
+  roleId: ID
+  "A managed role's key, in place of ` + "`" + `roleId` + "`" + `."
+  roleKey: String
+  "All its roles in applications. They replace those that it has."
+  applicationRoles: [ApplicationRoleInput!]
+}
+
+"The group to delete."
+input GroupDeleteInput {
+  "The account."
+  accountId: ID!
+  "The group."
+  groupId: ID!
+}
+
+"People who are to join a group."
+input GroupMembersAddInput {
+  "The account."
+  accountId: ID!
+  "The group."
+  groupId: ID!
+  "At most 2,000 members of the account."
+  userIds: [ID!]!
+  "When they leave it again, or null for never. When omitted, anyone who is in it keeps their end."
+  roleExpiresAt: Time
+}
+
+"People who are to leave a group."
+input GroupMembersRemoveInput {
+  "The account."
+  accountId: ID!
+  "The group."
+  groupId: ID!
+  "At most 2,000 members of the account."
+  userIds: [ID!]!
+}
+
+"A page of groups."
+type GroupConnection {
+  "The items with their cursors."
+  edges: [GroupEdge!]!
+  "The items."
+  nodes: [Group!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many items match, on all pages."
+  totalCount: Int!
+}
+
+"A group with its cursor."
+type GroupEdge {
+  "Its place in the list."
+  cursor: String!
+  "The item."
+  node: Group!
+}
+
 # ---- Roles -----------------------------------------------------------------------------------------------
 
 "A named set of permissions of one scope."
@@ -3135,7 +3380,7 @@ input RoleDeleteInput {
   roleId: ID
   "A managed role's key, in place of ` + "`" + `roleId` + "`" + `."
   roleKey: String
-  "The role that its holders get instead. While a member or key holds it, give this or ` + "`" + `withoutReplacement` + "`" + `."
+  "The role that its holders get instead. While a member, group or key holds it, give this or ` + "`" + `withoutReplacement` + "`" + `."
   replacementRoleId: ID
   "A managed role's key, in place of ` + "`" + `replacementRoleId` + "`" + `."
   replacementRoleKey: String
@@ -4070,6 +4315,10 @@ func (ec *executionContext) childFields_Access(ctx context.Context, field graphq
 	switch field.Name {
 	case "role":
 		return ec.fieldContext_Access_role(ctx, field)
+	case "roleExpiresAt":
+		return ec.fieldContext_Access_roleExpiresAt(ctx, field)
+	case "rolesByGroup":
+		return ec.fieldContext_Access_rolesByGroup(ctx, field)
 	case "permissions":
 		return ec.fieldContext_Access_permissions(ctx, field)
 	case "features":
@@ -4124,6 +4373,10 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_memberExport(ctx, field)
 	case "emailLookup":
 		return ec.fieldContext_Account_emailLookup(ctx, field)
+	case "groups":
+		return ec.fieldContext_Account_groups(ctx, field)
+	case "group":
+		return ec.fieldContext_Account_group(ctx, field)
 	case "roles":
 		return ec.fieldContext_Account_roles(ctx, field)
 	case "role":
@@ -4360,6 +4613,8 @@ func (ec *executionContext) childFields_ApplicationRole(ctx context.Context, fie
 		return ec.fieldContext_ApplicationRole_application(ctx, field)
 	case "role":
 		return ec.fieldContext_ApplicationRole_role(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_ApplicationRole_expiresAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ApplicationRole", field.Name)
 }
@@ -4566,6 +4821,8 @@ func (ec *executionContext) childFields_Decision(ctx context.Context, field grap
 		return ec.fieldContext_Decision_reason(ctx, field)
 	case "role":
 		return ec.fieldContext_Decision_role(ctx, field)
+	case "group":
+		return ec.fieldContext_Decision_group(ctx, field)
 	case "explanation":
 		return ec.fieldContext_Decision_explanation(ctx, field)
 	case "userId":
@@ -4680,6 +4937,48 @@ func (ec *executionContext) childFields_FieldChange(ctx context.Context, field g
 	return nil, fmt.Errorf("no field named %q was found under type FieldChange", field.Name)
 }
 
+func (ec *executionContext) childFields_Group(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Group_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Group_name(ctx, field)
+	case "role":
+		return ec.fieldContext_Group_role(ctx, field)
+	case "applicationRoles":
+		return ec.fieldContext_Group_applicationRoles(ctx, field)
+	case "memberCount":
+		return ec.fieldContext_Group_memberCount(ctx, field)
+	case "members":
+		return ec.fieldContext_Group_members(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Group", field.Name)
+}
+
+func (ec *executionContext) childFields_GroupConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_GroupConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_GroupConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_GroupConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_GroupConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GroupConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_GroupEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_GroupEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_GroupEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GroupEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Holder(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "userId":
@@ -4692,6 +4991,8 @@ func (ec *executionContext) childFields_Holder(ctx context.Context, field graphq
 		return ec.fieldContext_Holder_reason(ctx, field)
 	case "role":
 		return ec.fieldContext_Holder_role(ctx, field)
+	case "group":
+		return ec.fieldContext_Holder_group(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Holder", field.Name)
 }
@@ -4808,12 +5109,22 @@ func (ec *executionContext) childFields_Member(ctx context.Context, field graphq
 		return ec.fieldContext_Member_account(ctx, field)
 	case "role":
 		return ec.fieldContext_Member_role(ctx, field)
+	case "roleExpiresAt":
+		return ec.fieldContext_Member_roleExpiresAt(ctx, field)
 	case "applicationRole":
 		return ec.fieldContext_Member_applicationRole(ctx, field)
+	case "applicationRoleExpiresAt":
+		return ec.fieldContext_Member_applicationRoleExpiresAt(ctx, field)
 	case "memberships":
 		return ec.fieldContext_Member_memberships(ctx, field)
 	case "applicationRoles":
 		return ec.fieldContext_Member_applicationRoles(ctx, field)
+	case "groups":
+		return ec.fieldContext_Member_groups(ctx, field)
+	case "groupExpiresAt":
+		return ec.fieldContext_Member_groupExpiresAt(ctx, field)
+	case "rolesByGroup":
+		return ec.fieldContext_Member_rolesByGroup(ctx, field)
 	case "actions":
 		return ec.fieldContext_Member_actions(ctx, field)
 	}
@@ -5090,6 +5401,20 @@ func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.
 		return ec.fieldContext_Role_actions(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Role", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleByGroup(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "role":
+		return ec.fieldContext_RoleByGroup_role(ctx, field)
+	case "application":
+		return ec.fieldContext_RoleByGroup_application(ctx, field)
+	case "group":
+		return ec.fieldContext_RoleByGroup_group(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_RoleByGroup_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleByGroup", field.Name)
 }
 
 func (ec *executionContext) childFields_RoleConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5956,6 +6281,66 @@ func (ec *executionContext) field_Account_emailLookup_args(ctx context.Context, 
 	return args, nil
 }
 
+func (ec *executionContext) field_Account_group_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (uuid.UUID, error) {
+			return ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Account_groups_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg4
+	return args, nil
+}
+
 func (ec *executionContext) field_Account_member_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -6734,6 +7119,74 @@ func (ec *executionContext) field_Application_widgets_args(ctx context.Context, 
 	return args, nil
 }
 
+func (ec *executionContext) field_Group_members_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*model.MemberOrder, error) {
+			return ec.unmarshalOMemberOrder2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐMemberOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg5
+	return args, nil
+}
+
+func (ec *executionContext) field_Member_groupExpiresAt_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "groupId",
+		func(ctx context.Context, v any) (uuid.UUID, error) {
+			return ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["groupId"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_accountCreate_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -7062,6 +7515,76 @@ func (ec *executionContext) field_Mutation_billingResume_args(ctx context.Contex
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (model.AccountInput, error) {
 			return ec.unmarshalNAccountInput2tenantryᚋinternalᚋcoreᚋmodelᚐAccountInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_groupCreate_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.GroupCreateInput, error) {
+			return ec.unmarshalNGroupCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupCreateInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_groupDelete_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.GroupDeleteInput, error) {
+			return ec.unmarshalNGroupDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupDeleteInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_groupMembersAdd_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.GroupMembersAddInput, error) {
+			return ec.unmarshalNGroupMembersAddInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupMembersAddInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_groupMembersRemove_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.GroupMembersRemoveInput, error) {
+			return ec.unmarshalNGroupMembersRemoveInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupMembersRemoveInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_groupUpdate_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.GroupUpdateInput, error) {
+			return ec.unmarshalNGroupUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupUpdateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -8374,6 +8897,61 @@ func (ec *executionContext) fieldContext_Access_role(_ context.Context, field gr
 	return fc, nil
 }
 
+func (ec *executionContext) _Access_roleExpiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Access) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Access_roleExpiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RoleExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Access_roleExpiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Access", field, false, false, "Time")
+}
+
+func (ec *executionContext) _Access_rolesByGroup(ctx context.Context, field graphql.CollectedField, obj *model.Access) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Access_rolesByGroup(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RolesByGroup, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.RoleByGroup) graphql.Marshaler {
+			return ec.marshalNRoleByGroup2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleByGroupᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Access_rolesByGroup(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Access",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RoleByGroup(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Access_permissions(ctx context.Context, field graphql.CollectedField, obj *model.Access) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9235,6 +9813,140 @@ func (ec *executionContext) fieldContext_Account_emailLookup(ctx context.Context
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Account_emailLookup_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Account_groups(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_groups(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Account().Groups(ctx, obj, fc.Args["search"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:users")
+				if err != nil {
+					var zeroVal *page.Connection[*model.Group]
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *page.Connection[*model.Group]
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *page.Connection[*model.Group]
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.Group]) graphql.Marshaler {
+			return ec.marshalOGroupConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_groups(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_GroupConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Account_groups_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Account_group(ctx context.Context, field graphql.CollectedField, obj *model.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Account().Group(ctx, obj, fc.Args["id"].(uuid.UUID))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:users")
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *authz.Group
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_group(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Account_group_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -11116,7 +11828,7 @@ func (ec *executionContext) _ApiKey_expiresAt(ctx context.Context, field graphql
 			return ec.fieldContext_ApiKey_expiresAt(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.ExpiresAt, nil
+			return ec.Resolvers.ApiKey().ExpiresAt(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
@@ -11127,7 +11839,7 @@ func (ec *executionContext) _ApiKey_expiresAt(ctx context.Context, field graphql
 	)
 }
 func (ec *executionContext) fieldContext_ApiKey_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("ApiKey", field, false, false, "Time")
+	return graphql.NewScalarFieldContext("ApiKey", field, true, true, "Time")
 }
 
 func (ec *executionContext) _ApiKey_lastUsedAt(ctx context.Context, field graphql.CollectedField, obj *ent.APIKey) (ret graphql.Marshaler) {
@@ -12504,6 +13216,29 @@ func (ec *executionContext) fieldContext_ApplicationRole_role(_ context.Context,
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _ApplicationRole_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.ApplicationRole) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ApplicationRole_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ApplicationRole_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ApplicationRole", field, false, false, "Time")
 }
 
 func (ec *executionContext) _AuditEvent_id(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEvent) (ret graphql.Marshaler) {
@@ -14113,6 +14848,38 @@ func (ec *executionContext) fieldContext_Decision_role(_ context.Context, field 
 	return fc, nil
 }
 
+func (ec *executionContext) _Decision_group(ctx context.Context, field graphql.CollectedField, obj *access.Answer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Decision_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Group, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Decision_group(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Decision",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Decision_explanation(ctx context.Context, field graphql.CollectedField, obj *access.Answer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -14889,6 +15656,449 @@ func (ec *executionContext) fieldContext_FieldChange_after(_ context.Context, fi
 	return graphql.NewScalarFieldContext("FieldChange", field, false, false, "String")
 }
 
+func (ec *executionContext) _Group_id(ctx context.Context, field graphql.CollectedField, obj *authz.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Group_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Group", field, false, false, "ID")
+}
+
+func (ec *executionContext) _Group_name(ctx context.Context, field graphql.CollectedField, obj *authz.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Group_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Group", field, false, false, "String")
+}
+
+func (ec *executionContext) _Group_role(ctx context.Context, field graphql.CollectedField, obj *authz.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_role(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Group().Role(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:users")
+				if err != nil {
+					var zeroVal *model.Role
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *model.Role
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *model.Role
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Group",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Group_applicationRoles(ctx context.Context, field graphql.CollectedField, obj *authz.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_applicationRoles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Group().ApplicationRoles(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:users")
+				if err != nil {
+					var zeroVal []*model.ApplicationRole
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal []*model.ApplicationRole
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal []*model.ApplicationRole
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ApplicationRole) graphql.Marshaler {
+			return ec.marshalOApplicationRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_applicationRoles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Group",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ApplicationRole(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Group_memberCount(ctx context.Context, field graphql.CollectedField, obj *authz.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_memberCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Group().MemberCount(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:users")
+				if err != nil {
+					var zeroVal *int
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *int
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *int
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *int) graphql.Marshaler {
+			return ec.marshalOInt2ᚖint(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_memberCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Group", field, true, true, "Int")
+}
+
+func (ec *executionContext) _Group_members(ctx context.Context, field graphql.CollectedField, obj *authz.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_members(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Group().Members(ctx, obj, fc.Args["search"].(*string), fc.Args["orderBy"].(*model.MemberOrder), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:users")
+				if err != nil {
+					var zeroVal *page.Connection[*model.Member]
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *page.Connection[*model.Member]
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *page.Connection[*model.Member]
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*model.Member]) graphql.Marshaler {
+			return ec.marshalOMemberConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_members(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Group",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_MemberConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Group_members_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*model.Group]) graphql.Marshaler {
+			return ec.marshalNGroupEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_GroupEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroupᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖtenantryᚋinternalᚋbaseᚋpageᚐInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount()
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("GroupConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _GroupEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("GroupEdge", field, false, false, "String")
+}
+
+func (ec *executionContext) _GroupEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Holder_userId(ctx context.Context, field graphql.CollectedField, obj *model.Holder) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -15026,6 +16236,38 @@ func (ec *executionContext) fieldContext_Holder_role(_ context.Context, field gr
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Role(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Holder_group(ctx context.Context, field graphql.CollectedField, obj *model.Holder) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Holder_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Group, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Holder_group(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Holder",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
 		},
 	}
 	return fc, nil
@@ -16023,6 +17265,29 @@ func (ec *executionContext) fieldContext_Member_role(_ context.Context, field gr
 	return fc, nil
 }
 
+func (ec *executionContext) _Member_roleExpiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_roleExpiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Member().RoleExpiresAt(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Member_roleExpiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Member", field, true, true, "Time")
+}
+
 func (ec *executionContext) _Member_applicationRole(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -16053,6 +17318,29 @@ func (ec *executionContext) fieldContext_Member_applicationRole(_ context.Contex
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _Member_applicationRoleExpiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_applicationRoleExpiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Member().ApplicationRoleExpiresAt(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Member_applicationRoleExpiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Member", field, true, true, "Time")
 }
 
 func (ec *executionContext) _Member_memberships(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
@@ -16114,6 +17402,160 @@ func (ec *executionContext) fieldContext_Member_applicationRoles(_ context.Conte
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ApplicationRole(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Member_groups(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_groups(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Member().Groups(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:users")
+				if err != nil {
+					var zeroVal []*authz.Group
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal []*authz.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal []*authz.Group
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []*authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroupᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Member_groups(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Member",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Member_groupExpiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_groupExpiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Member().GroupExpiresAt(ctx, obj, fc.Args["groupId"].(uuid.UUID))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:read:users")
+				if err != nil {
+					var zeroVal *time.Time
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *time.Time
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *time.Time
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, obj, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Member_groupExpiresAt(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Member",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type Time does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Member_groupExpiresAt_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Member_rolesByGroup(ctx context.Context, field graphql.CollectedField, obj *model.Member) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Member_rolesByGroup(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Member().RolesByGroup(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.RoleByGroup) graphql.Marshaler {
+			return ec.marshalNRoleByGroup2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleByGroupᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Member_rolesByGroup(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Member",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RoleByGroup(ctx, field)
 		},
 	}
 	return fc, nil
@@ -18167,6 +19609,341 @@ func (ec *executionContext) fieldContext_Mutation_memberImport(ctx context.Conte
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_memberImport_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_groupCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_groupCreate(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().GroupCreate(ctx, fc.Args["input"].(model.GroupCreateInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:users")
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *authz.Group
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_groupCreate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_groupCreate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_groupUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_groupUpdate(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().GroupUpdate(ctx, fc.Args["input"].(model.GroupUpdateInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:users")
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *authz.Group
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_groupUpdate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_groupUpdate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_groupDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_groupDelete(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().GroupDelete(ctx, fc.Args["input"].(model.GroupDeleteInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:users")
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *uuid.UUID
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_groupDelete(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_groupDelete_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_groupMembersAdd(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_groupMembersAdd(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().GroupMembersAdd(ctx, fc.Args["input"].(model.GroupMembersAddInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:users")
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *authz.Group
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_groupMembersAdd(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_groupMembersAdd_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_groupMembersRemove(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_groupMembersRemove(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().GroupMembersRemove(ctx, fc.Args["input"].(model.GroupMembersRemoveInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				slug, err := ec.unmarshalNString2string(ctx, "account:update:users")
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				takesAway, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *authz.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Requires == nil {
+					var zeroVal *authz.Group
+					return zeroVal, errors.New("directive requires is not implemented")
+				}
+				return ec.Directives.Requires(ctx, nil, directive0, slug, takesAway)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_groupMembersRemove(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_groupMembersRemove_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -23869,6 +25646,125 @@ func (ec *executionContext) fieldContext_Role_actions(_ context.Context, field g
 	return graphql.NewScalarFieldContext("Role", field, true, true, "RoleAction")
 }
 
+func (ec *executionContext) _RoleByGroup_role(ctx context.Context, field graphql.CollectedField, obj *model.RoleByGroup) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleByGroup_role(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Role, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Role) graphql.Marshaler {
+			return ec.marshalNRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRole(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RoleByGroup_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RoleByGroup",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _RoleByGroup_application(ctx context.Context, field graphql.CollectedField, obj *model.RoleByGroup) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleByGroup_application(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Application, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Application) graphql.Marshaler {
+			return ec.marshalOApplication2ᚖtenantryᚋentᚐApplication(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_RoleByGroup_application(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RoleByGroup",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Application(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _RoleByGroup_group(ctx context.Context, field graphql.CollectedField, obj *model.RoleByGroup) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleByGroup_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Group, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_RoleByGroup_group(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RoleByGroup",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _RoleByGroup_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.RoleByGroup) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleByGroup_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_RoleByGroup_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleByGroup", field, false, false, "Time")
+}
+
 func (ec *executionContext) _RoleConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Role]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -27842,7 +29738,7 @@ func (ec *executionContext) unmarshalInputApiKeyCreateInput(ctx context.Context,
 			it.RoleKey = data
 		case "applicationRoles":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationRoles"))
-			data, err := ec.unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleInputᚄ(ctx, v)
+			data, err := ec.unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋcoreᚋaccessᚐNamedApplicationRoleᚄ(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -28163,7 +30059,7 @@ func (ec *executionContext) unmarshalInputApplicationMemberAddInput(ctx context.
 		asMap["notify"] = false
 	}
 
-	fieldsInOrder := [...]string{"accountId", "applicationId", "email", "roleId", "roleKey", "firstName", "lastName", "phone", "ref", "redirect", "notify"}
+	fieldsInOrder := [...]string{"accountId", "applicationId", "email", "roleId", "roleKey", "roleExpiresAt", "firstName", "lastName", "phone", "ref", "redirect", "notify"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -28205,6 +30101,13 @@ func (ec *executionContext) unmarshalInputApplicationMemberAddInput(ctx context.
 				return it, err
 			}
 			it.RoleKey = data
+		case "roleExpiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleExpiresAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleExpiresAt = data
 		case "firstName":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("firstName"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -28331,7 +30234,7 @@ func (ec *executionContext) unmarshalInputApplicationMemberUpdateInput(ctx conte
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "applicationId", "userId", "roleId", "roleKey"}
+	fieldsInOrder := [...]string{"accountId", "applicationId", "userId", "roleId", "roleKey", "roleExpiresAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -28373,6 +30276,13 @@ func (ec *executionContext) unmarshalInputApplicationMemberUpdateInput(ctx conte
 				return it, err
 			}
 			it.RoleKey = data
+		case "roleExpiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleExpiresAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleExpiresAt = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -28390,8 +30300,8 @@ func UnmarshalApplicationMemberUpdateInput(ctx context.Context, raw any) (model.
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputApplicationRoleInput(ctx context.Context, obj any) (model.ApplicationRoleInput, error) {
-	var it model.ApplicationRoleInput
+func (ec *executionContext) unmarshalInputApplicationRoleInput(ctx context.Context, obj any) (access.NamedApplicationRole, error) {
+	var it access.NamedApplicationRole
 	if obj == nil {
 		return it, nil
 	}
@@ -28440,8 +30350,8 @@ func (ec *executionContext) unmarshalInputApplicationRoleInput(ctx context.Conte
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalApplicationRoleInput(ctx context.Context, raw any) (model.ApplicationRoleInput, error) {
-	var out model.ApplicationRoleInput
+func UnmarshalApplicationRoleInput(ctx context.Context, raw any) (access.NamedApplicationRole, error) {
+	var out access.NamedApplicationRole
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ApplicationRoleInput", raw, &out)
 	return out, err
 }
@@ -28744,6 +30654,328 @@ func (ec *executionContext) unmarshalInputCheckInput(ctx context.Context, obj an
 func UnmarshalCheckInput(ctx context.Context, raw any) (model.CheckInput, error) {
 	var out model.CheckInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CheckInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputGroupCreateInput(ctx context.Context, obj any) (model.GroupCreateInput, error) {
+	var it model.GroupCreateInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "name", "roleId", "roleKey", "applicationRoles", "ref"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = data
+		case "roleId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleID = data
+		case "roleKey":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleKey"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleKey = data
+		case "applicationRoles":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationRoles"))
+			data, err := ec.unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋcoreᚋaccessᚐNamedApplicationRoleᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApplicationRoles = data
+		case "ref":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ref = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalGroupCreateInput unmarshals raw into the GroupCreateInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalGroupCreateInput(ctx context.Context, raw any) (model.GroupCreateInput, error) {
+	var out model.GroupCreateInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupCreateInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputGroupDeleteInput(ctx context.Context, obj any) (model.GroupDeleteInput, error) {
+	var it model.GroupDeleteInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "groupId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "groupId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GroupID = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalGroupDeleteInput unmarshals raw into the GroupDeleteInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalGroupDeleteInput(ctx context.Context, raw any) (model.GroupDeleteInput, error) {
+	var out model.GroupDeleteInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupDeleteInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputGroupMembersAddInput(ctx context.Context, obj any) (model.GroupMembersAddInput, error) {
+	var it model.GroupMembersAddInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "groupId", "userIds", "roleExpiresAt"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "groupId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GroupID = data
+		case "userIds":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userIds"))
+			data, err := ec.unmarshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserIds = data
+		case "roleExpiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleExpiresAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleExpiresAt = graphql.OmittableOf(data)
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalGroupMembersAddInput unmarshals raw into the GroupMembersAddInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalGroupMembersAddInput(ctx context.Context, raw any) (model.GroupMembersAddInput, error) {
+	var out model.GroupMembersAddInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupMembersAddInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputGroupMembersRemoveInput(ctx context.Context, obj any) (model.GroupMembersRemoveInput, error) {
+	var it model.GroupMembersRemoveInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "groupId", "userIds"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "groupId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GroupID = data
+		case "userIds":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userIds"))
+			data, err := ec.unmarshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserIds = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalGroupMembersRemoveInput unmarshals raw into the GroupMembersRemoveInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalGroupMembersRemoveInput(ctx context.Context, raw any) (model.GroupMembersRemoveInput, error) {
+	var out model.GroupMembersRemoveInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupMembersRemoveInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputGroupUpdateInput(ctx context.Context, obj any) (model.GroupUpdateInput, error) {
+	var it model.GroupUpdateInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "groupId", "name", "roleId", "roleKey", "applicationRoles"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "groupId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupId"))
+			data, err := ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GroupID = data
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = graphql.OmittableOf(data)
+		case "roleId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleID = graphql.OmittableOf(data)
+		case "roleKey":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleKey"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleKey = graphql.OmittableOf(data)
+		case "applicationRoles":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("applicationRoles"))
+			data, err := ec.unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋcoreᚋaccessᚐNamedApplicationRoleᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApplicationRoles = graphql.OmittableOf(data)
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalGroupUpdateInput unmarshals raw into the GroupUpdateInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalGroupUpdateInput(ctx context.Context, raw any) (model.GroupUpdateInput, error) {
+	var out model.GroupUpdateInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupUpdateInput", raw, &out)
 	return out, err
 }
 
@@ -29133,7 +31365,7 @@ func (ec *executionContext) unmarshalInputMemberChange(ctx context.Context, obj 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"userId", "email", "firstName", "lastName", "phone", "roleId", "roleKey", "applicationId", "applicationRoleId", "applicationRoleKey", "suspended", "remove", "removeFromApplication"}
+	fieldsInOrder := [...]string{"userId", "email", "firstName", "lastName", "phone", "roleId", "roleKey", "applicationId", "applicationRoleId", "applicationRoleKey", "groupId", "roleExpiresAt", "suspended", "remove", "removeFromApplication"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -29210,6 +31442,20 @@ func (ec *executionContext) unmarshalInputMemberChange(ctx context.Context, obj 
 				return it, err
 			}
 			it.ApplicationRoleKey = data
+		case "groupId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupId"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GroupID = data
+		case "roleExpiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleExpiresAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleExpiresAt = graphql.OmittableOf(data)
 		case "suspended":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("suspended"))
 			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
@@ -29371,7 +31617,7 @@ func (ec *executionContext) unmarshalInputMemberInviteInput(ctx context.Context,
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "email", "firstName", "lastName", "phone", "roleId", "roleKey", "ref", "redirect"}
+	fieldsInOrder := [...]string{"accountId", "email", "firstName", "lastName", "phone", "roleId", "roleKey", "roleExpiresAt", "ref", "redirect"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -29427,6 +31673,13 @@ func (ec *executionContext) unmarshalInputMemberInviteInput(ctx context.Context,
 				return it, err
 			}
 			it.RoleKey = data
+		case "roleExpiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleExpiresAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleExpiresAt = data
 		case "ref":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -29585,7 +31838,7 @@ func (ec *executionContext) unmarshalInputMemberUpdateInput(ctx context.Context,
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "userId", "firstName", "lastName", "phone", "roleId", "roleKey"}
+	fieldsInOrder := [...]string{"accountId", "userId", "firstName", "lastName", "phone", "roleId", "roleKey", "roleExpiresAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -29641,6 +31894,13 @@ func (ec *executionContext) unmarshalInputMemberUpdateInput(ctx context.Context,
 				return it, err
 			}
 			it.RoleKey = graphql.OmittableOf(data)
+		case "roleExpiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("roleExpiresAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RoleExpiresAt = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -31936,6 +34196,13 @@ func (ec *executionContext) _Node(ctx context.Context, sel ast.SelectionSet, obj
 			return graphql.Null
 		}
 		return ec._Member(ctx, sel, obj)
+	case authz.Group:
+		return ec._Group(ctx, sel, &obj)
+	case *authz.Group:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Group(ctx, sel, obj)
 	case ent.Application:
 		return ec._Application(ctx, sel, &obj)
 	case *ent.Application:
@@ -31977,6 +34244,16 @@ func (ec *executionContext) _Access(ctx context.Context, sel ast.SelectionSet, o
 		case "role":
 			out.Values[i] = ec._Access_role(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "roleExpiresAt":
+			out.Values[i] = ec._Access_roleExpiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "rolesByGroup":
+			out.Values[i] = ec._Access_rolesByGroup(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		case "permissions":
@@ -32137,6 +34414,18 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Account_emailLookup(ctx, field, obj)
+				})
+		case "groups":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_groups(ctx, field, obj)
+				})
+		case "group":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_group(ctx, field, obj)
 				})
 		case "roles":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -32577,10 +34866,11 @@ func (ec *executionContext) _ApiKey(ctx context.Context, sel ast.SelectionSet, o
 					return ec._ApiKey_createdBy(ctx, field, obj)
 				})
 		case "expiresAt":
-			out.Values[i] = ec._ApiKey_expiresAt(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ApiKey_expiresAt(ctx, field, obj)
+				})
 		case "lastUsedAt":
 			out.Values[i] = ec._ApiKey_lastUsedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -32929,6 +35219,11 @@ func (ec *executionContext) _ApplicationRole(ctx context.Context, sel ast.Select
 		case "role":
 			out.Values[i] = ec._ApplicationRole_role(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._ApplicationRole_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:
@@ -33620,6 +35915,11 @@ func (ec *executionContext) _Decision(ctx context.Context, sel ast.SelectionSet,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Decision_role(ctx, field, obj)
 				})
+		case "group":
+			out.Values[i] = ec._Decision_group(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "explanation":
 			out.Values[i] = ec._Decision_explanation(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -34016,6 +36316,154 @@ func (ec *executionContext) _FieldChange(ctx context.Context, sel ast.SelectionS
 	return out
 }
 
+var groupImplementors = []string{"Group", "Node"}
+
+func (ec *executionContext) _Group(ctx context.Context, sel ast.SelectionSet, obj *authz.Group) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, groupImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Group")
+		case "id":
+			out.Values[i] = ec._Group_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "name":
+			out.Values[i] = ec._Group_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "role":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Group_role(ctx, field, obj)
+				})
+		case "applicationRoles":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Group_applicationRoles(ctx, field, obj)
+				})
+		case "memberCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Group_memberCount(ctx, field, obj)
+				})
+		case "members":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Group_members(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var groupConnectionImplementors = []string{"GroupConnection"}
+
+func (ec *executionContext) _GroupConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Group]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, groupConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("GroupConnection")
+		case "edges":
+			out.Values[i] = ec._GroupConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "nodes":
+			out.Values[i] = ec._GroupConnection_nodes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "pageInfo":
+			out.Values[i] = ec._GroupConnection_pageInfo(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "totalCount":
+			out.Values[i] = ec._GroupConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var groupEdgeImplementors = []string{"GroupEdge"}
+
+func (ec *executionContext) _GroupEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Group]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, groupEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("GroupEdge")
+		case "cursor":
+			out.Values[i] = ec._GroupEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._GroupEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var holderImplementors = []string{"Holder"}
 
 func (ec *executionContext) _Holder(ctx context.Context, sel ast.SelectionSet, obj *model.Holder) graphql.Marshaler {
@@ -34049,6 +36497,11 @@ func (ec *executionContext) _Holder(ctx context.Context, sel ast.SelectionSet, o
 			}
 		case "role":
 			out.Values[i] = ec._Holder_role(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "group":
+			out.Values[i] = ec._Holder_group(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
@@ -34423,11 +36876,23 @@ func (ec *executionContext) _Member(ctx context.Context, sel ast.SelectionSet, o
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Member_role(ctx, field, obj)
 				})
+		case "roleExpiresAt":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Member_roleExpiresAt(ctx, field, obj)
+				})
 		case "applicationRole":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Member_applicationRole(ctx, field, obj)
+				})
+		case "applicationRoleExpiresAt":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Member_applicationRoleExpiresAt(ctx, field, obj)
 				})
 		case "memberships":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -34440,6 +36905,24 @@ func (ec *executionContext) _Member(ctx context.Context, sel ast.SelectionSet, o
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Member_applicationRoles(ctx, field, obj)
+				})
+		case "groups":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Member_groups(ctx, field, obj)
+				})
+		case "groupExpiresAt":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Member_groupExpiresAt(ctx, field, obj)
+				})
+		case "rolesByGroup":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Member_rolesByGroup(ctx, field, obj)
 				})
 		case "actions":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -34768,6 +37251,41 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "memberImport":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_memberImport(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "groupCreate":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_groupCreate(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "groupUpdate":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_groupUpdate(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "groupDelete":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_groupDelete(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "groupMembersAdd":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_groupMembersAdd(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "groupMembersRemove":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_groupMembersRemove(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -36064,6 +38582,54 @@ func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Role_actions(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var roleByGroupImplementors = []string{"RoleByGroup"}
+
+func (ec *executionContext) _RoleByGroup(ctx context.Context, sel ast.SelectionSet, obj *model.RoleByGroup) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, roleByGroupImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("RoleByGroup")
+		case "role":
+			out.Values[i] = ec._RoleByGroup_role(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "application":
+			out.Values[i] = ec._RoleByGroup_application(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "group":
+			out.Values[i] = ec._RoleByGroup_group(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._RoleByGroup_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -37731,7 +40297,7 @@ func (ec *executionContext) marshalNApplicationRole2ᚖtenantryᚋinternalᚋcor
 	return ec._ApplicationRole(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNApplicationRoleInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleInput(ctx context.Context, v any) (*model.ApplicationRoleInput, error) {
+func (ec *executionContext) unmarshalNApplicationRoleInput2ᚖtenantryᚋinternalᚋcoreᚋaccessᚐNamedApplicationRole(ctx context.Context, v any) (*access.NamedApplicationRole, error) {
 	res, err := ec.unmarshalInputApplicationRoleInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
@@ -38042,6 +40608,79 @@ func (ec *executionContext) marshalNFieldChange2ᚖtenantryᚋinternalᚋcoreᚋ
 	return ec._FieldChange(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNGroup2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Group) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx context.Context, sel ast.SelectionSet, v *model.Group) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Group!")
+		return graphql.Null
+	}
+	return ec._Group(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNGroupCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupCreateInput(ctx context.Context, v any) (model.GroupCreateInput, error) {
+	res, err := ec.unmarshalInputGroupCreateInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNGroupDeleteInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupDeleteInput(ctx context.Context, v any) (model.GroupDeleteInput, error) {
+	res, err := ec.unmarshalInputGroupDeleteInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNGroupEdge2ᚕᚖtenantryᚋinternalᚋbaseᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Group]) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNGroupEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNGroupEdge2ᚖtenantryᚋinternalᚋbaseᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*model.Group]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "GroupEdge!")
+		return graphql.Null
+	}
+	return ec._GroupEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNGroupMembersAddInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupMembersAddInput(ctx context.Context, v any) (model.GroupMembersAddInput, error) {
+	res, err := ec.unmarshalInputGroupMembersAddInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNGroupMembersRemoveInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupMembersRemoveInput(ctx context.Context, v any) (model.GroupMembersRemoveInput, error) {
+	res, err := ec.unmarshalInputGroupMembersRemoveInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNGroupUpdateInput2tenantryᚋinternalᚋcoreᚋmodelᚐGroupUpdateInput(ctx context.Context, v any) (model.GroupUpdateInput, error) {
+	res, err := ec.unmarshalInputGroupUpdateInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) marshalNHolder2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐHolderᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Holder) graphql.Marshaler {
 	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -38116,6 +40755,35 @@ func (ec *executionContext) marshalNID2string(ctx context.Context, sel ast.Selec
 		graphql.AddInvalidNullFromMarshaler(ctx, "ID!")
 	}
 	return res
+}
+
+func (ec *executionContext) unmarshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx context.Context, v any) ([]uuid.UUID, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]uuid.UUID, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx context.Context, sel ast.SelectionSet, v []uuid.UUID) graphql.Marshaler {
+	ret := make(graphql.Array, len(v))
+	for i := range v {
+		ret[i] = ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, sel, v[i])
+	}
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) unmarshalNImportOutcome2tenantryᚋinternalᚋcoreᚋmodelᚐImportOutcome(ctx context.Context, v any) (model.ImportOutcome, error) {
@@ -38901,6 +41569,30 @@ func (ec *executionContext) marshalNRoleAction2ᚕtenantryᚋinternalᚋcoreᚋa
 	return ret
 }
 
+func (ec *executionContext) marshalNRoleByGroup2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleByGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.RoleByGroup) graphql.Marshaler {
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNRoleByGroup2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleByGroup(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNRoleByGroup2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐRoleByGroup(ctx context.Context, sel ast.SelectionSet, v *model.RoleByGroup) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "RoleByGroup!")
+		return graphql.Null
+	}
+	return ec._RoleByGroup(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNRoleCreateInput2tenantryᚋinternalᚋcoreᚋmodelᚐRoleCreateInput(ctx context.Context, v any) (model.RoleCreateInput, error) {
 	res, err := ec.unmarshalInputRoleCreateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -39589,16 +42281,35 @@ func (ec *executionContext) marshalOApplicationConnection2ᚖtenantryᚋinternal
 	return ec._ApplicationConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleInputᚄ(ctx context.Context, v any) ([]*model.ApplicationRoleInput, error) {
+func (ec *executionContext) marshalOApplicationRole2ᚕᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ApplicationRole) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNApplicationRole2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRole(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) unmarshalOApplicationRoleInput2ᚕᚖtenantryᚋinternalᚋcoreᚋaccessᚐNamedApplicationRoleᚄ(ctx context.Context, v any) ([]*access.NamedApplicationRole, error) {
 	if v == nil {
 		return nil, nil
 	}
 	vSlice := graphql.CoerceList(v)
 	var err error
-	res := make([]*model.ApplicationRoleInput, len(vSlice))
+	res := make([]*access.NamedApplicationRole, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNApplicationRoleInput2ᚖtenantryᚋinternalᚋcoreᚋmodelᚐApplicationRoleInput(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNApplicationRoleInput2ᚖtenantryᚋinternalᚋcoreᚋaccessᚐNamedApplicationRole(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -39754,6 +42465,39 @@ func (ec *executionContext) marshalOFailedMailConnection2ᚖtenantryᚋinternal�
 		return graphql.Null
 	}
 	return ec._FailedMailConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOGroup2ᚕᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*authz.Group) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := marshalInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalOGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx context.Context, sel ast.SelectionSet, v *authz.Group) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Group(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOGroupConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Group]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._GroupConnection(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOHolderConnection2ᚖtenantryᚋinternalᚋbaseᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*model.Holder]) graphql.Marshaler {

@@ -15,6 +15,7 @@ import (
 	"tenantry/internal/console/applications"
 	"tenantry/internal/console/billing"
 	"tenantry/internal/console/frame"
+	"tenantry/internal/console/groups"
 	"tenantry/internal/console/integrations"
 	"tenantry/internal/console/members"
 	"tenantry/internal/console/oversight"
@@ -45,7 +46,7 @@ func Entrance(cfg Config, check func(string) (string, error), home string) http.
 func Handler(cfg Config) http.Handler {
 	site := &frame.Site{Config: cfg, Folder: Home, Resources: resources.Destinations()}
 	return site.Handler(slices.Concat(
-		signin.Routes(), profile.Routes(), accounts.Routes(), members.Routes(), roles.Routes(), billing.Routes(),
+		signin.Routes(), profile.Routes(), accounts.Routes(), members.Routes(), groups.Routes(), roles.Routes(), billing.Routes(),
 		applications.Routes(), resources.Routes(), oversight.Routes(), integrations.Routes(), staff.Routes(),
 	))
 }

@@ -55,7 +55,17 @@ func (s *Server) wireOperations(ctx context.Context) (err error) {
 		return nil
 	})
 	s.inBackground(s.sweep)
+	s.inBackground(s.clearEndedGrants)
 	return nil
+}
+
+// clearEndedGrants gives the grants that have ended their events, until ctx ends.
+func (s *Server) clearEndedGrants(ctx context.Context) {
+	for more := true; more; more = sleep(ctx, 30*time.Second) {
+		if err := s.services.Members.ClearEnded(ctx); err != nil && ctx.Err() == nil {
+			s.log.Warn("could not clear the grants that have ended", "error", err)
+		}
+	}
 }
 
 // sweep deletes expired rows at start and then at an interval, until ctx ends.

@@ -13,7 +13,7 @@ func (s *Server) wirePlayground(ctx context.Context) (err error) {
 	if s.cfg.Demo {
 		all := s.services
 		services := demo.Services{
-			DB: s.DB, Access: s.access, SignIn: all.SignIn, Accounts: all.Accounts, Members: all.Members, Roles: all.Roles,
+			DB: s.DB, Access: s.access, SignIn: all.SignIn, Accounts: all.Accounts, Members: all.Members, Groups: all.Groups, Roles: all.Roles,
 			Resources: all.Resources, Keys: all.Keys, Plans: all.Plans, Writes: s.writes, Imports: all.Imports,
 		}
 		if s.Demo, err = demo.Seed(ctx, services, s.product); err != nil {

@@ -7,6 +7,7 @@ import (
 	"tenantry/internal/service/auditlog"
 	"tenantry/internal/service/billing"
 	"tenantry/internal/service/feed"
+	"tenantry/internal/service/groups"
 	"tenantry/internal/service/imports"
 	"tenantry/internal/service/keys"
 	"tenantry/internal/service/memberfiles"
@@ -39,6 +40,7 @@ func (s *Server) wireServices(context.Context) (err error) {
 	})
 	all.Keys = &keys.Service{DB: s.DB, Writes: s.writes, Catalog: permissions}
 	all.Roles = &roles.Service{DB: s.DB, Access: s.access, Writes: s.writes}
+	all.Groups = &groups.Service{DB: s.DB, Writes: s.writes, Catalog: permissions}
 	all.Resources = &resources.Service{DB: s.DB, Writes: s.writes, Catalog: permissions, Plans: all.Plans}
 	all.Members = &members.Service{
 		DB: s.DB, Access: s.access, Writes: s.writes, Limits: s.limits, Queue: s.queue,

@@ -101,6 +101,26 @@ var edgeCases = map[string]func(*testing.T, edgeWorld){
 		add(w.applicationAdmin(t)).Is("rows.0.changes", []any{})
 		add(w.Owner).Is("rows.0.changes.label", []string{"Role in Default"})
 	},
+	"Decision.group": func(t *testing.T, w edgeWorld) {
+		person := w.Member().In(t)
+		w.Group(Vars{"name": "Taggers", "roleId": w.personRole}, person)
+		for _, as := range []*Client{person, w.Owner.Server.NewOperator(true).In(t)} {
+			for _, field := range []string{"role { id }", "applicationRoles { role { id } }", "memberCount", "members { totalCount }"} {
+				as.Query(`{ check(input: {accountId: %q, userId: %q, slug: "account:read:tags"}) { group { name %s } } }`, w.ID, person.ID, field).
+					Fails("FORBIDDEN").Is("check.group.name", "Taggers")
+			}
+		}
+		person.Query(`{ viewer { memberships { groups { name } } } }`).Fails("FORBIDDEN")
+	},
+	"Member.rolesByGroup": func(t *testing.T, w edgeWorld) {
+		person, viewer := w.Member(), w.RoleNamed("APPLICATION", "Viewer")
+		w.Group(Vars{"name": "Wide", "roleId": w.Role("ACCOUNT"), "applicationRoles": []Vars{
+			{"applicationId": w.Default, "roleId": viewer}, {"applicationId": w.second, "roleId": viewer},
+		}}, person)
+		const roles = `member(userId: %q) { rolesByGroup { application { name } group { name } } }`
+		w.Get(w.Member("account:read:users").In(t), roles, person.ID).OK().Is("member.rolesByGroup.group.name", []string{"Wide", "Wide", "Wide"})
+		w.GetIn(w.applicationAdmin(t), w.Default, roles, person.ID).OK().Is("member.rolesByGroup", []Vars{{"application": Vars{"name": "Default"}, "group": nil}})
+	},
 	"Holder.apiKey": func(t *testing.T, w edgeWorld) {
 		w.Key("account:delete:tags")
 		const holders = `whoCan(slug: "account:delete:tags", last: 1) { nodes { apiKey { name } } }`
@@ -115,6 +135,7 @@ const partsOfTheirParent = `Viewer.user Session.user Access.role Decision.role A
 	ApiKey.role ApiKey.applicationRoles CreatedApiKey.apiKey CreatedWebhook.webhook CreatedPlatformWebhook.webhook ImportReport.rows
 	Brand.words Words.application Plan.quotas Plan.allowances Plan.limits Plan.prices PlanOffer.plan PlanOffer.prices
 	Billing.plan Billing.limits Billing.usage Billing.pricing
+	Access.rolesByGroup RoleByGroup.role RoleByGroup.application RoleByGroup.group Holder.group
 	AuditEvent.changes Viewer.viewAs Deal.quotas AccountImportReport.account AccountImportReport.overLimits`
 
 func (w edgeWorld) applicationAdmin(t *testing.T) *Client {

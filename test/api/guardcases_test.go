@@ -26,6 +26,10 @@ func anApplication(f fixtures) Vars { return Vars{"applicationId": f.Application
 func theDefault(f fixtures) Vars    { return Vars{"applicationId": f.Default} }
 func aWebhook(f fixtures) Vars      { return Vars{"webhookId": f.webhook()} }
 
+func aGroup(f fixtures) Vars { return Vars{"groupId": f.Group(nil)} }
+
+func aGroupAndAMember(f fixtures) Vars { return with(aGroup(f), Vars{"userIds": []string{f.member()}}) }
+
 func anExternalID(fixtures) Vars { return Vars{"externalId": NewEmail()} }
 
 func aPlatformWebhook(f fixtures) Vars { return Vars{"webhookId": f.platformWebhook()} }
@@ -97,6 +101,21 @@ var guardCases = map[string]guardCase{
 		return Vars{"slug": "app:read:tags", "applicationId": f.Default}
 	}},
 	"Webhook.deliveries": {rule: "requires account:read:settings"},
+
+	"Account.groups":         {rule: "requires account:read:users"},
+	"Account.group":          {rule: "requires account:read:users", input: func(f fixtures) Vars { return Vars{"id": f.Group(nil)} }},
+	"Member.groups":          {rule: "requires account:read:users", input: aMember},
+	"Member.groupExpiresAt":  {rule: "requires account:read:users", input: func(f fixtures) Vars { return with(aMember(f), aGroup(f)) }},
+	"Group.role":             {rule: "requires account:read:users", input: aGroup},
+	"Group.applicationRoles": {rule: "requires account:read:users", input: aGroup},
+	"Group.memberCount":      {rule: "requires account:read:users", input: aGroup},
+	"Group.members":          {rule: "requires account:read:users", input: aGroup},
+
+	"Mutation.groupCreate":        {rule: "requires account:update:users", input: func(f fixtures) Vars { return with(aRole(f), Vars{"name": NewEmail()}) }},
+	"Mutation.groupUpdate":        {rule: "requires account:update:users", input: func(f fixtures) Vars { return with(aGroup(f), aRole(f)) }},
+	"Mutation.groupDelete":        {rule: "requires account:update:users", input: aGroup},
+	"Mutation.groupMembersAdd":    {rule: "requires account:update:users", input: aGroupAndAMember},
+	"Mutation.groupMembersRemove": {rule: "requires account:update:users", input: aGroupAndAMember},
 
 	"Application.access":          {rule: "member"},
 	"Application.members":         {rule: listsApplicationMembers},

@@ -84,6 +84,10 @@ func (g guardTest) call(as *Client, arguments Vars) *Result {
 		return as.Query(`{ application(accountId: %q, id: %q) { %s } }`, arguments["accountId"], arguments["applicationId"], selection)
 	case "Webhook":
 		return as.Query(`{ account(id: %q) { webhook(id: %q) { %s } } }`, arguments["accountId"], arguments["webhookId"], selection)
+	case "Group":
+		return as.Query(`{ account(id: %q) { group(id: %q) { %s } } }`, arguments["accountId"], arguments["groupId"], selection)
+	case "Member":
+		return as.Query(`{ account(id: %q) { member(userId: %q) { %s } } }`, arguments["accountId"], arguments["userId"], selection)
 	case "Viewer":
 		return as.Query(`{ viewer { %s } }`, selection)
 	case "User": // a person can reach their own, and a key has only the staff's way

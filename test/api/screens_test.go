@@ -12,7 +12,7 @@ func TestAccountSettingsTabs(t *testing.T) {
 	role := a.Role("ACCOUNT")
 	member := a.MemberWithRole(role)
 	for slug, want := range map[string][]string{
-		"account:read:users":     {"ACCOUNT_SETTINGS", "USER_MANAGEMENT", "ACCESS_EXPLORER"},
+		"account:read:users":     {"ACCOUNT_SETTINGS", "USER_MANAGEMENT", "GROUPS", "ACCESS_EXPLORER"},
 		"account:read:roles":     {"ACCOUNT_SETTINGS", "ROLES_MANAGEMENT"},
 		"account:update:roles":   {"ACCOUNT_SETTINGS", "ROLES_MANAGEMENT"},
 		"account:read:billing":   {"ACCOUNT_SETTINGS", "BILLING"},

@@ -69,7 +69,7 @@ func counter(t *testing.T, s *Server) func() map[string]int {
 		t.Helper()
 		counts := map[string]int{}
 		for _, table := range []string{
-			"accounts", "users", "memberships", "roles", "applications", "application_memberships", "credentials", "api_keys",
+			"accounts", "users", "memberships", "roles", "applications", "application_memberships", "credentials", "api_keys", "groups", "group_memberships",
 			"audit_events", "access_changes", "webhook_deliveries", "river_job WHERE queue <> 'default'",
 		} {
 			var n int

@@ -33,8 +33,8 @@ type world struct {
 // layout is what one account holds.
 type layout struct {
 	*Account
-	applications, members, emails, keys []string
-	roles                               map[string][]string // by scope
+	applications, members, emails, keys, groups []string
+	roles                                       map[string][]string // by scope
 }
 
 // grant is one slug that a check allows.
@@ -64,7 +64,8 @@ func TestADryRunEqualsTheDifferenceOfAllChecksAndEveryViewAgrees(t *testing.T) {
 					t.Fatalf("after %s\n%.2000s", query, actual.Raw)
 				}
 				w.checkViews(after)
-				before, compared = after, compared+len(gained)+len(lost)
+				w.server.Clock.Advance(time.Minute) // which ends some grants
+				before, compared = w.allowed(), compared+len(gained)+len(lost)
 			}
 			if t.Logf("%d slugs gained or lost", compared); compared == 0 {
 				t.Error("no batch changed anything")
@@ -75,6 +76,7 @@ func TestADryRunEqualsTheDifferenceOfAllChecksAndEveryViewAgrees(t *testing.T) {
 
 func newWorld(t *testing.T, seed uint64) *world {
 	s := Start(t)
+	s.Clock.Set(time.Now().Truncate(time.Second))
 	w := &world{t: t, random: rand.New(rand.NewPCG(seed, 1)), server: s, root: s.NewAccount(), slugs: map[string][]string{}}
 	for _, scope := range []string{"ACCOUNT", "APPLICATION"} {
 		w.slugs[scope] = s.Client("").Query(`{ permissions(scope: %s, includeHidden: true) { slug } }`, scope).OK().Strings("permissions.slug")
@@ -87,6 +89,8 @@ func newWorld(t *testing.T, seed uint64) *world {
 	} {
 		w.clients[c.ID] = c
 	}
+	w.root.Group(Vars{"roleId": w.root.Role("ACCOUNT", w.some("ACCOUNT")...)}, w.root.Member())
+	w.root.Group(RoleIn(second, w.root.Role("APPLICATION", w.some("APPLICATION")...)), w.root.Member())
 	return w
 }
 
@@ -115,10 +119,11 @@ func (w *world) layouts() (all []layout) {
 		owner := w.root.Owner
 		for _, id := range append([]string{w.root.ID}, w.root.Get(owner, "subAccounts { nodes { id } }").OK().Strings("subAccounts.nodes.id")...) {
 			a := &Account{ID: id, Owner: owner}
-			r := a.Get(owner, `applications { nodes { id } } members { nodes { userId email } } apiKeys { nodes { id } }
+			r := a.Get(owner, `applications { nodes { id } } members { nodes { userId email } } apiKeys { nodes { id } } groups { nodes { id } }
 				ACCOUNT: roles(scope: ACCOUNT) { nodes { id } } APPLICATION: roles(scope: APPLICATION) { nodes { id } }`).OK()
 			all = append(all, layout{
 				a, r.Strings("applications.nodes.id"), r.Strings("members.nodes.userId"), r.Strings("members.nodes.email"), r.Strings("apiKeys.nodes.id"),
+				r.Strings("groups.nodes.id"),
 				map[string][]string{"ACCOUNT": r.Strings("ACCOUNT.nodes.id")[1:], "APPLICATION": r.Strings("APPLICATION.nodes.id")},
 			})
 		}
@@ -148,6 +153,7 @@ func (w *world) step(l, last layout) string {
 	name, scope := fmt.Sprint("n", w.serial), w.pick([]string{"ACCOUNT", "APPLICATION"})
 	person, application := w.pick(l.members[1:]), w.pick(l.applications)
 	accountRole, applicationRole := w.pick(l.roles["ACCOUNT"]), w.pick(l.roles["APPLICATION"])
+	soon := w.server.Clock.Now().Add(time.Duration(1+w.random.IntN(3)) * time.Minute).Format(time.RFC3339)
 	const newApplicationID, newAccountID = " { made: id }", " { made: id defaultApplication { id } }"
 	return w.pick([]string{
 		step(l.Account, "memberInvite { made: userId }", `email: "%s@example.com", firstName: "A", lastName: "B", roleId: %q`, name, accountRole),
@@ -168,6 +174,15 @@ func (w *world) step(l, last layout) string {
 		step(l.Account, "applicationMemberRemove", "applicationId: %q, userId: %q", application, person),
 		step(l.Account, "apiKeyCreate { apiKey { made: id } }", "name: %q, roleId: %q, applicationRoles: [{applicationId: %q, roleId: %q}]",
 			name, accountRole, application, applicationRole),
+		step(l.Account, "memberUpdate { status }", "userId: %q, roleId: %q, roleExpiresAt: %q", person, accountRole, soon),
+		step(l.Account, "applicationMemberAdd { status }", "applicationId: %q, email: %q, roleExpiresAt: %q", application, w.pick(l.emails), soon),
+		step(l.Account, "groupMembersAdd { name }", "groupId: %q, userIds: [%q], roleExpiresAt: %q", w.pick(l.groups), person, soon),
+		step(l.Account, "groupCreate { name }", "name: %q, roleId: %q", name, accountRole),
+		step(l.Account, "groupUpdate { name }", "groupId: %q, roleId: %q", w.pick(l.groups), accountRole),
+		step(l.Account, "groupUpdate { name }", "groupId: %q, applicationRoles: [{applicationId: %q, roleId: %q}]", w.pick(l.groups), application, applicationRole),
+		step(l.Account, "groupDelete", "groupId: %q", w.pick(l.groups)),
+		step(l.Account, "groupMembersAdd { name }", "groupId: %q, userIds: %s", w.pick(l.groups), JSON([]string{person, w.pick(l.members)})),
+		step(l.Account, "groupMembersRemove { name }", "groupId: %q, userIds: %s", w.pick(l.groups), JSON(l.members[len(l.members)/2:])),
 		step(l.Account, "apiKeyRevoke { name }", "apiKeyId: %q", w.pick(l.keys)),
 		step(w.root, "subAccountCreate"+newAccountID, "name: %q", name),
 		step(w.root, "subAccountDelete", "subAccountId: %q", last.ID),

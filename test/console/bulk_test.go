@@ -41,7 +41,7 @@ func TestSeveralUsersAreChangedAfterAPreview(t *testing.T) {
 	s.NextMail(second.Email, "invited")
 
 	preview := selecting(admin, a, first, second, admin).Press("Change account role").Fill("Account role", "Admin").Press("Preview")
-	preview.Says("The master key lets", first.Email+" Account role: now Admin", admin.Email+" Has this role already")
+	preview.Says("The master key lets", first.Email+" Account role: now Admin", admin.Email+" Has this already")
 	Equal(t, "before saving", first.Check(a.ID, "", "account:read:users"), "NOT_GRANTED")
 	preview.Press("Save changes").Says("You have changed the roles of 2 users.")
 	selecting(admin, a, first).Press("Change account role").Press("Preview").Says("was Admin").Lacks("master key").Press("Save changes")

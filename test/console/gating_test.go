@@ -66,8 +66,8 @@ func TestAccountSettingsShowsOnlyTheTabsAllowed(t *testing.T) {
 	tabs := func(as *Client, in *Account) []string {
 		return open(as, in, "settings").Is(http.StatusOK).Says("My role:").In("main", "").In("nav", "").Texts("a")
 	}
-	Equal(t, "the Owner's", tabs(a.Owner, a), []string{"User Management", "Roles Management", "Billing"})
-	Equal(t, "a sub-account's", tabs(a.Owner, a.SubAccount("Branch")), []string{"User Management", "Roles Management"})
+	Equal(t, "the Owner's", tabs(a.Owner, a), []string{"User Management", "Groups", "Roles Management", "Billing"})
+	Equal(t, "a sub-account's", tabs(a.Owner, a.SubAccount("Branch")), []string{"User Management", "Groups", "Roles Management"})
 	Equal(t, "an editor of roles'", tabs(a.Member("account:update:roles"), a), []string{"Roles Management"})
 	Equal(t, "a reader of bills'", tabs(a.Member("account:read:billing"), a), []string{"Billing"})
 

@@ -162,3 +162,21 @@ func (a *Account) ViewAs(staff, member *Client) *Client {
 	view.T, view.Token = staff.T, a.Do(staff, "viewAs { token }", Vars{"userId": member.ID, "reason": "Ticket 7"}).OK().String("token")
 	return &view
 }
+
+// Group creates a group with the roles that the input names, puts members in it, and returns its id.
+func (a *Account) Group(input Vars, members ...*Client) string {
+	a.Owner.T.Helper()
+	whole, ids := Vars{"name": fmt.Sprint("Group ", counter.Add(1))}, []string{}
+	maps.Copy(whole, input)
+	id := a.Do(a.Owner, "groupCreate { id }", whole).OK().String("id")
+	for _, member := range members {
+		ids = append(ids, member.ID)
+	}
+	a.Do(a.Owner, "groupMembersAdd { id }", Vars{"groupId": id, "userIds": ids}).OK()
+	return id
+}
+
+// RoleIn is the input of a group or a key that has one application role.
+func RoleIn(applicationID, roleID string) Vars {
+	return Vars{"applicationRoles": []Vars{{"applicationId": applicationID, "roleId": roleID}}}
+}

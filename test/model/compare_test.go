@@ -13,7 +13,7 @@ func (r *run) adopt(s *step) {
 	a := &account{
 		ID: s.created, Name: s.text("name"), Owner: s.actor, Status: "ACTIVE", Features: catalog.included["scale"],
 		Limits: map[string]int{"users": 10, "devices": 50, "subAccounts": 10, "monthlyTokens": 1 << 40},
-		Roles:  map[string]*role{}, Resources: map[string]resource{}, Events: map[string]int{},
+		Roles:  map[string]*role{}, Resources: map[string]resource{}, Events: map[string]int{}, Groups: map[string]*group{},
 		RevokedKeys: map[string]bool{}, Former: map[string]bool{}, Marked: map[string]bool{}, Webhooks: map[string]*webhook{},
 	}
 	if owner, ok := s.in["owner"].(Vars); ok {
@@ -32,6 +32,9 @@ func (r *run) adopt(s *step) {
 	a.Holders = map[string]*holder{a.Owner: newHolder(a.roleOfType("OWNER"))}
 	if s.actor != a.Owner && r.Emails[s.actor] != "" {
 		a.Holders[s.actor] = newHolder(a.roleOfType("ADMIN"))
+		if s.a != nil {
+			a.Holders[s.actor].setEnd(ownRole, s.holdsUntil("account:create:sub_accounts"))
+		}
 	}
 	r.Accounts[a.ID] = a
 	r.compareContents(a)
@@ -47,10 +50,11 @@ func (r *run) compareContents(a *account) {
 	if r.root(a).Status == "EXPIRED" {
 		return
 	}
-	const grants = `role { id } applicationRoles { application { id } role { id } }`
+	r.compareGroups(a, owner)
+	const grants = `role { id } applicationRoles { expiresAt application { id } role { id } }`
 	listed := r.api(a).Get(owner, `defaultApplication { id } applications { nodes { id } } subAccounts { nodes { id } } webhooks { nodes { id enabled createdBy { userId } } }
 		roles(first: 200) { nodes { id name permissions } } devices { nodes { id } }
-		members { nodes { id: userId email status joinedAt %s } } apiKeys(first: 200) { nodes { id revokedAt %s } }`, grants, grants).OK()
+		members { nodes { id: userId email status joinedAt roleExpiresAt %s } } apiKeys(first: 200) { nodes { id revokedAt %s } }`, grants, grants).OK()
 
 	var got, want []string
 	for _, list := range []string{"applications", "subAccounts", "webhooks", "devices"} {
@@ -87,6 +91,10 @@ func (r *run) compareContents(a *account) {
 			if known := a.Holders[id]; known != nil && !known.IsKey {
 				listed.Is(node+".email", r.Emails[id])
 				Equal(r.t, id+" is pending", listed.Get(node+".joinedAt") == nil, known.Pending)
+				r.isEndShown(id, listed.Get(node+".roleExpiresAt"), known.end(ownRole))
+				for j, app := range listed.Strings(node + ".applicationRoles.application.id") {
+					r.isEndShown(id+" in "+app, listed.Get(fmt.Sprint(node, ".applicationRoles.", j, ".expiresAt")), known.end(app))
+				}
 			}
 			h := newHolder(roleID)
 			for j, app := range listed.Strings(node + ".applicationRoles.application.id") {
@@ -134,7 +142,7 @@ func (r *run) checkNothingLeaks(actor string, result *Result) {
 		if actor == operator || slices.ContainsFunc(r.below(r.root(a)), func(each *account) bool { return each.Holders[actor] != nil }) {
 			continue
 		}
-		for _, id := range slices.Concat([]string{a.ID}, keys(a.Apps), keys(a.Roles), keys(a.Resources), keys(a.Webhooks)) {
+		for _, id := range slices.Concat([]string{a.ID}, keys(a.Apps), keys(a.Roles), keys(a.Groups), keys(a.Resources), keys(a.Webhooks)) {
 			if strings.Contains(result.Raw, id) {
 				r.t.Fatalf("%s was shown %s of another account", actor, id)
 			}

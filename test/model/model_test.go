@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	. "tenantry/test/harness"
 )
@@ -54,7 +55,7 @@ func runSequences(t *testing.T, flags ...string) {
 	receiver := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
 	defer receiver.Close()
 	s := Start(t, append(flags, "--default-plan=scale", "--self-service", "--webhook-allow-internal=127.0.0.1/32")...)
-	s.Clock.Set(now)
+	s.Clock.Set(epoch)
 	allSlugs = s.Client("").Query(`{ permissions(includeHidden: true) { slug } }`).OK().Strings("permissions.slug")
 
 	var scripted []string
@@ -92,9 +93,10 @@ func runSequences(t *testing.T, flags ...string) {
 	t.Logf("outcomes: %v", outcomes)
 }
 
-// begin makes two accounts among six people, some of whom are in both. Most have a key, and one in each is suspended.
+// begin makes two accounts among six people, some of whom are in both. Most have a key, some a group, and one in each is suspended.
 func (r *run) begin() {
 	r.state = &state{Accounts: map[string]*account{}, Emails: map[string]string{}, Verified: map[string]bool{}, PlatformWebhooks: map[string]*webhook{}}
+	r.Now = int(r.server.Clock.Now().Sub(epoch) / time.Second)
 	r.ExternalIDs = map[string]string{"sequence": NewEmail()}
 	r.clients = map[string]*Client{operator: r.server.Operator()}
 	if r.OperatorIsStaff = r.random.IntN(2) == 0; r.OperatorIsStaff {
@@ -114,9 +116,18 @@ func (r *run) begin() {
 			})
 			r.do(owner, "roleCreate { id }", Vars{"accountId": a.ID, "scope": "ACCOUNT", "name": member, "permissions": slugs}, false)
 			roles := slices.DeleteFunc(keys(r.Accounts[a.ID].Roles), func(id string) bool { return r.Accounts[a.ID].Roles[id].Name != member })
-			r.do(owner, "memberInvite { id: userId }", Vars{"accountId": a.ID, "email": r.Emails[member], "roleId": roles[0]}, false)
+			in := r.dice(a).input("accountId end")
+			in["email"], in["roleId"] = r.Emails[member], roles[0]
+			r.do(owner, "memberInvite { id: userId }", in, false)
 			r.do(member, "apiKeyCreate { secret apiKey { id } }",
 				Vars{"accountId": a.ID, "name": "Key", "roleId": roles[0], "applicationRoles": []Vars{}}, false)
+		}
+		for _, member := range people[2+i : 4+i] {
+			d := r.dice(r.Accounts[a.ID])
+			in := d.input("accountId roleId? applicationRoles")
+			in["name"] = member
+			r.do(owner, "groupCreate { id }", in, false)
+			r.do(owner, "groupMembersAdd { id }", Vars{"accountId": a.ID, "groupId": r.dice(r.Accounts[a.ID]).value("groupId", ""), "userIds": []string{member}}, false)
 		}
 		r.do(owner, "memberSuspend { accountId }", Vars{"accountId": a.ID, "userId": people[2+i]}, false)
 	}
@@ -135,6 +146,9 @@ func (r *run) deletePlatformWebhooks() {
 func (r *run) dice(a *account) dice { return dice{r.random, r.state, a, r.receiver} }
 
 func (r *run) randomStep() {
+	if r.random.IntN(20) == 0 {
+		r.tick()
+	}
 	var picks []int
 	for i, entry := range script {
 		picks = append(picks, slices.Repeat([]int{i}, entry.weight)...)
@@ -184,7 +198,7 @@ func (r *run) do(actor, field string, in Vars, dryRun bool) {
 		s.run(rules[name])
 	}
 	if s.refusals == nil && s.a != nil && s.Accounts[s.a.ID] != nil {
-		s.refuseIf(gainedEitherWay(r.state, s.state, s.a.ID, actor), "ESCALATION")
+		s.refuseIf(gainedAtAnyTime(r.state, s.state, s.a.ID, actor), "ESCALATION")
 	}
 	if (result.Code() != "" || s.refusals != nil) && !slices.Contains(s.refusals, result.Code()) {
 		r.t.Fatalf("%s gave %q, and the model wants %q", name, result.Code(), s.refusals)

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -62,10 +63,14 @@ var rules = map[string]func(*step){
 	},
 	"memberUpdate": func(s *step) {
 		s.needs("account:update:users")
-		if h := s.targetNotOwner(); h.Role != s.text("roleId") {
-			s.assign(s.text("roleId"), "ACCOUNT")
-			h.Role = s.text("roleId")
+		h := s.targetNotOwner()
+		roleID, end := cmp.Or(s.text("roleId"), h.Role), s.endGiven(h.end(ownRole))
+		s.stopIf(roleID == "" && end != never, "BAD_INPUT")
+		if roleID != h.Role || end > h.end(ownRole) {
+			s.assign(roleID, "ACCOUNT", end)
 		}
+		h.Role = roleID
+		h.setEnd(ownRole, end)
 	},
 	"memberSuspend": func(s *step) {
 		s.takesAway("account:update:users")
@@ -75,7 +80,10 @@ var rules = map[string]func(*step){
 	"memberRestore": func(s *step) {
 		s.needs("account:update:users")
 		if h := s.targetNotOwner(); h.Suspended {
-			s.assign(h.Role, "ACCOUNT")
+			s.assign(h.Role, "ACCOUNT", h.end(ownRole))
+			for id := range h.Groups {
+				s.assign(s.a.Groups[id].Role, "ACCOUNT", h.end(id))
+			}
 			h.Suspended = false
 		}
 	},
@@ -109,6 +117,7 @@ var rules = map[string]func(*step){
 		s.room("applications")
 		s.a.Apps[s.created] = true
 		if role := s.a.roleWithKey(catalog.creator); role != "" && !subset(withPrefix(allSlugs, "app:"), s.a.granted(s.actor, s.created)) {
+			s.a.Holders[s.actor].setEnd(s.created, s.holdsUntil("account:create:applications"))
 			s.a.Holders[s.actor].Apps[s.created] = role
 		}
 	},
@@ -124,22 +133,28 @@ var rules = map[string]func(*step){
 			s.refuseIf(r.App == s.app() && s.in["deleteResources"] != true, "CONFLICT")
 			return r.App == s.app()
 		})
-		for _, h := range s.a.Holders {
+		for _, h := range s.a.roleHolders() {
 			delete(h.Apps, s.app())
+			delete(h.Ends, s.app())
 		}
 		delete(s.a.Apps, s.app())
 	},
 	"applicationMemberAdd": addToApplication,
 	"applicationMemberUpdate": func(s *step) {
 		s.needs("app:update:users", "account:update:users")
-		if h := seated(s); h.Apps[s.app()] != s.text("roleId") {
-			s.assign(s.text("roleId"), "APPLICATION")
-			h.Apps[s.app()] = s.text("roleId")
+		h := seated(s)
+		end := s.endGiven(h.end(s.app()))
+		if h.Apps[s.app()] != s.text("roleId") || end > h.end(s.app()) {
+			s.assign(s.text("roleId"), "APPLICATION", end)
 		}
+		h.Apps[s.app()] = s.text("roleId")
+		h.setEnd(s.app(), end)
 	},
 	"applicationMemberRemove": func(s *step) {
 		s.takesAway("app:delete:users", "account:update:users")
-		delete(seated(s).Apps, s.app())
+		h := seated(s)
+		delete(h.Apps, s.app())
+		delete(h.Ends, s.app())
 	},
 
 	"resourceCreate": func(s *step) {
@@ -267,6 +282,9 @@ func applyChanges(s *step) {
 		switch {
 		case change["email"] != nil:
 			mutation = "memberInvite"
+		case change["groupId"] != nil:
+			one.in = Vars{"groupId": change["groupId"], "userId": change["userId"], "userIds": []string{one.text("userId")}}
+			mutation, same = "groupMembersAdd", h != nil && h.Groups[one.text("groupId")]
 		case change["remove"] == true:
 			mutation = "memberRemove"
 		case change["removeFromApplication"] == true:
@@ -281,10 +299,10 @@ func applyChanges(s *step) {
 			continue
 		}
 		one.run(rules[mutation])
-		one.refuseIf(one.refusals == nil && gainedEitherWay(before, s.state, s.a.ID, s.actor), "ESCALATION")
+		one.refuseIf(one.refusals == nil && gainedAtAnyTime(before, s.state, s.a.ID, s.actor), "ESCALATION")
 		if one.refusals != nil {
 			// A reader is told that the member is missing, and a later change that meets the lapse ends the whole run.
-			one.refuseIf(h == nil && change["email"] == nil && mayRead, "NOT_FOUND")
+			one.refuseIf(mayRead && ((h == nil && change["email"] == nil) || (change["groupId"] != nil && s.a.Groups[one.text("groupId")] == nil)), "NOT_FOUND")
 			lapse := s.withheld(s.a, "any write")
 			one.refuseIf(lapse != "", lapse)
 			s.refusals = one.refusals
@@ -295,10 +313,13 @@ func applyChanges(s *step) {
 
 func invite(s *step) {
 	s.needs("account:create:users")
-	s.assign(s.text("roleId"), "ACCOUNT")
+	end := s.endGiven(never)
+	s.stopIf(s.text("roleId") == "" && end != never, "BAD_INPUT")
+	s.assign(s.text("roleId"), "ACCOUNT", end)
 	id, _ := s.invitee()
 	s.stopIf(s.a.Holders[id] != nil, "CONFLICT")
 	s.join(id, s.text("roleId"))
+	s.a.Holders[id].setEnd(ownRole, end)
 }
 
 func removeMember(s *step) {
@@ -324,7 +345,11 @@ func updateRole(s *step) {
 	r := s.role(s.text("roleId"))
 	s.stopIf(r.Type == "OWNER" || r.Key != "" || (r.Type == "ADMIN" && s.actor != s.a.Owner), "PROTECTED")
 	slugs := s.givenSlugs(r.Scope)
-	s.refuseIf(r.Scope == "ACCOUNT" && !subset(slugs, slices.Concat(r.Slugs, s.mine())), "ESCALATION")
+	mine := s.mine()
+	if slices.ContainsFunc(s.a.roleHolders(), func(h *holder) bool { return h.Role == s.text("roleId") }) {
+		mine = s.mineUntil(never, "")
+	}
+	s.refuseIf(r.Scope == "ACCOUNT" && !subset(slugs, slices.Concat(r.Slugs, mine)), "ESCALATION")
 	for _, slug := range r.Slugs {
 		if s.in["includeHidden"] != true && (strings.HasSuffix(slug, ":settings") || strings.HasSuffix(slug, ":sub_accounts")) {
 			slugs = append(slices.Clone(slugs), slug)
@@ -345,16 +370,21 @@ func deleteRole(s *step) {
 		s.stopIf(next == old, "BAD_INPUT")
 	}
 	var replace []func()
-	for _, h := range s.a.Holders {
+	for _, h := range s.a.roleHolders() {
 		if h.Role == old {
-			replace = append(replace, func() { h.Role = next })
+			replace = append(replace, func() {
+				if h.Role = next; next == "" {
+					delete(h.Ends, ownRole)
+				}
+			})
 		}
 		for app, held := range h.Apps {
 			if held == old {
-				s.refuseIf(h.IsKey && !subset(s.a.slugs(next), s.a.granted(s.actor, app)), "ESCALATION")
+				s.refuseIf(h.IsKey && !subset(s.a.slugs(next), s.mineUntil(never, app)), "ESCALATION")
 				replace = append(replace, func() {
 					if h.Apps[app] = next; next == "" {
 						delete(h.Apps, app)
+						delete(h.Ends, app)
 					}
 				})
 			}
@@ -363,7 +393,7 @@ func deleteRole(s *step) {
 	if replace != nil {
 		s.stopIf(next == "" && !outright, "CONFLICT")
 		s.needs("account:update:users")
-		s.assign(next, scope)
+		s.assign(next, scope, never)
 	}
 	for _, one := range replace {
 		one()
@@ -373,6 +403,7 @@ func deleteRole(s *step) {
 
 func addToApplication(s *step) {
 	s.needs("app:create:users", "account:update:users")
+	end := s.endGiven(never)
 	id, known := s.invitee()
 	if !known {
 		s.needs("app:create:users", "account:create:users")
@@ -384,31 +415,33 @@ func addToApplication(s *step) {
 		}
 	}
 	s.stopIf(roleID == "", "BAD_INPUT")
-	s.assign(roleID, "APPLICATION")
+	s.assign(roleID, "APPLICATION", end)
 	if s.a.Holders[id] == nil {
 		s.join(id, "")
 	}
 	s.refuseIf(id == s.a.Owner && s.actor != id, "PROTECTED")
 	s.refuseIf(s.a.Holders[id].Apps[s.app()] != "", "CONFLICT")
 	s.a.Holders[id].Apps[s.app()] = roleID
+	s.a.Holders[id].setEnd(s.app(), end)
 }
 
 func seated(s *step) *holder {
 	h := s.target()
 	s.refuseIf(s.text("userId") == s.a.Owner && s.actor != s.a.Owner, "PROTECTED")
-	s.stopIf(h.Apps[s.app()] == "", "NOT_FOUND")
+	s.stopIf(!s.a.isIn(h, s.app()), "NOT_FOUND")
+	s.stopIf(h.Apps[s.app()] == "", "CONFLICT")
 	return h
 }
 
 func createKey(s *step) {
 	s.needs("account:update:settings")
-	s.assign(s.text("roleId"), "ACCOUNT")
+	s.assign(s.text("roleId"), "ACCOUNT", never)
 	key := newHolder(s.text("roleId"))
 	key.IsKey, key.Creators = true, append(slices.Clone(s.a.Holders[s.actor].Creators), s.actor)
 	for _, given := range s.in["applicationRoles"].([]Vars) {
 		app, roleID := given["applicationId"].(string), given["roleId"].(string)
 		s.stopIf(!s.a.Apps[app], "NOT_FOUND")
-		s.refuseIf(!subset(s.roleOf(roleID, "APPLICATION").Slugs, s.a.granted(s.actor, app)), "ESCALATION")
+		s.refuseIf(!subset(s.roleOf(roleID, "APPLICATION").Slugs, s.mineUntil(never, app)), "ESCALATION")
 		key.Apps[app] = roleID
 	}
 	s.a.Holders[s.created] = key
@@ -450,5 +483,6 @@ func transferOwner(s *step) {
 			a.Holders[heir] = newHolder("")
 		}
 		a.Owner, a.Holders[heir].Role, a.Holders[heir].Suspended = heir, a.roleOfType("OWNER"), false
+		delete(a.Holders[heir].Ends, ownRole)
 	}
 }

@@ -14,9 +14,9 @@ import (
 	. "tenantry/test/harness"
 )
 
-// The clock stands at now, so an end date fixes an account's state.
+// The clock stays near epoch, so an end date fixes an account's state.
 var (
-	now         = time.Date(2031, 6, 15, 0, 0, 0, 0, time.UTC)
+	epoch       = time.Date(2031, 6, 15, 0, 0, 0, 0, time.UTC)
 	statusAfter = map[string]string{"": "ACTIVE", "2031-06-14T00:00:00Z": "GRACE_PERIOD", "2031-01-01T00:00:00Z": "EXPIRED"}
 )
 
@@ -37,15 +37,20 @@ var script = []struct {
 	{4, "subAccountCreate { id }", "accountId name"},
 	{2, "subAccountUpdate { id name }", "accountId subAccountId name"},
 	{1, "subAccountDelete", "accountId subAccountId"},
-	{14, "memberInvite { id: userId }", "accountId email firstName lastName roleId?"},
+	{14, "memberInvite { id: userId }", "accountId email firstName lastName roleId? end"},
 	{4, "memberImport { invited }", "accountId outsider roleId?"},
 	{10, "membersApply { removed }", "accountId changes"},
-	{12, "memberUpdate { accountId }", "accountId userId roleId"},
+	{12, "memberUpdate { accountId }", "accountId userId roleId? end"},
 	{4, "memberSuspend { accountId }", "accountId userId"},
 	{7, "memberRestore { accountId }", "accountId userId"},
 	{4, "memberRemove", "accountId userId everywhere"},
 	{2, "memberCredentialsRevoke", "accountId userId"},
 	{1, "memberResendInvitation { accountId }", "accountId userId"},
+	{6, "groupCreate { id }", "accountId name roleId? applicationRoles"},
+	{10, "groupUpdate { id name }", "accountId groupId name? roleId? applicationRoles?"},
+	{2, "groupDelete", "accountId groupId"},
+	{14, "groupMembersAdd { id }", "accountId groupId userIds end"},
+	{4, "groupMembersRemove { id }", "accountId groupId userIds"},
 	{10, "roleCreate { id }", "accountId scope name permissions"},
 	{12, "roleUpdate { id name }", "accountId anyRole permissions includeHidden"},
 	{3, "roleDuplicate { id }", "accountId anyRole name"},
@@ -54,8 +59,8 @@ var script = []struct {
 	{1, "applicationUpdate { id accountId }", "accountId applicationId name"},
 	{2, "applicationSetDefault { id accountId }", "accountId applicationId"},
 	{2, "applicationDelete", "accountId applicationId deleteResources"},
-	{14, "applicationMemberAdd { id: userId accountId }", "accountId applicationId email firstName lastName applicationRole?"},
-	{10, "applicationMemberUpdate { accountId }", "accountId applicationId userId applicationRole"},
+	{14, "applicationMemberAdd { id: userId accountId }", "accountId applicationId email firstName lastName applicationRole? end"},
+	{10, "applicationMemberUpdate { accountId }", "accountId applicationId userId applicationRole end"},
 	{4, "applicationMemberRemove", "accountId applicationId userId"},
 	{8, "resourceCreate { id application { accountId } }", "accountId applicationId? scope kind name"},
 	{4, "resourceUpdate { id application { accountId } }", "accountId applicationId? scope kind resourceId name"},
@@ -160,6 +165,13 @@ func (d dice) input(names string) Vars {
 		switch {
 		case optional && d.IntN(3) == 0:
 		case d.peopleInput(name, in):
+		case name == "end":
+			switch choice := d.IntN(12); {
+			case choice == 0:
+				in["roleExpiresAt"] = nil
+			case choice < 7:
+				in["roleExpiresAt"] = instant(d.Now + max(d.IntN(horizon+1), d.IntN(horizon+1)))
+			}
 		case name == "anyRole":
 			in["roleId"] = d.role(scope)
 		case name == "applicationRole":
@@ -196,6 +208,10 @@ func (d dice) value(name, scope string) any {
 		})
 	case "userId", "apiKeyId":
 		return d.holder(name == "apiKeyId")
+	case "userIds":
+		return []string{d.holder(false), d.holder(false), d.holder(d.IntN(8) == 0)}[:1+d.IntN(3)]
+	case "groupId":
+		return d.id(func(a *account) []string { return keys(a.Groups) })
 	case "roleId":
 		return d.role("ACCOUNT")
 	case "replacementRoleId":
@@ -211,7 +227,7 @@ func (d dice) value(name, scope string) any {
 	case "changes":
 		var changes []Vars
 		for range 1 + d.IntN(3) {
-			change := d.input(d.oneOf("userId roleId", "userId suspended", "userId remove", "userId applicationId removeFromApplication", "outsider firstName roleId?"))
+			change := d.input(d.oneOf("userId roleId", "userId suspended", "userId remove", "userId groupId", "userId applicationId removeFromApplication", "outsider firstName roleId?"))
 			if len(changes) == 0 || change["email"] == nil { // the model can learn the id of only one newcomer
 				changes = append(changes, change)
 			}

@@ -13,6 +13,7 @@ const masterKey = "account:manage:applications"
 
 // state is all that the model knows. Its fields are exported so that JSON can copy it.
 type state struct {
+	Now             int
 	OperatorIsStaff bool
 	Accounts        map[string]*account
 	// Emails holds every known person's address, by id.
@@ -29,6 +30,7 @@ type account struct {
 	Apps                    map[string]bool
 	Roles                   map[string]*role
 	Holders                 map[string]*holder // members and keys
+	Groups                  map[string]*group
 	RevokedKeys             map[string]bool
 	// Former holds whoever has left or been removed.
 	Former map[string]bool
@@ -57,6 +59,8 @@ type role struct {
 type holder struct {
 	Role      string
 	Apps      map[string]string
+	Groups    map[string]bool
+	Ends      map[string]int
 	Suspended bool
 	Pending   bool
 	IsKey     bool
@@ -157,11 +161,15 @@ func (a *account) granted(who, app string) []string {
 		return nil
 	case who == a.Owner:
 		return allSlugs
-	case slices.Contains(a.slugs(h.Role), masterKey):
-		return slices.Concat(a.slugs(h.Role), withPrefix(allSlugs, "app:"))
-	default:
-		return slices.Concat(a.slugs(h.Role), a.slugs(h.Apps[app]))
 	}
+	var slugs []string
+	for _, each := range a.withGroups(h) {
+		slugs = slices.Concat(slugs, a.slugs(each.Role), a.slugs(each.Apps[app]))
+	}
+	if slices.Contains(slugs, masterKey) {
+		return slices.Concat(slugs, withPrefix(allSlugs, "app:"))
+	}
+	return slugs
 }
 
 // withheld returns the code with which an account's state or plan refuses a slug, or "".

@@ -107,15 +107,18 @@ func (s *step) roleOf(id, scope string) *role {
 	return s.a.Roles[id]
 }
 
-// assign checks giving a role to a person. No role at all is always allowed.
-func (s *step) assign(id, scope string) {
+// assign checks giving a role to a person until an end. No role at all is always allowed.
+func (s *step) assign(id, scope string, until int) { s.assignIn(s.app(), id, scope, until) }
+
+func (s *step) assignIn(app, id, scope string, until int) {
 	if id == "" {
 		return
 	}
 	r := s.roleOf(id, scope)
 	s.stopIf(r.Type == "OWNER", "PROTECTED")
-	givesAny := scope == "APPLICATION" && slices.Contains(s.mine(), "account:update:users")
-	s.refuseIf(!givesAny && !subset(r.Slugs, s.mine()), "ESCALATION")
+	mine := s.mineUntil(until, app)
+	givesAny := scope == "APPLICATION" && slices.Contains(mine, "account:update:users")
+	s.refuseIf(!givesAny && !subset(r.Slugs, mine), "ESCALATION")
 }
 
 func (s *step) target() *holder {
@@ -151,7 +154,9 @@ func (s *step) join(id, roleID string) {
 	s.a.Holders[id].Pending = true
 }
 
-func newHolder(roleID string) *holder { return &holder{Role: roleID, Apps: map[string]string{}} }
+func newHolder(roleID string) *holder {
+	return &holder{Role: roleID, Apps: map[string]string{}, Groups: map[string]bool{}, Ends: map[string]int{}}
+}
 
 func (s *step) addRole(scope string, slugs []string) {
 	s.refuseIf(scope == "ACCOUNT" && !subset(slugs, s.mine()), "ESCALATION")

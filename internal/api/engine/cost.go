@@ -16,7 +16,8 @@ const assumedLength = 10
 // assumedLengths overrides it, by Type.field. Introspection is charged about what this schema really returns.
 var assumedLengths = map[string]int{
 	"Query.permissions": 100, "Query.eventTypes": 100, "AuditEvent.changes": 3, "ImportRow.changes": 3, "Account.myApplications": 50,
-	"__Schema.types": 150, "__Schema.directives": 20, "__Directive.args": 2, "__Field.args": 2,
+	"Member.rolesByGroup": 5,
+	"__Schema.types":      150, "__Schema.directives": 20, "__Directive.args": 2, "__Field.args": 2,
 	"__Type.fields": 6, "__Type.inputFields": 2, "__Type.enumValues": 2, "__Type.interfaces": 1, "__Type.possibleTypes": 1,
 }
 

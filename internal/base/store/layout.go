@@ -18,7 +18,7 @@ import (
 
 // Entity is an entity that Rows can write. Each has a line in layouts.
 type Entity interface {
-	ent.User | ent.Membership | ent.ApplicationMembership | ent.AuditEvent | ent.PlatformEvent |
+	ent.User | ent.Membership | ent.ApplicationMembership | ent.GroupMembership | ent.AuditEvent | ent.PlatformEvent |
 		ent.WebhookDelivery | ent.WaitingJob | ent.RateWindow
 }
 
@@ -26,6 +26,7 @@ var layouts = []*layout{
 	newLayout[ent.User](migrate.UsersTable),
 	newLayout[ent.Membership](migrate.MembershipsTable),
 	newLayout[ent.ApplicationMembership](migrate.ApplicationMembershipsTable),
+	newLayout[ent.GroupMembership](migrate.GroupMembershipsTable),
 	newLayout[ent.AuditEvent](migrate.AuditEventsTable),
 	newLayout[ent.PlatformEvent](migrate.PlatformEventsTable),
 	newLayout[ent.WebhookDelivery](migrate.WebhookDeliveriesTable),

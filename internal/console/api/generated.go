@@ -18,6 +18,10 @@ type Access struct {
 	// "My role": the account role, or the role in the application. For the Owner it is the Owner role in
 	// both.
 	Role RoleName `json:"role"`
+	// When that role ends, if it does.
+	RoleExpiresAt time.Time `json:"roleExpiresAt"`
+	// The further roles that the caller's groups give them here.
+	RolesByGroup []RoleByGroup `json:"rolesByGroup"`
 	// What the account's state withholds from everyone in it.
 	Restriction Restriction `json:"restriction"`
 	// The slugs of this scope that are in force now, the account's state and plan considered.
@@ -32,6 +36,12 @@ type Access struct {
 
 // GetRole returns Access.Role, and is useful for accessing the field via an interface.
 func (v *Access) GetRole() RoleName { return v.Role }
+
+// GetRoleExpiresAt returns Access.RoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *Access) GetRoleExpiresAt() time.Time { return v.RoleExpiresAt }
+
+// GetRolesByGroup returns Access.RolesByGroup, and is useful for accessing the field via an interface.
+func (v *Access) GetRolesByGroup() []RoleByGroup { return v.RolesByGroup }
 
 // GetRestriction returns Access.Restriction, and is useful for accessing the field via an interface.
 func (v *Access) GetRestriction() Restriction { return v.Restriction }
@@ -228,6 +238,30 @@ func (v *AddApplicationMemberResponse) GetApplicationMemberAdd() AddApplicationM
 	return v.ApplicationMemberAdd
 }
 
+// AddToGroupGroupMembersAddGroup includes the requested fields of the GraphQL type Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type AddToGroupGroupMembersAddGroup struct {
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+}
+
+// GetName returns AddToGroupGroupMembersAddGroup.Name, and is useful for accessing the field via an interface.
+func (v *AddToGroupGroupMembersAddGroup) GetName() string { return v.Name }
+
+// AddToGroupResponse is returned by AddToGroup on success.
+type AddToGroupResponse struct {
+	// Puts members in a group: all of them or none. Whoever is in it already stays. Needs `account:update:users`, and counts
+	// as assigning the group's roles.
+	GroupMembersAdd AddToGroupGroupMembersAddGroup `json:"groupMembersAdd"`
+}
+
+// GetGroupMembersAdd returns AddToGroupResponse.GroupMembersAdd, and is useful for accessing the field via an interface.
+func (v *AddToGroupResponse) GetGroupMembersAdd() AddToGroupGroupMembersAddGroup {
+	return v.GroupMembersAdd
+}
+
 // The new key's name, roles and expiry.
 type ApiKeyCreateInput struct {
 	// The account.
@@ -347,12 +381,24 @@ func (v *ApplicationInput) GetApplicationId() string { return v.ApplicationId }
 // A person in one account, or in one of its applications.
 type ApplicationMember struct {
 	Person `json:"-"`
-	// The role in the application that this member was listed or changed in. Null elsewhere.
+	// Their own role in the application that they were listed or changed in. Null elsewhere, or if only a group gives them one.
 	ApplicationRole RoleName `json:"applicationRole"`
+	// When that role ends, if it does.
+	ApplicationRoleExpiresAt time.Time `json:"applicationRoleExpiresAt"`
+	// The roles that those groups give them, wherever `role` and `applicationRoles` would show their own.
+	RolesByGroup []RoleByGroup `json:"rolesByGroup"`
 }
 
 // GetApplicationRole returns ApplicationMember.ApplicationRole, and is useful for accessing the field via an interface.
 func (v *ApplicationMember) GetApplicationRole() RoleName { return v.ApplicationRole }
+
+// GetApplicationRoleExpiresAt returns ApplicationMember.ApplicationRoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *ApplicationMember) GetApplicationRoleExpiresAt() time.Time {
+	return v.ApplicationRoleExpiresAt
+}
+
+// GetRolesByGroup returns ApplicationMember.RolesByGroup, and is useful for accessing the field via an interface.
+func (v *ApplicationMember) GetRolesByGroup() []RoleByGroup { return v.RolesByGroup }
 
 // GetUserId returns ApplicationMember.UserId, and is useful for accessing the field via an interface.
 func (v *ApplicationMember) GetUserId() string { return v.Person.UserId }
@@ -406,6 +452,10 @@ func (v *ApplicationMember) UnmarshalJSON(b []byte) error {
 type __premarshalApplicationMember struct {
 	ApplicationRole RoleName `json:"applicationRole"`
 
+	ApplicationRoleExpiresAt time.Time `json:"applicationRoleExpiresAt"`
+
+	RolesByGroup []RoleByGroup `json:"rolesByGroup"`
+
 	UserId string `json:"userId"`
 
 	Email string `json:"email"`
@@ -435,6 +485,8 @@ func (v *ApplicationMember) __premarshalJSON() (*__premarshalApplicationMember, 
 	var retval __premarshalApplicationMember
 
 	retval.ApplicationRole = v.ApplicationRole
+	retval.ApplicationRoleExpiresAt = v.ApplicationRoleExpiresAt
+	retval.RolesByGroup = v.RolesByGroup
 	retval.UserId = v.Person.UserId
 	retval.Email = v.Person.Email
 	retval.FirstName = v.Person.FirstName
@@ -458,6 +510,8 @@ type ApplicationMemberAddInput struct {
 	RoleId string `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey string `json:"roleKey,omitempty"`
+	// When that role ends. Never when omitted.
+	RoleExpiresAt *time.Time `json:"roleExpiresAt,omitempty"`
 	// Their first name. Used only if they are new to the account.
 	FirstName string `json:"firstName"`
 	// Their last name. Used only if they are new to the account.
@@ -486,6 +540,9 @@ func (v *ApplicationMemberAddInput) GetRoleId() string { return v.RoleId }
 
 // GetRoleKey returns ApplicationMemberAddInput.RoleKey, and is useful for accessing the field via an interface.
 func (v *ApplicationMemberAddInput) GetRoleKey() string { return v.RoleKey }
+
+// GetRoleExpiresAt returns ApplicationMemberAddInput.RoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *ApplicationMemberAddInput) GetRoleExpiresAt() *time.Time { return v.RoleExpiresAt }
 
 // GetFirstName returns ApplicationMemberAddInput.FirstName, and is useful for accessing the field via an interface.
 func (v *ApplicationMemberAddInput) GetFirstName() string { return v.FirstName }
@@ -554,10 +611,12 @@ type ApplicationMemberUpdateInput struct {
 	ApplicationId string `json:"applicationId"`
 	// The person.
 	UserId string `json:"userId"`
-	// Their new application role. Give this or `roleKey`.
+	// Their new application role. Give this or `roleKey`, unless only the end changes.
 	RoleId string `json:"roleId"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey string `json:"roleKey,omitempty"`
+	// When the role ends, or null for never. When omitted the end stays, even with another role.
+	RoleExpiresAt *time.Time `json:"roleExpiresAt"`
 }
 
 // GetAccountId returns ApplicationMemberUpdateInput.AccountId, and is useful for accessing the field via an interface.
@@ -574,6 +633,9 @@ func (v *ApplicationMemberUpdateInput) GetRoleId() string { return v.RoleId }
 
 // GetRoleKey returns ApplicationMemberUpdateInput.RoleKey, and is useful for accessing the field via an interface.
 func (v *ApplicationMemberUpdateInput) GetRoleKey() string { return v.RoleKey }
+
+// GetRoleExpiresAt returns ApplicationMemberUpdateInput.RoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *ApplicationMemberUpdateInput) GetRoleExpiresAt() *time.Time { return v.RoleExpiresAt }
 
 // ApplicationName includes the GraphQL fields of Application requested by the fragment ApplicationName.
 // The GraphQL type's documentation follows.
@@ -628,6 +690,8 @@ type ApplicationRole struct {
 	Application ApplicationName `json:"application"`
 	// The role there.
 	Role RoleName `json:"role"`
+	// When it ends, if it does.
+	ExpiresAt time.Time `json:"expiresAt"`
 }
 
 // GetApplication returns ApplicationRole.Application, and is useful for accessing the field via an interface.
@@ -635,6 +699,9 @@ func (v *ApplicationRole) GetApplication() ApplicationName { return v.Applicatio
 
 // GetRole returns ApplicationRole.Role, and is useful for accessing the field via an interface.
 func (v *ApplicationRole) GetRole() RoleName { return v.Role }
+
+// GetExpiresAt returns ApplicationRole.ExpiresAt, and is useful for accessing the field via an interface.
+func (v *ApplicationRole) GetExpiresAt() time.Time { return v.ExpiresAt }
 
 // A role in one application.
 type ApplicationRoleInput struct {
@@ -664,14 +731,14 @@ type ApplicationRow struct {
 	// When it was created.
 	CreatedAt time.Time `json:"createdAt"`
 	// The caller's own access to this application. Needs an active membership of the account.
-	Access ApplicationRowAccess `json:"access"`
+	Access Access `json:"access"`
 }
 
 // GetCreatedAt returns ApplicationRow.CreatedAt, and is useful for accessing the field via an interface.
 func (v *ApplicationRow) GetCreatedAt() time.Time { return v.CreatedAt }
 
 // GetAccess returns ApplicationRow.Access, and is useful for accessing the field via an interface.
-func (v *ApplicationRow) GetAccess() ApplicationRowAccess { return v.Access }
+func (v *ApplicationRow) GetAccess() Access { return v.Access }
 
 // GetId returns ApplicationRow.Id, and is useful for accessing the field via an interface.
 func (v *ApplicationRow) GetId() string { return v.ApplicationName.Id }
@@ -710,7 +777,7 @@ func (v *ApplicationRow) UnmarshalJSON(b []byte) error {
 type __premarshalApplicationRow struct {
 	CreatedAt time.Time `json:"createdAt"`
 
-	Access ApplicationRowAccess `json:"access"`
+	Access Access `json:"access"`
 
 	Id string `json:"id"`
 
@@ -737,36 +804,6 @@ func (v *ApplicationRow) __premarshalJSON() (*__premarshalApplicationRow, error)
 	retval.IsDefault = v.ApplicationName.IsDefault
 	return &retval, nil
 }
-
-// ApplicationRowAccess includes the requested fields of the GraphQL type Access.
-// The GraphQL type's documentation follows.
-//
-// What the caller may do in an account or in one application.
-type ApplicationRowAccess struct {
-	// "My role": the account role, or the role in the application. For the Owner it is the Owner role in
-	// both.
-	Role ApplicationRowAccessRole `json:"role"`
-	// The sidebar items and tabs to show.
-	Navigation []NavigationItem `json:"navigation"`
-}
-
-// GetRole returns ApplicationRowAccess.Role, and is useful for accessing the field via an interface.
-func (v *ApplicationRowAccess) GetRole() ApplicationRowAccessRole { return v.Role }
-
-// GetNavigation returns ApplicationRowAccess.Navigation, and is useful for accessing the field via an interface.
-func (v *ApplicationRowAccess) GetNavigation() []NavigationItem { return v.Navigation }
-
-// ApplicationRowAccessRole includes the requested fields of the GraphQL type Role.
-// The GraphQL type's documentation follows.
-//
-// A named set of permissions of one scope.
-type ApplicationRowAccessRole struct {
-	// Its name, unique per account and scope whatever the letter case, except that an older role may have a managed one's.
-	Name string `json:"name"`
-}
-
-// GetName returns ApplicationRowAccessRole.Name, and is useful for accessing the field via an interface.
-func (v *ApplicationRowAccessRole) GetName() string { return v.Name }
 
 // The application, and its new name.
 type ApplicationUpdateInput struct {
@@ -1476,6 +1513,32 @@ func (v *CreateCustomerResponse) GetAccountImport() CreateCustomerAccountImportA
 	return v.AccountImport
 }
 
+// CreateGroupGroupCreateGroup includes the requested fields of the GraphQL type Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type CreateGroupGroupCreateGroup struct {
+	// The group id.
+	Id string `json:"id"`
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+}
+
+// GetId returns CreateGroupGroupCreateGroup.Id, and is useful for accessing the field via an interface.
+func (v *CreateGroupGroupCreateGroup) GetId() string { return v.Id }
+
+// GetName returns CreateGroupGroupCreateGroup.Name, and is useful for accessing the field via an interface.
+func (v *CreateGroupGroupCreateGroup) GetName() string { return v.Name }
+
+// CreateGroupResponse is returned by CreateGroup on success.
+type CreateGroupResponse struct {
+	// Creates a group with no members. Needs `account:update:users`, and counts as assigning its roles.
+	GroupCreate CreateGroupGroupCreateGroup `json:"groupCreate"`
+}
+
+// GetGroupCreate returns CreateGroupResponse.GroupCreate, and is useful for accessing the field via an interface.
+func (v *CreateGroupResponse) GetGroupCreate() CreateGroupGroupCreateGroup { return v.GroupCreate }
+
 // CreateKeyApiKeyCreateCreatedApiKey includes the requested fields of the GraphQL type CreatedApiKey.
 // The GraphQL type's documentation follows.
 //
@@ -1890,6 +1953,8 @@ type Decision struct {
 	Explanation string `json:"explanation"`
 	// The role that granted it. Null on a refusal.
 	Role DecisionRole `json:"role"`
+	// The group that has that role, unless it is their own.
+	Group DecisionGroup `json:"group"`
 }
 
 // GetAllowed returns Decision.Allowed, and is useful for accessing the field via an interface.
@@ -1903,6 +1968,21 @@ func (v *Decision) GetExplanation() string { return v.Explanation }
 
 // GetRole returns Decision.Role, and is useful for accessing the field via an interface.
 func (v *Decision) GetRole() DecisionRole { return v.Role }
+
+// GetGroup returns Decision.Group, and is useful for accessing the field via an interface.
+func (v *Decision) GetGroup() DecisionGroup { return v.Group }
+
+// DecisionGroup includes the requested fields of the GraphQL type Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type DecisionGroup struct {
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+}
+
+// GetName returns DecisionGroup.Name, and is useful for accessing the field via an interface.
+func (v *DecisionGroup) GetName() string { return v.Name }
 
 // DecisionRole includes the requested fields of the GraphQL type Role.
 // The GraphQL type's documentation follows.
@@ -1933,6 +2013,15 @@ type DeleteApplicationResponse struct {
 
 // GetApplicationDelete returns DeleteApplicationResponse.ApplicationDelete, and is useful for accessing the field via an interface.
 func (v *DeleteApplicationResponse) GetApplicationDelete() string { return v.ApplicationDelete }
+
+// DeleteGroupResponse is returned by DeleteGroup on success.
+type DeleteGroupResponse struct {
+	// Deletes a group, and returns its id. Its members keep their own roles. Needs `account:update:users`.
+	GroupDelete string `json:"groupDelete"`
+}
+
+// GetGroupDelete returns DeleteGroupResponse.GroupDelete, and is useful for accessing the field via an interface.
+func (v *DeleteGroupResponse) GetGroupDelete() string { return v.GroupDelete }
 
 // DeletePlatformWebhookResponse is returned by DeletePlatformWebhook on success.
 type DeletePlatformWebhookResponse struct {
@@ -2434,6 +2523,48 @@ type GetCustomerResponse struct {
 // GetAccount returns GetCustomerResponse.Account, and is useful for accessing the field via an interface.
 func (v *GetCustomerResponse) GetAccount() Customer { return v.Account }
 
+// GetGroupAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type GetGroupAccount struct {
+	// One group. Needs `account:read:users`.
+	Group Group `json:"group"`
+}
+
+// GetGroup returns GetGroupAccount.Group, and is useful for accessing the field via an interface.
+func (v *GetGroupAccount) GetGroup() Group { return v.Group }
+
+// GetGroupMemberAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type GetGroupMemberAccount struct {
+	// One member. Needs `account:read:users`.
+	Member GroupMember `json:"member"`
+}
+
+// GetMember returns GetGroupMemberAccount.Member, and is useful for accessing the field via an interface.
+func (v *GetGroupMemberAccount) GetMember() GroupMember { return v.Member }
+
+// GetGroupMemberResponse is returned by GetGroupMember on success.
+type GetGroupMemberResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account GetGroupMemberAccount `json:"account"`
+}
+
+// GetAccount returns GetGroupMemberResponse.Account, and is useful for accessing the field via an interface.
+func (v *GetGroupMemberResponse) GetAccount() GetGroupMemberAccount { return v.Account }
+
+// GetGroupResponse is returned by GetGroup on success.
+type GetGroupResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account GetGroupAccount `json:"account"`
+}
+
+// GetAccount returns GetGroupResponse.Account, and is useful for accessing the field via an interface.
+func (v *GetGroupResponse) GetAccount() GetGroupAccount { return v.Account }
+
 // GetMemberAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
 //
@@ -2678,6 +2809,289 @@ func (v *GrantableRole) __premarshalJSON() (*__premarshalGrantableRole, error) {
 	return &retval, nil
 }
 
+// Group includes the GraphQL fields of Group requested by the fragment Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type Group struct {
+	// The group id.
+	Id string `json:"id"`
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+	// How many people are in it. Needs `account:read:users`.
+	MemberCount int `json:"memberCount"`
+	// Its account role. Needs `account:read:users`.
+	Role RoleName `json:"role"`
+	// Its application roles. Needs `account:read:users`.
+	ApplicationRoles []ApplicationRole `json:"applicationRoles"`
+}
+
+// GetId returns Group.Id, and is useful for accessing the field via an interface.
+func (v *Group) GetId() string { return v.Id }
+
+// GetName returns Group.Name, and is useful for accessing the field via an interface.
+func (v *Group) GetName() string { return v.Name }
+
+// GetMemberCount returns Group.MemberCount, and is useful for accessing the field via an interface.
+func (v *Group) GetMemberCount() int { return v.MemberCount }
+
+// GetRole returns Group.Role, and is useful for accessing the field via an interface.
+func (v *Group) GetRole() RoleName { return v.Role }
+
+// GetApplicationRoles returns Group.ApplicationRoles, and is useful for accessing the field via an interface.
+func (v *Group) GetApplicationRoles() []ApplicationRole { return v.ApplicationRoles }
+
+// A new group.
+type GroupCreateInput struct {
+	// The account.
+	AccountId string `json:"accountId"`
+	// Its name.
+	Name string `json:"name"`
+	// Its account role, never the Owner role. None when omitted.
+	RoleId string `json:"roleId,omitempty"`
+	// A managed role's key, in place of `roleId`.
+	RoleKey string `json:"roleKey,omitempty"`
+	// Its roles in applications, one in each and at most 2,000.
+	ApplicationRoles []ApplicationRoleInput `json:"applicationRoles"`
+	// A name by which later steps of this request can refer to the group, as `ref:NAME`.
+	Ref string `json:"ref,omitempty"`
+}
+
+// GetAccountId returns GroupCreateInput.AccountId, and is useful for accessing the field via an interface.
+func (v *GroupCreateInput) GetAccountId() string { return v.AccountId }
+
+// GetName returns GroupCreateInput.Name, and is useful for accessing the field via an interface.
+func (v *GroupCreateInput) GetName() string { return v.Name }
+
+// GetRoleId returns GroupCreateInput.RoleId, and is useful for accessing the field via an interface.
+func (v *GroupCreateInput) GetRoleId() string { return v.RoleId }
+
+// GetRoleKey returns GroupCreateInput.RoleKey, and is useful for accessing the field via an interface.
+func (v *GroupCreateInput) GetRoleKey() string { return v.RoleKey }
+
+// GetApplicationRoles returns GroupCreateInput.ApplicationRoles, and is useful for accessing the field via an interface.
+func (v *GroupCreateInput) GetApplicationRoles() []ApplicationRoleInput { return v.ApplicationRoles }
+
+// GetRef returns GroupCreateInput.Ref, and is useful for accessing the field via an interface.
+func (v *GroupCreateInput) GetRef() string { return v.Ref }
+
+// GroupMember includes the GraphQL fields of Member requested by the fragment GroupMember.
+// The GraphQL type's documentation follows.
+//
+// A person in one account, or in one of its applications.
+type GroupMember struct {
+	Person `json:"-"`
+	// The groups that they are in, by name. Needs `account:read:users`.
+	Groups []GroupName `json:"groups"`
+	// When their time in a group ends, if they are in it and it does. Needs `account:read:users`.
+	GroupExpiresAt time.Time `json:"groupExpiresAt"`
+}
+
+// GetGroups returns GroupMember.Groups, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetGroups() []GroupName { return v.Groups }
+
+// GetGroupExpiresAt returns GroupMember.GroupExpiresAt, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetGroupExpiresAt() time.Time { return v.GroupExpiresAt }
+
+// GetUserId returns GroupMember.UserId, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetUserId() string { return v.Person.UserId }
+
+// GetEmail returns GroupMember.Email, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetEmail() string { return v.Person.Email }
+
+// GetFirstName returns GroupMember.FirstName, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetFirstName() string { return v.Person.FirstName }
+
+// GetLastName returns GroupMember.LastName, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetLastName() string { return v.Person.LastName }
+
+// GetStatus returns GroupMember.Status, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetStatus() MemberStatus { return v.Person.Status }
+
+// GetJoinedAt returns GroupMember.JoinedAt, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetJoinedAt() time.Time { return v.Person.JoinedAt }
+
+// GetInvitationBounced returns GroupMember.InvitationBounced, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetInvitationBounced() bool { return v.Person.InvitationBounced }
+
+// GetActions returns GroupMember.Actions, and is useful for accessing the field via an interface.
+func (v *GroupMember) GetActions() []MemberAction { return v.Person.Actions }
+
+func (v *GroupMember) UnmarshalJSON(b []byte) error {
+
+	if string(b) == "null" {
+		return nil
+	}
+
+	var firstPass struct {
+		*GroupMember
+		graphql.NoUnmarshalJSON
+	}
+	firstPass.GroupMember = v
+
+	err := json.Unmarshal(b, &firstPass)
+	if err != nil {
+		return err
+	}
+
+	err = json.Unmarshal(
+		b, &v.Person)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+type __premarshalGroupMember struct {
+	Groups []GroupName `json:"groups"`
+
+	GroupExpiresAt time.Time `json:"groupExpiresAt"`
+
+	UserId string `json:"userId"`
+
+	Email string `json:"email"`
+
+	FirstName string `json:"firstName"`
+
+	LastName string `json:"lastName"`
+
+	Status MemberStatus `json:"status"`
+
+	JoinedAt time.Time `json:"joinedAt"`
+
+	InvitationBounced bool `json:"invitationBounced"`
+
+	Actions []MemberAction `json:"actions"`
+}
+
+func (v *GroupMember) MarshalJSON() ([]byte, error) {
+	premarshaled, err := v.__premarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(premarshaled)
+}
+
+func (v *GroupMember) __premarshalJSON() (*__premarshalGroupMember, error) {
+	var retval __premarshalGroupMember
+
+	retval.Groups = v.Groups
+	retval.GroupExpiresAt = v.GroupExpiresAt
+	retval.UserId = v.Person.UserId
+	retval.Email = v.Person.Email
+	retval.FirstName = v.Person.FirstName
+	retval.LastName = v.Person.LastName
+	retval.Status = v.Person.Status
+	retval.JoinedAt = v.Person.JoinedAt
+	retval.InvitationBounced = v.Person.InvitationBounced
+	retval.Actions = v.Person.Actions
+	return &retval, nil
+}
+
+// GroupMemberPage includes the requested fields of the GraphQL type MemberConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of members.
+type GroupMemberPage struct {
+	// The items.
+	Nodes []GroupMember `json:"nodes"`
+	// Where the page lies.
+	PageInfo PageInfo `json:"pageInfo"`
+	// How many items match, on all pages.
+	TotalCount int `json:"totalCount"`
+}
+
+// GetNodes returns GroupMemberPage.Nodes, and is useful for accessing the field via an interface.
+func (v *GroupMemberPage) GetNodes() []GroupMember { return v.Nodes }
+
+// GetPageInfo returns GroupMemberPage.PageInfo, and is useful for accessing the field via an interface.
+func (v *GroupMemberPage) GetPageInfo() PageInfo { return v.PageInfo }
+
+// GetTotalCount returns GroupMemberPage.TotalCount, and is useful for accessing the field via an interface.
+func (v *GroupMemberPage) GetTotalCount() int { return v.TotalCount }
+
+// People who are to join a group.
+type GroupMembersAddInput struct {
+	// The account.
+	AccountId string `json:"accountId"`
+	// The group.
+	GroupId string `json:"groupId"`
+	// At most 2,000 members of the account.
+	UserIds []string `json:"userIds"`
+	// When they leave it again, or null for never. When omitted, anyone who is in it keeps their end.
+	RoleExpiresAt *time.Time `json:"roleExpiresAt"`
+}
+
+// GetAccountId returns GroupMembersAddInput.AccountId, and is useful for accessing the field via an interface.
+func (v *GroupMembersAddInput) GetAccountId() string { return v.AccountId }
+
+// GetGroupId returns GroupMembersAddInput.GroupId, and is useful for accessing the field via an interface.
+func (v *GroupMembersAddInput) GetGroupId() string { return v.GroupId }
+
+// GetUserIds returns GroupMembersAddInput.UserIds, and is useful for accessing the field via an interface.
+func (v *GroupMembersAddInput) GetUserIds() []string { return v.UserIds }
+
+// GetRoleExpiresAt returns GroupMembersAddInput.RoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *GroupMembersAddInput) GetRoleExpiresAt() *time.Time { return v.RoleExpiresAt }
+
+// People who are to leave a group.
+type GroupMembersRemoveInput struct {
+	// The account.
+	AccountId string `json:"accountId"`
+	// The group.
+	GroupId string `json:"groupId"`
+	// At most 2,000 members of the account.
+	UserIds []string `json:"userIds"`
+}
+
+// GetAccountId returns GroupMembersRemoveInput.AccountId, and is useful for accessing the field via an interface.
+func (v *GroupMembersRemoveInput) GetAccountId() string { return v.AccountId }
+
+// GetGroupId returns GroupMembersRemoveInput.GroupId, and is useful for accessing the field via an interface.
+func (v *GroupMembersRemoveInput) GetGroupId() string { return v.GroupId }
+
+// GetUserIds returns GroupMembersRemoveInput.UserIds, and is useful for accessing the field via an interface.
+func (v *GroupMembersRemoveInput) GetUserIds() []string { return v.UserIds }
+
+// GroupName includes the GraphQL fields of Group requested by the fragment GroupName.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type GroupName struct {
+	// The group id.
+	Id string `json:"id"`
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+}
+
+// GetId returns GroupName.Id, and is useful for accessing the field via an interface.
+func (v *GroupName) GetId() string { return v.Id }
+
+// GetName returns GroupName.Name, and is useful for accessing the field via an interface.
+func (v *GroupName) GetName() string { return v.Name }
+
+// GroupPage includes the requested fields of the GraphQL type GroupConnection.
+// The GraphQL type's documentation follows.
+//
+// A page of groups.
+type GroupPage struct {
+	// The items.
+	Nodes []Group `json:"nodes"`
+	// Where the page lies.
+	PageInfo PageInfo `json:"pageInfo"`
+	// How many items match, on all pages.
+	TotalCount int `json:"totalCount"`
+}
+
+// GetNodes returns GroupPage.Nodes, and is useful for accessing the field via an interface.
+func (v *GroupPage) GetNodes() []Group { return v.Nodes }
+
+// GetPageInfo returns GroupPage.PageInfo, and is useful for accessing the field via an interface.
+func (v *GroupPage) GetPageInfo() PageInfo { return v.PageInfo }
+
+// GetTotalCount returns GroupPage.TotalCount, and is useful for accessing the field via an interface.
+func (v *GroupPage) GetTotalCount() int { return v.TotalCount }
+
 // HolderPage includes the requested fields of the GraphQL type HolderConnection.
 // The GraphQL type's documentation follows.
 //
@@ -2709,6 +3123,8 @@ type HolderPageNodesHolder struct {
 	Reason Reason `json:"reason"`
 	// The role that grants it.
 	Role HolderPageNodesHolderRole `json:"role"`
+	// The group that has that role, unless it is their own.
+	Group HolderPageNodesHolderGroup `json:"group"`
 	// The member. Null for a key.
 	Member Person `json:"member"`
 	// The key. Null for a person.
@@ -2720,6 +3136,9 @@ func (v *HolderPageNodesHolder) GetReason() Reason { return v.Reason }
 
 // GetRole returns HolderPageNodesHolder.Role, and is useful for accessing the field via an interface.
 func (v *HolderPageNodesHolder) GetRole() HolderPageNodesHolderRole { return v.Role }
+
+// GetGroup returns HolderPageNodesHolder.Group, and is useful for accessing the field via an interface.
+func (v *HolderPageNodesHolder) GetGroup() HolderPageNodesHolderGroup { return v.Group }
 
 // GetMember returns HolderPageNodesHolder.Member, and is useful for accessing the field via an interface.
 func (v *HolderPageNodesHolder) GetMember() Person { return v.Member }
@@ -2738,6 +3157,18 @@ type HolderPageNodesHolderApiKey struct {
 
 // GetName returns HolderPageNodesHolderApiKey.Name, and is useful for accessing the field via an interface.
 func (v *HolderPageNodesHolderApiKey) GetName() string { return v.Name }
+
+// HolderPageNodesHolderGroup includes the requested fields of the GraphQL type Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type HolderPageNodesHolderGroup struct {
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+}
+
+// GetName returns HolderPageNodesHolderGroup.Name, and is useful for accessing the field via an interface.
+func (v *HolderPageNodesHolderGroup) GetName() string { return v.Name }
 
 // HolderPageNodesHolderRole includes the requested fields of the GraphQL type Role.
 // The GraphQL type's documentation follows.
@@ -3029,7 +3460,7 @@ func (v *ListAccountResourcesResponse) GetAccount() ListAccountResourcesAccount 
 //
 // A workspace inside an account.
 type ListApplicationMembersApplication struct {
-	// The members who have a role here. Needs `app:read:users`, `account:read:users` or `account:update:users`.
+	// The members who have a role here, their own or a group's. Needs `app:read:users`, `account:read:users` or `account:update:users`.
 	Members ApplicationMemberPage `json:"members"`
 }
 
@@ -3281,6 +3712,60 @@ type ListFeaturesResponse struct {
 
 // GetFeatures returns ListFeaturesResponse.Features, and is useful for accessing the field via an interface.
 func (v *ListFeaturesResponse) GetFeatures() []Feature { return v.Features }
+
+// ListGroupMembersAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type ListGroupMembersAccount struct {
+	// One group. Needs `account:read:users`.
+	Group ListGroupMembersAccountGroup `json:"group"`
+}
+
+// GetGroup returns ListGroupMembersAccount.Group, and is useful for accessing the field via an interface.
+func (v *ListGroupMembersAccount) GetGroup() ListGroupMembersAccountGroup { return v.Group }
+
+// ListGroupMembersAccountGroup includes the requested fields of the GraphQL type Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type ListGroupMembersAccountGroup struct {
+	// Its members. Needs `account:read:users`.
+	Members GroupMemberPage `json:"members"`
+}
+
+// GetMembers returns ListGroupMembersAccountGroup.Members, and is useful for accessing the field via an interface.
+func (v *ListGroupMembersAccountGroup) GetMembers() GroupMemberPage { return v.Members }
+
+// ListGroupMembersResponse is returned by ListGroupMembers on success.
+type ListGroupMembersResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account ListGroupMembersAccount `json:"account"`
+}
+
+// GetAccount returns ListGroupMembersResponse.Account, and is useful for accessing the field via an interface.
+func (v *ListGroupMembersResponse) GetAccount() ListGroupMembersAccount { return v.Account }
+
+// ListGroupsAccount includes the requested fields of the GraphQL type Account.
+// The GraphQL type's documentation follows.
+//
+// An organisation, or a sub-account of one.
+type ListGroupsAccount struct {
+	// The groups, by name. Needs `account:read:users`.
+	Groups GroupPage `json:"groups"`
+}
+
+// GetGroups returns ListGroupsAccount.Groups, and is useful for accessing the field via an interface.
+func (v *ListGroupsAccount) GetGroups() GroupPage { return v.Groups }
+
+// ListGroupsResponse is returned by ListGroups on success.
+type ListGroupsResponse struct {
+	// One account. Needs an active membership of it, or an operator key.
+	Account ListGroupsAccount `json:"account"`
+}
+
+// GetAccount returns ListGroupsResponse.Account, and is useful for accessing the field via an interface.
+func (v *ListGroupsResponse) GetAccount() ListGroupsAccount { return v.Account }
 
 // ListHoldersAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
@@ -3539,11 +4024,17 @@ type Member struct {
 	// The account role. Null when there is none, and unless the caller is this person, has just sent
 	// it, or can list this member and holds `account:read:users` or `account:update:users`.
 	Role RoleName `json:"role"`
+	// When that role ends. Null if it does not, and wherever `role` is null.
+	RoleExpiresAt time.Time `json:"roleExpiresAt"`
 	// This person's memberships in the account tree, wherever the caller holds `account:read:users`.
 	Memberships []Membership `json:"memberships"`
 	// Roles in this account's applications: all of the caller's own, and otherwise wherever the caller may
 	// list the application's members.
 	ApplicationRoles []ApplicationRole `json:"applicationRoles"`
+	// The groups that they are in, by name. Needs `account:read:users`.
+	Groups []GroupName `json:"groups"`
+	// The roles that those groups give them, wherever `role` and `applicationRoles` would show their own.
+	RolesByGroup []RoleByGroup `json:"rolesByGroup"`
 }
 
 // GetAccountId returns Member.AccountId, and is useful for accessing the field via an interface.
@@ -3555,11 +4046,20 @@ func (v *Member) GetPhone() string { return v.Phone }
 // GetRole returns Member.Role, and is useful for accessing the field via an interface.
 func (v *Member) GetRole() RoleName { return v.Role }
 
+// GetRoleExpiresAt returns Member.RoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *Member) GetRoleExpiresAt() time.Time { return v.RoleExpiresAt }
+
 // GetMemberships returns Member.Memberships, and is useful for accessing the field via an interface.
 func (v *Member) GetMemberships() []Membership { return v.Memberships }
 
 // GetApplicationRoles returns Member.ApplicationRoles, and is useful for accessing the field via an interface.
 func (v *Member) GetApplicationRoles() []ApplicationRole { return v.ApplicationRoles }
+
+// GetGroups returns Member.Groups, and is useful for accessing the field via an interface.
+func (v *Member) GetGroups() []GroupName { return v.Groups }
+
+// GetRolesByGroup returns Member.RolesByGroup, and is useful for accessing the field via an interface.
+func (v *Member) GetRolesByGroup() []RoleByGroup { return v.RolesByGroup }
 
 // GetUserId returns Member.UserId, and is useful for accessing the field via an interface.
 func (v *Member) GetUserId() string { return v.Person.UserId }
@@ -3617,9 +4117,15 @@ type __premarshalMember struct {
 
 	Role RoleName `json:"role"`
 
+	RoleExpiresAt time.Time `json:"roleExpiresAt"`
+
 	Memberships []Membership `json:"memberships"`
 
 	ApplicationRoles []ApplicationRole `json:"applicationRoles"`
+
+	Groups []GroupName `json:"groups"`
+
+	RolesByGroup []RoleByGroup `json:"rolesByGroup"`
 
 	UserId string `json:"userId"`
 
@@ -3652,8 +4158,11 @@ func (v *Member) __premarshalJSON() (*__premarshalMember, error) {
 	retval.AccountId = v.AccountId
 	retval.Phone = v.Phone
 	retval.Role = v.Role
+	retval.RoleExpiresAt = v.RoleExpiresAt
 	retval.Memberships = v.Memberships
 	retval.ApplicationRoles = v.ApplicationRoles
+	retval.Groups = v.Groups
+	retval.RolesByGroup = v.RolesByGroup
 	retval.UserId = v.Person.UserId
 	retval.Email = v.Person.Email
 	retval.FirstName = v.Person.FirstName
@@ -3730,6 +4239,8 @@ type MemberInviteInput struct {
 	RoleId string `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey string `json:"roleKey,omitempty"`
+	// When that role ends. Never when omitted.
+	RoleExpiresAt *time.Time `json:"roleExpiresAt,omitempty"`
 	// A name by which later steps of this request may pass the person's user id, as "ref:NAME".
 	Ref string `json:"ref,omitempty"`
 	// Where the invitation's link leads, as for `signInRequest`. When omitted, it opens this account.
@@ -3756,6 +4267,9 @@ func (v *MemberInviteInput) GetRoleId() string { return v.RoleId }
 
 // GetRoleKey returns MemberInviteInput.RoleKey, and is useful for accessing the field via an interface.
 func (v *MemberInviteInput) GetRoleKey() string { return v.RoleKey }
+
+// GetRoleExpiresAt returns MemberInviteInput.RoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *MemberInviteInput) GetRoleExpiresAt() *time.Time { return v.RoleExpiresAt }
 
 // GetRef returns MemberInviteInput.Ref, and is useful for accessing the field via an interface.
 func (v *MemberInviteInput) GetRef() string { return v.Ref }
@@ -3871,6 +4385,8 @@ type MemberUpdateInput struct {
 	RoleId string `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey string `json:"roleKey,omitempty"`
+	// When the role ends, or null for never. When omitted the end stays, even with another role.
+	RoleExpiresAt *time.Time `json:"roleExpiresAt,omitempty"`
 }
 
 // GetAccountId returns MemberUpdateInput.AccountId, and is useful for accessing the field via an interface.
@@ -3894,6 +4410,9 @@ func (v *MemberUpdateInput) GetRoleId() string { return v.RoleId }
 // GetRoleKey returns MemberUpdateInput.RoleKey, and is useful for accessing the field via an interface.
 func (v *MemberUpdateInput) GetRoleKey() string { return v.RoleKey }
 
+// GetRoleExpiresAt returns MemberUpdateInput.RoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *MemberUpdateInput) GetRoleExpiresAt() *time.Time { return v.RoleExpiresAt }
+
 // Membership includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
 //
@@ -3905,6 +4424,10 @@ type Membership struct {
 	// The account role. Null when there is none, and unless the caller is this person, has just sent
 	// it, or can list this member and holds `account:read:users` or `account:update:users`.
 	Role RoleName `json:"role"`
+	// When that role ends. Null if it does not, and wherever `role` is null.
+	RoleExpiresAt time.Time `json:"roleExpiresAt"`
+	// The roles that those groups give them, wherever `role` and `applicationRoles` would show their own.
+	RolesByGroup []RoleByGroup `json:"rolesByGroup"`
 }
 
 // GetAccount returns Membership.Account, and is useful for accessing the field via an interface.
@@ -3912,6 +4435,12 @@ func (v *Membership) GetAccount() MembershipAccount { return v.Account }
 
 // GetRole returns Membership.Role, and is useful for accessing the field via an interface.
 func (v *Membership) GetRole() RoleName { return v.Role }
+
+// GetRoleExpiresAt returns Membership.RoleExpiresAt, and is useful for accessing the field via an interface.
+func (v *Membership) GetRoleExpiresAt() time.Time { return v.RoleExpiresAt }
+
+// GetRolesByGroup returns Membership.RolesByGroup, and is useful for accessing the field via an interface.
+func (v *Membership) GetRolesByGroup() []RoleByGroup { return v.RolesByGroup }
 
 // GetUserId returns Membership.UserId, and is useful for accessing the field via an interface.
 func (v *Membership) GetUserId() string { return v.Person.UserId }
@@ -3967,6 +4496,10 @@ type __premarshalMembership struct {
 
 	Role RoleName `json:"role"`
 
+	RoleExpiresAt time.Time `json:"roleExpiresAt"`
+
+	RolesByGroup []RoleByGroup `json:"rolesByGroup"`
+
 	UserId string `json:"userId"`
 
 	Email string `json:"email"`
@@ -3997,6 +4530,8 @@ func (v *Membership) __premarshalJSON() (*__premarshalMembership, error) {
 
 	retval.Account = v.Account
 	retval.Role = v.Role
+	retval.RoleExpiresAt = v.RoleExpiresAt
+	retval.RolesByGroup = v.RolesByGroup
 	retval.UserId = v.Person.UserId
 	retval.Email = v.Person.Email
 	retval.FirstName = v.Person.FirstName
@@ -4053,10 +4588,12 @@ const (
 	NavigationItemApplicationMembers NavigationItem = "APPLICATION_MEMBERS"
 	// The sub-accounts.
 	NavigationItemAccountManagement NavigationItem = "ACCOUNT_MANAGEMENT"
-	// Account Settings: shown when any of its three tabs is.
+	// Account Settings: shown when any of its tabs is.
 	NavigationItemAccountSettings NavigationItem = "ACCOUNT_SETTINGS"
 	// The User Management tab.
 	NavigationItemUserManagement NavigationItem = "USER_MANAGEMENT"
+	// The Groups tab.
+	NavigationItemGroups NavigationItem = "GROUPS"
 	// The Roles Management tab.
 	NavigationItemRolesManagement NavigationItem = "ROLES_MANAGEMENT"
 	// The Billing tab.
@@ -4086,6 +4623,7 @@ var AllNavigationItem = []NavigationItem{
 	NavigationItemAccountManagement,
 	NavigationItemAccountSettings,
 	NavigationItemUserManagement,
+	NavigationItemGroups,
 	NavigationItemRolesManagement,
 	NavigationItemBilling,
 	NavigationItemAccessExplorer,
@@ -4259,6 +4797,10 @@ const (
 	PageActionImportMembers PageAction = "IMPORT_MEMBERS"
 	// `memberExport`.
 	PageActionExportMembers PageAction = "EXPORT_MEMBERS"
+	// `groupCreate`, `groupUpdate` and `groupMembersAdd`.
+	PageActionManageGroups PageAction = "MANAGE_GROUPS"
+	// `groupMembersRemove` and `groupDelete`.
+	PageActionRemoveFromGroup PageAction = "REMOVE_FROM_GROUP"
 	// `roleCreate`.
 	PageActionCreateRole PageAction = "CREATE_ROLE"
 	// `applicationCreate`.
@@ -4295,6 +4837,8 @@ var AllPageAction = []PageAction{
 	PageActionInviteMember,
 	PageActionImportMembers,
 	PageActionExportMembers,
+	PageActionManageGroups,
+	PageActionRemoveFromGroup,
 	PageActionCreateRole,
 	PageActionCreateApplication,
 	PageActionEditApplication,
@@ -4906,6 +5450,29 @@ func (v *RemoveApplicationMemberResponse) GetApplicationMemberRemove() string {
 	return v.ApplicationMemberRemove
 }
 
+// RemoveFromGroupGroupMembersRemoveGroup includes the requested fields of the GraphQL type Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type RemoveFromGroupGroupMembersRemoveGroup struct {
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+}
+
+// GetName returns RemoveFromGroupGroupMembersRemoveGroup.Name, and is useful for accessing the field via an interface.
+func (v *RemoveFromGroupGroupMembersRemoveGroup) GetName() string { return v.Name }
+
+// RemoveFromGroupResponse is returned by RemoveFromGroup on success.
+type RemoveFromGroupResponse struct {
+	// Takes members out of a group, and passes over any who are not in it. Needs `account:update:users`.
+	GroupMembersRemove RemoveFromGroupGroupMembersRemoveGroup `json:"groupMembersRemove"`
+}
+
+// GetGroupMembersRemove returns RemoveFromGroupResponse.GroupMembersRemove, and is useful for accessing the field via an interface.
+func (v *RemoveFromGroupResponse) GetGroupMembersRemove() RemoveFromGroupGroupMembersRemoveGroup {
+	return v.GroupMembersRemove
+}
+
 // RemoveMemberResponse is returned by RemoveMember on success.
 type RemoveMemberResponse struct {
 	// Removes a member and their application roles, and returns their user id. Needs `account:delete:users`.
@@ -5265,6 +5832,33 @@ var AllRoleAction = []RoleAction{
 	RoleActionDelete,
 }
 
+// RoleByGroup includes the GraphQL fields of RoleByGroup requested by the fragment RoleByGroup.
+// The GraphQL type's documentation follows.
+//
+// A role that someone holds through a group.
+type RoleByGroup struct {
+	// The role.
+	Role RoleName `json:"role"`
+	// The application in which it is held. Null for an account role.
+	Application ApplicationName `json:"application"`
+	// The group. For someone else's, null without `account:read:users` or `account:update:users`.
+	Group GroupName `json:"group"`
+	// When their time in the group ends, if it does.
+	ExpiresAt time.Time `json:"expiresAt"`
+}
+
+// GetRole returns RoleByGroup.Role, and is useful for accessing the field via an interface.
+func (v *RoleByGroup) GetRole() RoleName { return v.Role }
+
+// GetApplication returns RoleByGroup.Application, and is useful for accessing the field via an interface.
+func (v *RoleByGroup) GetApplication() ApplicationName { return v.Application }
+
+// GetGroup returns RoleByGroup.Group, and is useful for accessing the field via an interface.
+func (v *RoleByGroup) GetGroup() GroupName { return v.Group }
+
+// GetExpiresAt returns RoleByGroup.ExpiresAt, and is useful for accessing the field via an interface.
+func (v *RoleByGroup) GetExpiresAt() time.Time { return v.ExpiresAt }
+
 // The new role's scope, name and permissions.
 type RoleCreateInput struct {
 	// The account.
@@ -5307,7 +5901,7 @@ type RoleDeleteInput struct {
 	RoleId string `json:"roleId"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey string `json:"roleKey,omitempty"`
-	// The role that its holders get instead. While a member or key holds it, give this or `withoutReplacement`.
+	// The role that its holders get instead. While a member, group or key holds it, give this or `withoutReplacement`.
 	ReplacementRoleId string `json:"replacementRoleId,omitempty"`
 	// A managed role's key, in place of `replacementRoleId`.
 	ReplacementRoleKey string `json:"replacementRoleKey,omitempty"`
@@ -5942,7 +6536,7 @@ func (v *TurnOffWebhookWebhookUpdateWebhook) GetId() string { return v.Id }
 type UpdateApplicationMemberApplicationMemberUpdateMember struct {
 	// The login.
 	Email string `json:"email"`
-	// The role in the application that this member was listed or changed in. Null elsewhere.
+	// Their own role in the application that they were listed or changed in. Null elsewhere, or if only a group gives them one.
 	ApplicationRole UpdateApplicationMemberApplicationMemberUpdateMemberApplicationRole `json:"applicationRole"`
 }
 
@@ -5978,6 +6572,27 @@ type UpdateApplicationMemberResponse struct {
 func (v *UpdateApplicationMemberResponse) GetApplicationMemberUpdate() UpdateApplicationMemberApplicationMemberUpdateMember {
 	return v.ApplicationMemberUpdate
 }
+
+// UpdateGroupGroupUpdateGroup includes the requested fields of the GraphQL type Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type UpdateGroupGroupUpdateGroup struct {
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+}
+
+// GetName returns UpdateGroupGroupUpdateGroup.Name, and is useful for accessing the field via an interface.
+func (v *UpdateGroupGroupUpdateGroup) GetName() string { return v.Name }
+
+// UpdateGroupResponse is returned by UpdateGroup on success.
+type UpdateGroupResponse struct {
+	// Renames a group or changes its roles. Needs `account:update:users`, and counts as assigning each role that is new.
+	GroupUpdate UpdateGroupGroupUpdateGroup `json:"groupUpdate"`
+}
+
+// GetGroupUpdate returns UpdateGroupResponse.GroupUpdate, and is useful for accessing the field via an interface.
+func (v *UpdateGroupResponse) GetGroupUpdate() UpdateGroupGroupUpdateGroup { return v.GroupUpdate }
 
 // UpdateMemberMemberUpdateMember includes the requested fields of the GraphQL type Member.
 // The GraphQL type's documentation follows.
@@ -7064,6 +7679,14 @@ type __AddApplicationMemberInput struct {
 // GetInput returns __AddApplicationMemberInput.Input, and is useful for accessing the field via an interface.
 func (v *__AddApplicationMemberInput) GetInput() ApplicationMemberAddInput { return v.Input }
 
+// __AddToGroupInput is used internally by genqlient
+type __AddToGroupInput struct {
+	Input GroupMembersAddInput `json:"input"`
+}
+
+// GetInput returns __AddToGroupInput.Input, and is useful for accessing the field via an interface.
+func (v *__AddToGroupInput) GetInput() GroupMembersAddInput { return v.Input }
+
 // __ApplyChangesInput is used internally by genqlient
 type __ApplyChangesInput struct {
 	AccountId    string         `json:"accountId"`
@@ -7180,6 +7803,14 @@ func (v *__CreateCustomerInput) GetFirstName() string { return v.FirstName }
 // GetLastName returns __CreateCustomerInput.LastName, and is useful for accessing the field via an interface.
 func (v *__CreateCustomerInput) GetLastName() string { return v.LastName }
 
+// __CreateGroupInput is used internally by genqlient
+type __CreateGroupInput struct {
+	Input GroupCreateInput `json:"input"`
+}
+
+// GetInput returns __CreateGroupInput.Input, and is useful for accessing the field via an interface.
+func (v *__CreateGroupInput) GetInput() GroupCreateInput { return v.Input }
+
 // __CreateKeyInput is used internally by genqlient
 type __CreateKeyInput struct {
 	Input ApiKeyCreateInput `json:"input"`
@@ -7243,6 +7874,18 @@ type __DeleteApplicationInput struct {
 
 // GetInput returns __DeleteApplicationInput.Input, and is useful for accessing the field via an interface.
 func (v *__DeleteApplicationInput) GetInput() ApplicationDeleteInput { return v.Input }
+
+// __DeleteGroupInput is used internally by genqlient
+type __DeleteGroupInput struct {
+	AccountId string `json:"accountId"`
+	GroupId   string `json:"groupId"`
+}
+
+// GetAccountId returns __DeleteGroupInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__DeleteGroupInput) GetAccountId() string { return v.AccountId }
+
+// GetGroupId returns __DeleteGroupInput.GroupId, and is useful for accessing the field via an interface.
+func (v *__DeleteGroupInput) GetGroupId() string { return v.GroupId }
 
 // __DeletePlatformWebhookInput is used internally by genqlient
 type __DeletePlatformWebhookInput struct {
@@ -7419,6 +8062,34 @@ type __GetCustomerInput struct {
 
 // GetAccountId returns __GetCustomerInput.AccountId, and is useful for accessing the field via an interface.
 func (v *__GetCustomerInput) GetAccountId() string { return v.AccountId }
+
+// __GetGroupInput is used internally by genqlient
+type __GetGroupInput struct {
+	AccountId string `json:"accountId"`
+	GroupId   string `json:"groupId"`
+}
+
+// GetAccountId returns __GetGroupInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__GetGroupInput) GetAccountId() string { return v.AccountId }
+
+// GetGroupId returns __GetGroupInput.GroupId, and is useful for accessing the field via an interface.
+func (v *__GetGroupInput) GetGroupId() string { return v.GroupId }
+
+// __GetGroupMemberInput is used internally by genqlient
+type __GetGroupMemberInput struct {
+	AccountId string `json:"accountId"`
+	GroupId   string `json:"groupId"`
+	UserId    string `json:"userId"`
+}
+
+// GetAccountId returns __GetGroupMemberInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__GetGroupMemberInput) GetAccountId() string { return v.AccountId }
+
+// GetGroupId returns __GetGroupMemberInput.GroupId, and is useful for accessing the field via an interface.
+func (v *__GetGroupMemberInput) GetGroupId() string { return v.GroupId }
+
+// GetUserId returns __GetGroupMemberInput.UserId, and is useful for accessing the field via an interface.
+func (v *__GetGroupMemberInput) GetUserId() string { return v.UserId }
 
 // __GetMemberInput is used internally by genqlient
 type __GetMemberInput struct {
@@ -7856,6 +8527,66 @@ func (v *__ListFailedMailInput) GetLast() int { return v.Last }
 // GetBefore returns __ListFailedMailInput.Before, and is useful for accessing the field via an interface.
 func (v *__ListFailedMailInput) GetBefore() string { return v.Before }
 
+// __ListGroupMembersInput is used internally by genqlient
+type __ListGroupMembersInput struct {
+	AccountId string `json:"accountId,omitempty"`
+	GroupId   string `json:"groupId,omitempty"`
+	Search    string `json:"search,omitempty"`
+	First     int    `json:"first,omitempty"`
+	After     string `json:"after,omitempty"`
+	Last      int    `json:"last,omitempty"`
+	Before    string `json:"before,omitempty"`
+}
+
+// GetAccountId returns __ListGroupMembersInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__ListGroupMembersInput) GetAccountId() string { return v.AccountId }
+
+// GetGroupId returns __ListGroupMembersInput.GroupId, and is useful for accessing the field via an interface.
+func (v *__ListGroupMembersInput) GetGroupId() string { return v.GroupId }
+
+// GetSearch returns __ListGroupMembersInput.Search, and is useful for accessing the field via an interface.
+func (v *__ListGroupMembersInput) GetSearch() string { return v.Search }
+
+// GetFirst returns __ListGroupMembersInput.First, and is useful for accessing the field via an interface.
+func (v *__ListGroupMembersInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListGroupMembersInput.After, and is useful for accessing the field via an interface.
+func (v *__ListGroupMembersInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListGroupMembersInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListGroupMembersInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListGroupMembersInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListGroupMembersInput) GetBefore() string { return v.Before }
+
+// __ListGroupsInput is used internally by genqlient
+type __ListGroupsInput struct {
+	AccountId string `json:"accountId,omitempty"`
+	Search    string `json:"search,omitempty"`
+	First     int    `json:"first,omitempty"`
+	After     string `json:"after,omitempty"`
+	Last      int    `json:"last,omitempty"`
+	Before    string `json:"before,omitempty"`
+}
+
+// GetAccountId returns __ListGroupsInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__ListGroupsInput) GetAccountId() string { return v.AccountId }
+
+// GetSearch returns __ListGroupsInput.Search, and is useful for accessing the field via an interface.
+func (v *__ListGroupsInput) GetSearch() string { return v.Search }
+
+// GetFirst returns __ListGroupsInput.First, and is useful for accessing the field via an interface.
+func (v *__ListGroupsInput) GetFirst() int { return v.First }
+
+// GetAfter returns __ListGroupsInput.After, and is useful for accessing the field via an interface.
+func (v *__ListGroupsInput) GetAfter() string { return v.After }
+
+// GetLast returns __ListGroupsInput.Last, and is useful for accessing the field via an interface.
+func (v *__ListGroupsInput) GetLast() int { return v.Last }
+
+// GetBefore returns __ListGroupsInput.Before, and is useful for accessing the field via an interface.
+func (v *__ListGroupsInput) GetBefore() string { return v.Before }
+
 // __ListHoldersInput is used internally by genqlient
 type __ListHoldersInput struct {
 	AccountId     string `json:"accountId,omitempty"`
@@ -8212,6 +8943,14 @@ type __RemoveApplicationMemberInput struct {
 // GetInput returns __RemoveApplicationMemberInput.Input, and is useful for accessing the field via an interface.
 func (v *__RemoveApplicationMemberInput) GetInput() ApplicationMemberRemoveInput { return v.Input }
 
+// __RemoveFromGroupInput is used internally by genqlient
+type __RemoveFromGroupInput struct {
+	Input GroupMembersRemoveInput `json:"input"`
+}
+
+// GetInput returns __RemoveFromGroupInput.Input, and is useful for accessing the field via an interface.
+func (v *__RemoveFromGroupInput) GetInput() GroupMembersRemoveInput { return v.Input }
+
 // __RemoveMemberInput is used internally by genqlient
 type __RemoveMemberInput struct {
 	Input MemberRemoveInput `json:"input"`
@@ -8382,9 +9121,10 @@ func (v *__SetAccountExternalIdInput) GetExternalId() *string { return v.Externa
 
 // __SetAccountRoleInput is used internally by genqlient
 type __SetAccountRoleInput struct {
-	AccountId string  `json:"accountId"`
-	UserId    string  `json:"userId"`
-	RoleId    *string `json:"roleId"`
+	AccountId string     `json:"accountId"`
+	UserId    string     `json:"userId"`
+	RoleId    *string    `json:"roleId"`
+	End       *time.Time `json:"end"`
 }
 
 // GetAccountId returns __SetAccountRoleInput.AccountId, and is useful for accessing the field via an interface.
@@ -8395,6 +9135,9 @@ func (v *__SetAccountRoleInput) GetUserId() string { return v.UserId }
 
 // GetRoleId returns __SetAccountRoleInput.RoleId, and is useful for accessing the field via an interface.
 func (v *__SetAccountRoleInput) GetRoleId() *string { return v.RoleId }
+
+// GetEnd returns __SetAccountRoleInput.End, and is useful for accessing the field via an interface.
+func (v *__SetAccountRoleInput) GetEnd() *time.Time { return v.End }
 
 // __SetDefaultApplicationInput is used internally by genqlient
 type __SetDefaultApplicationInput struct {
@@ -8508,6 +9251,30 @@ type __UpdateApplicationMemberInput struct {
 // GetInput returns __UpdateApplicationMemberInput.Input, and is useful for accessing the field via an interface.
 func (v *__UpdateApplicationMemberInput) GetInput() ApplicationMemberUpdateInput { return v.Input }
 
+// __UpdateGroupInput is used internally by genqlient
+type __UpdateGroupInput struct {
+	AccountId        string                 `json:"accountId"`
+	GroupId          string                 `json:"groupId"`
+	Name             string                 `json:"name"`
+	ApplicationRoles []ApplicationRoleInput `json:"applicationRoles"`
+	RoleId           *string                `json:"roleId"`
+}
+
+// GetAccountId returns __UpdateGroupInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__UpdateGroupInput) GetAccountId() string { return v.AccountId }
+
+// GetGroupId returns __UpdateGroupInput.GroupId, and is useful for accessing the field via an interface.
+func (v *__UpdateGroupInput) GetGroupId() string { return v.GroupId }
+
+// GetName returns __UpdateGroupInput.Name, and is useful for accessing the field via an interface.
+func (v *__UpdateGroupInput) GetName() string { return v.Name }
+
+// GetApplicationRoles returns __UpdateGroupInput.ApplicationRoles, and is useful for accessing the field via an interface.
+func (v *__UpdateGroupInput) GetApplicationRoles() []ApplicationRoleInput { return v.ApplicationRoles }
+
+// GetRoleId returns __UpdateGroupInput.RoleId, and is useful for accessing the field via an interface.
+func (v *__UpdateGroupInput) GetRoleId() *string { return v.RoleId }
+
 // __UpdateMemberInput is used internally by genqlient
 type __UpdateMemberInput struct {
 	Input MemberUpdateInput `json:"input"`
@@ -8571,6 +9338,40 @@ func AddApplicationMember(
 	}
 
 	data_ = &AddApplicationMemberResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by AddToGroup.
+const AddToGroup_Operation = `
+mutation AddToGroup ($input: GroupMembersAddInput!) {
+	groupMembersAdd(input: $input) {
+		name
+	}
+}
+`
+
+func AddToGroup(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input GroupMembersAddInput,
+) (data_ *AddToGroupResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "AddToGroup",
+		Query:  AddToGroup_Operation,
+		Variables: &__AddToGroupInput{
+			Input: input,
+		},
+	}
+
+	data_ = &AddToGroupResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -8735,6 +9536,9 @@ query Check ($inputs: [CheckInput!]!) {
 		reason
 		explanation
 		role {
+			name
+		}
+		group {
 			name
 		}
 	}
@@ -8913,6 +9717,41 @@ func CreateCustomer(
 	}
 
 	data_ = &CreateCustomerResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by CreateGroup.
+const CreateGroup_Operation = `
+mutation CreateGroup ($input: GroupCreateInput!) {
+	groupCreate(input: $input) {
+		id
+		name
+	}
+}
+`
+
+func CreateGroup(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input GroupCreateInput,
+) (data_ *CreateGroupResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "CreateGroup",
+		Query:  CreateGroup_Operation,
+		Variables: &__CreateGroupInput{
+			Input: input,
+		},
+	}
+
+	data_ = &CreateGroupResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -9157,6 +9996,40 @@ func DeleteApplication(
 	}
 
 	data_ = &DeleteApplicationResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by DeleteGroup.
+const DeleteGroup_Operation = `
+mutation DeleteGroup ($accountId: ID!, $groupId: ID!) {
+	groupDelete(input: {accountId:$accountId,groupId:$groupId})
+}
+`
+
+func DeleteGroup(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	groupId string,
+) (data_ *DeleteGroupResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "DeleteGroup",
+		Query:  DeleteGroup_Operation,
+		Variables: &__DeleteGroupInput{
+			AccountId: accountId,
+			GroupId:   groupId,
+		},
+	}
+
+	data_ = &DeleteGroupResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(
@@ -9554,6 +10427,10 @@ fragment Access on Access {
 	role {
 		... RoleName
 	}
+	roleExpiresAt
+	rolesByGroup {
+		... RoleByGroup
+	}
 	restriction
 	permissions
 	features
@@ -9565,6 +10442,27 @@ fragment RoleName on Role {
 	name
 	isDefault
 	managed
+}
+fragment RoleByGroup on RoleByGroup {
+	role {
+		... RoleName
+	}
+	application {
+		... ApplicationName
+	}
+	group {
+		... GroupName
+	}
+	expiresAt
+}
+fragment ApplicationName on Application {
+	id
+	name
+	isDefault
+}
+fragment GroupName on Group {
+	id
+	name
 }
 `
 
@@ -9622,6 +10520,10 @@ fragment Access on Access {
 	role {
 		... RoleName
 	}
+	roleExpiresAt
+	rolesByGroup {
+		... RoleByGroup
+	}
 	restriction
 	permissions
 	features
@@ -9638,6 +10540,22 @@ fragment RoleName on Role {
 	name
 	isDefault
 	managed
+}
+fragment RoleByGroup on RoleByGroup {
+	role {
+		... RoleName
+	}
+	application {
+		... ApplicationName
+	}
+	group {
+		... GroupName
+	}
+	expiresAt
+}
+fragment GroupName on Group {
+	id
+	name
 }
 `
 
@@ -9682,6 +10600,10 @@ fragment Access on Access {
 	role {
 		... RoleName
 	}
+	roleExpiresAt
+	rolesByGroup {
+		... RoleByGroup
+	}
 	restriction
 	permissions
 	features
@@ -9693,6 +10615,27 @@ fragment RoleName on Role {
 	name
 	isDefault
 	managed
+}
+fragment RoleByGroup on RoleByGroup {
+	role {
+		... RoleName
+	}
+	application {
+		... ApplicationName
+	}
+	group {
+		... GroupName
+	}
+	expiresAt
+}
+fragment ApplicationName on Application {
+	id
+	name
+	isDefault
+}
+fragment GroupName on Group {
+	id
+	name
 }
 `
 
@@ -9737,6 +10680,10 @@ fragment ApplicationMember on Member {
 	applicationRole {
 		... RoleName
 	}
+	applicationRoleExpiresAt
+	rolesByGroup {
+		... RoleByGroup
+	}
 }
 fragment Person on Member {
 	userId
@@ -9753,6 +10700,27 @@ fragment RoleName on Role {
 	name
 	isDefault
 	managed
+}
+fragment RoleByGroup on RoleByGroup {
+	role {
+		... RoleName
+	}
+	application {
+		... ApplicationName
+	}
+	group {
+		... GroupName
+	}
+	expiresAt
+}
+fragment ApplicationName on Application {
+	id
+	name
+	isDefault
+}
+fragment GroupName on Group {
+	id
+	name
 }
 `
 
@@ -10008,6 +10976,136 @@ func GetCustomer(
 	return data_, err_
 }
 
+// The query executed by GetGroup.
+const GetGroup_Operation = `
+query GetGroup ($accountId: ID!, $groupId: ID!) {
+	account(id: $accountId) {
+		group(id: $groupId) {
+			... Group
+		}
+	}
+}
+fragment Group on Group {
+	id
+	name
+	memberCount
+	role {
+		... RoleName
+	}
+	applicationRoles {
+		... ApplicationRole
+	}
+}
+fragment RoleName on Role {
+	id
+	name
+	isDefault
+	managed
+}
+fragment ApplicationRole on ApplicationRole {
+	application {
+		... ApplicationName
+	}
+	role {
+		... RoleName
+	}
+	expiresAt
+}
+fragment ApplicationName on Application {
+	id
+	name
+	isDefault
+}
+`
+
+func GetGroup(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	groupId string,
+) (data_ *GetGroupResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "GetGroup",
+		Query:  GetGroup_Operation,
+		Variables: &__GetGroupInput{
+			AccountId: accountId,
+			GroupId:   groupId,
+		},
+	}
+
+	data_ = &GetGroupResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by GetGroupMember.
+const GetGroupMember_Operation = `
+query GetGroupMember ($accountId: ID!, $groupId: ID!, $userId: ID!) {
+	account(id: $accountId) {
+		member(userId: $userId) {
+			... GroupMember
+		}
+	}
+}
+fragment GroupMember on Member {
+	... Person
+	groups {
+		... GroupName
+	}
+	groupExpiresAt(groupId: $groupId)
+}
+fragment Person on Member {
+	userId
+	email
+	firstName
+	lastName
+	status
+	joinedAt
+	invitationBounced
+	actions
+}
+fragment GroupName on Group {
+	id
+	name
+}
+`
+
+func GetGroupMember(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	groupId string,
+	userId string,
+) (data_ *GetGroupMemberResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "GetGroupMember",
+		Query:  GetGroupMember_Operation,
+		Variables: &__GetGroupMemberInput{
+			AccountId: accountId,
+			GroupId:   groupId,
+			UserId:    userId,
+		},
+	}
+
+	data_ = &GetGroupMemberResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by GetMember.
 const GetMember_Operation = `
 query GetMember ($accountId: ID!, $userId: ID!) {
@@ -10024,6 +11122,7 @@ fragment Member on Member {
 	role {
 		... RoleName
 	}
+	roleExpiresAt
 	memberships {
 		... Person
 		account {
@@ -10033,9 +11132,19 @@ fragment Member on Member {
 		role {
 			... RoleName
 		}
+		roleExpiresAt
+		rolesByGroup {
+			... RoleByGroup
+		}
 	}
 	applicationRoles {
 		... ApplicationRole
+	}
+	groups {
+		... GroupName
+	}
+	rolesByGroup {
+		... RoleByGroup
 	}
 }
 fragment Person on Member {
@@ -10054,6 +11163,18 @@ fragment RoleName on Role {
 	isDefault
 	managed
 }
+fragment RoleByGroup on RoleByGroup {
+	role {
+		... RoleName
+	}
+	application {
+		... ApplicationName
+	}
+	group {
+		... GroupName
+	}
+	expiresAt
+}
 fragment ApplicationRole on ApplicationRole {
 	application {
 		... ApplicationName
@@ -10061,6 +11182,11 @@ fragment ApplicationRole on ApplicationRole {
 	role {
 		... RoleName
 	}
+	expiresAt
+}
+fragment GroupName on Group {
+	id
+	name
 }
 fragment ApplicationName on Application {
 	id
@@ -10759,6 +11885,10 @@ fragment ApplicationMember on Member {
 	applicationRole {
 		... RoleName
 	}
+	applicationRoleExpiresAt
+	rolesByGroup {
+		... RoleByGroup
+	}
 }
 fragment PageInfo on PageInfo {
 	hasNextPage
@@ -10781,6 +11911,27 @@ fragment RoleName on Role {
 	name
 	isDefault
 	managed
+}
+fragment RoleByGroup on RoleByGroup {
+	role {
+		... RoleName
+	}
+	application {
+		... ApplicationName
+	}
+	group {
+		... GroupName
+	}
+	expiresAt
+}
+fragment ApplicationName on Application {
+	id
+	name
+	isDefault
+}
+fragment GroupName on Group {
+	id
+	name
 }
 `
 
@@ -10934,10 +12085,7 @@ query ListApplications ($accountId: ID!, $search: String, $first: Int, $after: S
 				... ApplicationName
 				createdAt
 				access {
-					role {
-						name
-					}
-					navigation
+					... Access
 				}
 			}
 			pageInfo {
@@ -10952,11 +12100,47 @@ fragment ApplicationName on Application {
 	name
 	isDefault
 }
+fragment Access on Access {
+	role {
+		... RoleName
+	}
+	roleExpiresAt
+	rolesByGroup {
+		... RoleByGroup
+	}
+	restriction
+	permissions
+	features
+	navigation
+	actions
+}
 fragment PageInfo on PageInfo {
 	hasNextPage
 	hasPreviousPage
 	startCursor
 	endCursor
+}
+fragment RoleName on Role {
+	id
+	name
+	isDefault
+	managed
+}
+fragment RoleByGroup on RoleByGroup {
+	role {
+		... RoleName
+	}
+	application {
+		... ApplicationName
+	}
+	group {
+		... GroupName
+	}
+	expiresAt
+}
+fragment GroupName on Group {
+	id
+	name
 }
 `
 
@@ -11478,6 +12662,178 @@ func ListFeatures(
 	return data_, err_
 }
 
+// The query executed by ListGroupMembers.
+const ListGroupMembers_Operation = `
+query ListGroupMembers ($accountId: ID!, $groupId: ID!, $search: String, $first: Int, $after: String, $last: Int, $before: String) {
+	account(id: $accountId) {
+		group(id: $groupId) {
+			members(search: $search, first: $first, after: $after, last: $last, before: $before) {
+				nodes {
+					... GroupMember
+				}
+				pageInfo {
+					... PageInfo
+				}
+				totalCount
+			}
+		}
+	}
+}
+fragment GroupMember on Member {
+	... Person
+	groups {
+		... GroupName
+	}
+	groupExpiresAt(groupId: $groupId)
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+fragment Person on Member {
+	userId
+	email
+	firstName
+	lastName
+	status
+	joinedAt
+	invitationBounced
+	actions
+}
+fragment GroupName on Group {
+	id
+	name
+}
+`
+
+func ListGroupMembers(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	groupId string,
+	search string,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListGroupMembersResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListGroupMembers",
+		Query:  ListGroupMembers_Operation,
+		Variables: &__ListGroupMembersInput{
+			AccountId: accountId,
+			GroupId:   groupId,
+			Search:    search,
+			First:     first,
+			After:     after,
+			Last:      last,
+			Before:    before,
+		},
+	}
+
+	data_ = &ListGroupMembersResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The query executed by ListGroups.
+const ListGroups_Operation = `
+query ListGroups ($accountId: ID!, $search: String, $first: Int, $after: String, $last: Int, $before: String) {
+	account(id: $accountId) {
+		groups(search: $search, first: $first, after: $after, last: $last, before: $before) {
+			nodes {
+				... Group
+			}
+			pageInfo {
+				... PageInfo
+			}
+			totalCount
+		}
+	}
+}
+fragment Group on Group {
+	id
+	name
+	memberCount
+	role {
+		... RoleName
+	}
+	applicationRoles {
+		... ApplicationRole
+	}
+}
+fragment PageInfo on PageInfo {
+	hasNextPage
+	hasPreviousPage
+	startCursor
+	endCursor
+}
+fragment RoleName on Role {
+	id
+	name
+	isDefault
+	managed
+}
+fragment ApplicationRole on ApplicationRole {
+	application {
+		... ApplicationName
+	}
+	role {
+		... RoleName
+	}
+	expiresAt
+}
+fragment ApplicationName on Application {
+	id
+	name
+	isDefault
+}
+`
+
+func ListGroups(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	search string,
+	first int,
+	after string,
+	last int,
+	before string,
+) (data_ *ListGroupsResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "ListGroups",
+		Query:  ListGroups_Operation,
+		Variables: &__ListGroupsInput{
+			AccountId: accountId,
+			Search:    search,
+			First:     first,
+			After:     after,
+			Last:      last,
+			Before:    before,
+		},
+	}
+
+	data_ = &ListGroupsResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The query executed by ListHolders.
 const ListHolders_Operation = `
 query ListHolders ($accountId: ID!, $slug: String!, $applicationId: ID, $first: Int, $after: String, $last: Int, $before: String) {
@@ -11486,6 +12842,9 @@ query ListHolders ($accountId: ID!, $slug: String!, $applicationId: ID, $first: 
 			nodes {
 				reason
 				role {
+					name
+				}
+				group {
 					name
 				}
 				member {
@@ -11597,6 +12956,7 @@ fragment ApplicationRole on ApplicationRole {
 	role {
 		... RoleName
 	}
+	expiresAt
 }
 fragment PageInfo on PageInfo {
 	hasNextPage
@@ -11672,6 +13032,7 @@ fragment Member on Member {
 	role {
 		... RoleName
 	}
+	roleExpiresAt
 	memberships {
 		... Person
 		account {
@@ -11681,9 +13042,19 @@ fragment Member on Member {
 		role {
 			... RoleName
 		}
+		roleExpiresAt
+		rolesByGroup {
+			... RoleByGroup
+		}
 	}
 	applicationRoles {
 		... ApplicationRole
+	}
+	groups {
+		... GroupName
+	}
+	rolesByGroup {
+		... RoleByGroup
 	}
 }
 fragment PageInfo on PageInfo {
@@ -11708,6 +13079,18 @@ fragment RoleName on Role {
 	isDefault
 	managed
 }
+fragment RoleByGroup on RoleByGroup {
+	role {
+		... RoleName
+	}
+	application {
+		... ApplicationName
+	}
+	group {
+		... GroupName
+	}
+	expiresAt
+}
 fragment ApplicationRole on ApplicationRole {
 	application {
 		... ApplicationName
@@ -11715,6 +13098,11 @@ fragment ApplicationRole on ApplicationRole {
 	role {
 		... RoleName
 	}
+	expiresAt
+}
+fragment GroupName on Group {
+	id
+	name
 }
 fragment ApplicationName on Application {
 	id
@@ -12681,6 +14069,40 @@ func RemoveApplicationMember(
 	return data_, err_
 }
 
+// The mutation executed by RemoveFromGroup.
+const RemoveFromGroup_Operation = `
+mutation RemoveFromGroup ($input: GroupMembersRemoveInput!) {
+	groupMembersRemove(input: $input) {
+		name
+	}
+}
+`
+
+func RemoveFromGroup(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	input GroupMembersRemoveInput,
+) (data_ *RemoveFromGroupResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "RemoveFromGroup",
+		Query:  RemoveFromGroup_Operation,
+		Variables: &__RemoveFromGroupInput{
+			Input: input,
+		},
+	}
+
+	data_ = &RemoveFromGroupResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
 // The mutation executed by RemoveMember.
 const RemoveMember_Operation = `
 mutation RemoveMember ($input: MemberRemoveInput!) {
@@ -13239,8 +14661,8 @@ func SetAccountExternalId(
 
 // The mutation executed by SetAccountRole.
 const SetAccountRole_Operation = `
-mutation SetAccountRole ($accountId: ID!, $userId: ID!, $roleId: ID) {
-	memberUpdate(input: {accountId:$accountId,userId:$userId,roleId:$roleId}) {
+mutation SetAccountRole ($accountId: ID!, $userId: ID!, $roleId: ID, $end: Time) {
+	memberUpdate(input: {accountId:$accountId,userId:$userId,roleId:$roleId,roleExpiresAt:$end}) {
 		userId
 	}
 }
@@ -13252,6 +14674,7 @@ func SetAccountRole(
 	accountId string,
 	userId string,
 	roleId *string,
+	end *time.Time,
 ) (data_ *SetAccountRoleResponse, err_ error) {
 	req_ := &graphql.Request{
 		OpName: "SetAccountRole",
@@ -13260,6 +14683,7 @@ func SetAccountRole(
 			AccountId: accountId,
 			UserId:    userId,
 			RoleId:    roleId,
+			End:       end,
 		},
 	}
 
@@ -13681,6 +15105,48 @@ func UpdateApplicationMember(
 	}
 
 	data_ = &UpdateApplicationMemberResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by UpdateGroup.
+const UpdateGroup_Operation = `
+mutation UpdateGroup ($accountId: ID!, $groupId: ID!, $name: String!, $applicationRoles: [ApplicationRoleInput!], $roleId: ID) {
+	groupUpdate(input: {accountId:$accountId,groupId:$groupId,name:$name,roleId:$roleId,applicationRoles:$applicationRoles}) {
+		name
+	}
+}
+`
+
+func UpdateGroup(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	groupId string,
+	name string,
+	applicationRoles []ApplicationRoleInput,
+	roleId *string,
+) (data_ *UpdateGroupResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "UpdateGroup",
+		Query:  UpdateGroup_Operation,
+		Variables: &__UpdateGroupInput{
+			AccountId:        accountId,
+			GroupId:          groupId,
+			Name:             name,
+			ApplicationRoles: applicationRoles,
+			RoleId:           roleId,
+		},
+	}
+
+	data_ = &UpdateGroupResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(

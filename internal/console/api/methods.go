@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Limits overrides built-in limits, by key. Nil is unlimited, and one that is absent is the plan's.
@@ -17,9 +18,11 @@ type MemberChange struct {
 	LastName  string `json:"lastName,omitempty"`
 	Phone     string `json:"phone,omitempty"`
 	// RoleID is made by RoleOrNone.
-	RoleID            **string `json:"roleId,omitempty"`
-	ApplicationID     string   `json:"applicationId,omitempty"`
-	ApplicationRoleID string   `json:"applicationRoleId,omitempty"`
+	RoleID            **string   `json:"roleId,omitempty"`
+	ApplicationID     string     `json:"applicationId,omitempty"`
+	GroupID           string     `json:"groupId,omitempty"`
+	RoleExpiresAt     *time.Time `json:"roleExpiresAt,omitempty"`
+	ApplicationRoleID string     `json:"applicationRoleId,omitempty"`
 }
 
 // RoleOrNone gives a role, or for "" takes it away.

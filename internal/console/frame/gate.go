@@ -107,7 +107,7 @@ func ListingCredentials(item api.NavigationItem) Gate {
 }
 
 // Concerned admits someone who has a role in the application, or anything to see in it.
-var Concerned = memberWhose(func(a api.Access) bool { return a.Role.Id != "" || len(a.Navigation) > 0 })
+var Concerned = memberWhose(func(a api.Access) bool { return a.Role.Id != "" || len(a.RolesByGroup) > 0 || len(a.Navigation) > 0 })
 
 // DeniedUnless returns Access Denied unless admitted.
 func DeniedUnless(admitted bool) error {

@@ -106,3 +106,9 @@ func (v *Visit) Keys(after string) ([]api.Key, api.PageInfo, error) {
 	answer, err := api.ListKeys(v.Ctx, v.API, v.Account.Id, LargestPage, after, 0, "")
 	return answer.Account.ApiKeys.Nodes, answer.Account.ApiKeys.PageInfo, err
 }
+
+// Groups reads the account's groups for Whole.
+func (v *Visit) Groups(after string) ([]api.Group, api.PageInfo, error) {
+	answer, err := api.ListGroups(v.Ctx, v.API, v.Account.Id, "", LargestPage, after, 0, "")
+	return answer.Account.Groups.Nodes, answer.Account.Groups.PageInfo, err
+}

@@ -21,6 +21,7 @@ type Destination struct {
 var (
 	SettingsTabs = []Destination{
 		{api.NavigationItemUserManagement, "users", "User Management", ui.IconPerson},
+		{api.NavigationItemGroups, "groups", "Groups", ui.IconTree},
 		{api.NavigationItemRolesManagement, "roles", "Roles Management", ui.IconShield},
 		{api.NavigationItemBilling, "billing", "Billing", ui.IconCard},
 	}

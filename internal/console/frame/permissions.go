@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"tenantry/internal/console/api"
 )
@@ -30,11 +31,21 @@ func (v *Visit) Warnings(slugs []string) (warnings []string) {
 
 var slugPattern = regexp.MustCompile(`\b(account|app):[a-z0-9_]+:[a-z0-9_]+`)
 
+var instantPattern = regexp.MustCompile(`\d{4}-\d\d-\d\dT[\d:]{8}Z`)
+
 // InWords rewords a message of the API for someone who knows no slug, nor what the API calls a field.
 func (v *Visit) InWords(message, field string) string {
-	if rest, found := strings.CutPrefix(message, field+" "); found && field != "" {
+	if rest, found := strings.CutPrefix(message, EndField.Name+" "); found {
+		message = "The last day " + rest
+	} else if rest, found := strings.CutPrefix(message, field+" "); found && field != "" {
 		message = v.Label(field) + " " + rest
 	}
+	message = instantPattern.ReplaceAllStringFunc(message, func(text string) string {
+		if t, err := time.Parse(time.RFC3339, text); err == nil {
+			return t.In(v.Zone()).Format("2 Jan 2006, 15:04 MST")
+		}
+		return text
+	})
 	return slugPattern.ReplaceAllStringFunc(message, func(slug string) string {
 		for _, p := range v.Described(slug) {
 			return "“" + p.Description + "”"

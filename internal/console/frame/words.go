@@ -52,9 +52,9 @@ func Label(name string) string {
 // myRole names the person's role where they are.
 func (v *Visit) myRole() string {
 	if v.Application == nil {
-		return cmp.Or(v.Access().Role.Name, "No account role")
+		return cmp.Or(v.OwnRoles(v.Access()), "No account role")
 	}
-	return cmp.Or(v.Access().Role.Name, v.Say("None in this application"))
+	return cmp.Or(v.OwnRoles(v.Access()), v.Say("None in this application"))
 }
 
 // AccountKind names the sort of account.

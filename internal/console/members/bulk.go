@@ -3,6 +3,7 @@ package members
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/a-h/templ"
 
@@ -20,6 +21,7 @@ type bulkAction struct {
 var bulkActions = []bulkAction{
 	{"role", "Change account role", api.MemberActionEdit},
 	{"application", "Add to application", api.MemberActionEdit},
+	{"group", "Add to group", api.MemberActionEdit},
 	{"remind", "Resend invitations", api.MemberActionResendInvitation},
 	{"suspend", "Suspend", api.MemberActionSuspend},
 	{"restore", "Restore", api.MemberActionRestore},
@@ -115,24 +117,33 @@ func repeatOnEach(v *frame.Visit, action bulkAction, chosen selection) error {
 	return v.Done(usersURL(v), notice, count)
 }
 
-// giveRoles asks for the role, shows what a dry run says of it, and then gives it.
+// giveRoles asks for the role or the group, shows what a dry run says of it, and then gives it.
 func giveRoles(v *frame.Visit, title string, chosen selection) error {
 	ask := func(v *frame.Visit) error {
-		inputs, err := roleInputs(v, chosen.action == "application")
+		inputs, err := roleInputs(v, chosen.action)
 		if err != nil {
 			return err
 		}
-		return v.Ask(ui.Action{Title: title, Button: "Preview", Lookup: true, Back: usersURL(v)}, selectionList(chosen), inputs)
+		return v.Ask(ui.Action{Title: title, Button: "Preview", Lookup: true, Back: usersURL(v)}, selectionList(chosen), inputs,
+			v.EndInput(ui.Field{Name: frame.EndField.Name, Label: frame.EndField.Label, Hint: "Leave it empty to keep any end that they have."}, time.Time{}))
 	}
-	if !v.Form.Values.Has("roleId") {
+	if !v.Form.Values.Has("roleId") && !v.Form.Values.Has("groupId") {
 		return ask(v)
+	}
+	end, err := v.End(frame.EndField.Name, time.Time{})
+	if err != nil {
+		return v.Refused(err, ask)
 	}
 	var changes []api.MemberChange
 	for _, user := range chosen.users {
 		change := api.MemberChange{UserID: user.UserId, RoleID: api.RoleOrNone(v.Form.Get("roleId"))}
-		if chosen.action == "application" {
+		switch chosen.action {
+		case "application":
 			change = api.MemberChange{UserID: user.UserId, ApplicationID: v.Form.Get("applicationId"), ApplicationRoleID: v.Form.Get("roleId")}
+		case "group":
+			change = api.MemberChange{UserID: user.UserId, GroupID: v.Form.Get("groupId")}
 		}
+		change.RoleExpiresAt = end
 		changes = append(changes, change)
 	}
 	if v.Posted() {
@@ -154,8 +165,12 @@ func giveRoles(v *frame.Visit, title string, chosen selection) error {
 	return v.Ask(action, ui.Warnings(v.Warnings(effects.Gained())), rolePreview(v, chosen, answer.MembersApply.Rows))
 }
 
-func roleInputs(v *frame.Visit, inApplication bool) (templ.Component, error) {
-	if !inApplication {
+func roleInputs(v *frame.Visit, action string) (templ.Component, error) {
+	if action == "group" {
+		groups, err := frame.Whole(v.Groups)
+		return groupSelect(v, groups), err
+	}
+	if action == "role" {
 		roles, err := v.AssignableRoles(v.Account.Id)
 		return ui.Select(v.Form, ui.Field{Name: "roleId", Label: "Account role"}, v.RoleOptions("No account role", api.RoleName{}, roles)), err
 	}

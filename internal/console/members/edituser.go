@@ -3,6 +3,7 @@ package members
 import (
 	"net/url"
 	"slices"
+	"time"
 
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/frame"
@@ -27,9 +28,13 @@ type assignment struct {
 	options []ui.Option
 	// prefix is organisationInput or applicationInput.
 	prefix string
+	end    time.Time
 }
 
 func (a assignment) input() string { return a.prefix + a.id }
+
+// endInput names the last day that goes with a role's input.
+func endInput(roleInput string) string { return "until-" + roleInput }
 
 // The names of the page's inputs. The first two are followed by an id.
 const (
@@ -63,7 +68,7 @@ func showEditUser(v *frame.Visit) error {
 func organisationAssignments(v *frame.Visit, user api.Member) ([]assignment, error) {
 	var lines []assignment
 	for _, m := range user.Memberships {
-		line := assignment{id: m.Account.Id, name: m.Account.Name, role: m.Role, prefix: organisationInput}
+		line := assignment{id: m.Account.Id, name: m.Account.Name, role: m.Role, prefix: organisationInput, end: m.RoleExpiresAt}
 		if m.Offers(api.MemberActionEdit) {
 			roles, err := v.AssignableRoles(m.Account.Id)
 			if err != nil {
@@ -79,7 +84,7 @@ func organisationAssignments(v *frame.Visit, user api.Member) ([]assignment, err
 		joined := slices.ContainsFunc(user.Memberships, func(m api.Membership) bool { return m.Account.Id == o.Id })
 		if !joined && o.access.Shows(api.NavigationItemUserManagement) {
 			options := append([]ui.Option{{Value: notAMember.Id, Label: notAMember.Name}}, v.RoleOptions("No account role", api.RoleName{}, o.roles)...)
-			lines = append(lines, assignment{o.Id, o.Name, notAMember, options, organisationInput})
+			lines = append(lines, assignment{o.Id, o.Name, notAMember, options, organisationInput, time.Time{}})
 		}
 	}
 	return lines, err
@@ -93,7 +98,7 @@ func addApplicationAssignments(v *frame.Visit, editor *userEditor) error {
 			return err
 		}
 		editor.applications = append(editor.applications, assignment{
-			h.Application.Id, h.Application.Name, h.Role, v.RoleOptions("No access", h.Role, roles), applicationInput,
+			h.Application.Id, h.Application.Name, h.Role, v.RoleOptions("No access", h.Role, roles), applicationInput, h.ExpiresAt,
 		})
 	}
 	applications, err := v.KnownApplications(nil)
@@ -131,10 +136,14 @@ func (e userEditor) keepEdits(form *ui.Form) {
 		if form.Edited(line.input()) && slices.ContainsFunc(line.options, func(o ui.Option) bool { return o.Value == chosen }) {
 			kept.Set(line.input(), chosen)
 		}
+		if end := endInput(line.input()); form.Edited(end) && len(line.options) > 0 {
+			kept.Set(end, form.Get(end))
+		}
 	}
 	if len(e.otherApplications) > 0 && (form.Get(joinInput) != "" || form.Edited(joinRoleInput)) {
 		kept.Set(joinInput, form.Get(joinInput))
 		kept.Set(joinRoleInput, form.Get(joinRoleInput))
+		kept.Set(endInput(joinRoleInput), form.Get(endInput(joinRoleInput)))
 	}
 	form.Values = kept
 }

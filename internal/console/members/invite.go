@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"tenantry/internal/base/valid"
 	"tenantry/internal/console/api"
@@ -115,7 +116,7 @@ func lookUp(v *frame.Visit, addresses []valid.Addressee) ([]invitee, error) {
 		each := invitee{EmailLookup: answer.Account.EmailLookup, email: to.Email}
 		each.firstName, each.lastName = valid.SplitName(to.Name)
 		if each.Known && !each.Named && to.Name == "" && v.Access().Shows(api.NavigationItemUserManagement) {
-			listed, err := api.ListMembers(v.Ctx, v.API, v.Account.Id, to.Email, "", "", true, orderAsked(v), nil, frame.LargestPage, "", 0, "")
+			listed, err := api.ListMembers(v.Ctx, v.API, v.Account.Id, to.Email, "", "", true, orderAsked(v), nil, mostInvitees, "", 0, "")
 			if err != nil {
 				return nil, err
 			}
@@ -146,6 +147,10 @@ func invite(v *frame.Visit) error {
 	if err != nil {
 		return v.Refused(err, askAddresses)
 	}
+	end, err := v.End(frame.EndField.Name, time.Time{})
+	if err != nil {
+		return v.Refused(err, showInvite)
+	}
 	batch, seats := api.NewBatch("Invite"), applicationRolesChosen(v)
 	var answers []*api.ApplyChangesResponse
 	for _, account := range v.Organisations() {
@@ -160,12 +165,12 @@ func invite(v *frame.Visit) error {
 				Phone: v.Form.Get(inviteeInput("phone", i)),
 			}
 			if role != notInvited && role != "" {
-				change.RoleID = api.RoleOrNone(role)
+				change.RoleID, change.RoleExpiresAt = api.RoleOrNone(role), end
 			}
 			changes = append(changes, change)
 			for _, seat := range seats {
 				if seat.Email = to.Email; here {
-					seat.FirstName, seat.LastName = change.FirstName, change.LastName
+					seat.FirstName, seat.LastName, seat.RoleExpiresAt = change.FirstName, change.LastName, end
 					changes = append(changes, seat)
 				}
 			}

@@ -2,6 +2,7 @@ package members
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/a-h/templ"
 
@@ -85,13 +86,17 @@ func showAddMember(v *frame.Visit) error {
 		return err
 	}
 	return v.Ask(ui.Action{Title: "Add member", Button: "Add member", Back: membersURL(v)},
-		newMemberFields(v, lookup), suspensionWarning(lookup.LeftSuspended, v.Account.Name), role)
+		newMemberFields(v, lookup), suspensionWarning(lookup.LeftSuspended, v.Account.Name), role, v.EndInput(frame.EndField, time.Time{}))
 }
 
 func addMember(v *frame.Visit) error {
+	end, err := v.End(frame.EndField.Name, time.Time{})
+	if err != nil {
+		return v.Refused(err, showAddMember)
+	}
 	answer, err := api.AddApplicationMember(v.Ctx, v.API, api.ApplicationMemberAddInput{
 		AccountId: v.Account.Id, ApplicationId: v.Application.Id, Email: v.Form.Get("email"), RoleId: v.Form.Get("roleId"),
-		FirstName: v.Form.Get("firstName"), LastName: v.Form.Get("lastName"), Phone: v.Form.Get("phone"), Notify: true,
+		FirstName: v.Form.Get("firstName"), LastName: v.Form.Get("lastName"), Phone: v.Form.Get("phone"), Notify: true, RoleExpiresAt: end,
 	})
 	if err != nil {
 		return v.Refused(err, showAddMember)
@@ -120,14 +125,25 @@ func showChangeRole(v *frame.Visit) error {
 	return v.Ask(ui.Action{
 		Title: "Change the role of " + m.Name(), Button: "Change role", Back: membersURL(v),
 		Text: fmt.Sprintf("This applies in %s only.", v.Application.Name),
-	}, personCard(m.Person), role)
+	}, personCard(m.Person), role, v.EndInput(frame.EndField, m.ApplicationRoleExpiresAt))
 }
 
 func changeRole(v *frame.Visit) error {
+	before, err := memberOffering(v, api.MemberActionChangeApplicationRole)
+	if err != nil {
+		return err
+	}
+	end, err := v.End(frame.EndField.Name, before.ApplicationRoleExpiresAt)
+	if err != nil {
+		return v.Refused(err, showChangeRole)
+	}
 	answer, err := api.UpdateApplicationMember(v.Ctx, v.API, api.ApplicationMemberUpdateInput{
-		AccountId: v.Account.Id, ApplicationId: v.Application.Id, UserId: v.Request.PathValue("user"), RoleId: v.Form.Get("roleId"),
+		AccountId: v.Account.Id, ApplicationId: v.Application.Id, UserId: before.UserId, RoleId: v.Form.Get("roleId"), RoleExpiresAt: end,
 	})
 	if err != nil {
+		if refusal, ok := api.Refusal(err); ok && refusal.Field == frame.EndField.Name {
+			return v.Refused(err, showChangeRole)
+		}
 		return v.RefusedOn("roleId", err, showChangeRole)
 	}
 	m := answer.ApplicationMemberUpdate
@@ -142,7 +158,7 @@ func showRemoveMember(v *frame.Visit) error {
 	return v.Ask(ui.Action{
 		Title: fmt.Sprintf("Remove %s?", m.Name()), Button: "Remove member", Danger: true, Back: membersURL(v),
 		Text: fmt.Sprintf("They lose their role in %s, and stay in the account.", v.Application.Name),
-	}, personCard(m.Person))
+	}, personCard(m.Person), rolesKept(v.RoleNames(api.RoleName{}, time.Time{}, m.RolesByGroup, v.Application.Id)))
 }
 
 func removeMember(v *frame.Visit) error {
@@ -153,7 +169,7 @@ func removeMember(v *frame.Visit) error {
 		return v.Refused(err, showRemoveMember)
 	}
 	if v.Request.PathValue("user") == v.User.Id {
-		return v.Done(v.At(), "You no longer have a role in %s.", v.Application.Name)
+		return v.Done(v.At(), "You no longer have a role of your own in %s.", v.Application.Name)
 	}
 	return v.Done(membersURL(v), "The member is removed from %s.", v.Application.Name)
 }

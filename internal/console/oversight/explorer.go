@@ -51,7 +51,7 @@ func showAccess(v *frame.Visit) error {
 		return err
 	}
 	a := personAccess{Member: answer.Account.Member}
-	if a.question, err = readQuestion(v, a.ApplicationRoles); err != nil {
+	if a.question, err = readQuestion(v, v.ApplicationRolesOf(a.Member)); err != nil {
 		return err
 	}
 	var applications []api.ApplicationName
@@ -84,22 +84,23 @@ func applicationsAsked(v *frame.Visit, applications []api.ApplicationName) ([]ap
 	return applications[from:to], pages
 }
 
-// roleIn names the person's role in an application, or in the account for no id.
-func (a personAccess) roleIn(applicationID string) string {
+// roleIn names the person's roles in an application, or in the account for no id.
+func (a personAccess) roleIn(v *frame.Visit, applicationID string) string {
+	var own api.ApplicationRole
 	if applicationID == "" {
-		return a.Role.Name
+		own.Role, own.ExpiresAt = a.Role, a.RoleExpiresAt
 	}
 	for _, held := range a.ApplicationRoles {
 		if held.Application.Id == applicationID {
-			return held.Role.Name
+			own = held
 		}
 	}
-	return ""
+	return v.RoleNames(own.Role, own.ExpiresAt, a.RolesByGroup, applicationID)
 }
 
 // decide asks the API about some permissions, or for nil all, in an application. One without an id is the account.
 func (a personAccess) decide(v *frame.Visit, application api.ApplicationName, permissions []api.Permission) (place, error) {
-	p, scope := place{application.Name, a.roleIn(application.Id), permissions, map[string]api.Decision{}}, api.ScopeApplication
+	p, scope := place{application.Name, a.roleIn(v, application.Id), permissions, map[string]api.Decision{}}, api.ScopeApplication
 	if application.Id == "" {
 		p.name, scope = "Across "+v.Account.Name, api.ScopeAccount
 	}
@@ -176,16 +177,18 @@ func (p place) summary(v *frame.Visit) []string {
 
 // source says in a few words where the place's access comes from, or why there is none.
 func (p place) source() string {
-	var first api.Decision
-	for i, permission := range p.permissions {
-		if d := p.decisions[permission.Slug]; d.Allowed {
-			return reasonOf(d.Reason, d.Role.Name)
-		} else if i == 0 {
-			first = d
+	var sources []string
+	for _, permission := range p.permissions {
+		if d := p.decisions[permission.Slug]; d.Allowed && !slices.Contains(sources, reasonOf(d.Reason, d.Role.Name, d.Group.Name)) {
+			sources = append(sources, reasonOf(d.Reason, d.Role.Name, d.Group.Name))
 		}
 	}
+	if sources != nil {
+		return strings.Join(sources, ". ")
+	}
+	first := p.decisions[p.permissions[0].Slug]
 	if first.Reason == api.ReasonNotGranted && p.role == "" {
 		return "They have no role here"
 	}
-	return reasonOf(first.Reason, "")
+	return reasonOf(first.Reason, "", "")
 }

@@ -89,7 +89,10 @@ func showHolders(v *frame.Visit) error {
 }
 
 // reasonOf puts a decision's reason into a few words.
-func reasonOf(reason api.Reason, role string) string {
+func reasonOf(reason api.Reason, role, group string) string {
+	if group != "" {
+		role += " of the group " + group
+	}
 	switch reason {
 	case api.ReasonOwner:
 		return "They are the Owner"

@@ -92,7 +92,7 @@ func showDeleteRole(v *frame.Visit) error {
 		none = v.Say("No role: they leave those applications")
 	}
 	options := slices.Insert(v.RoleOptions("Choose what they get", api.RoleName{}, replacements), 1, ui.Option{Value: noReplacement, Label: none})
-	if role.MemberCount == 0 && v.Form.ProblemField != "replacementRoleId" { // only a refusal tells that an API key holds it
+	if role.MemberCount == 0 && v.Form.ProblemField != "replacementRoleId" { // only a refusal tells that an API key or an empty group holds it
 		return v.Ask(action)
 	}
 	return v.Ask(action, ui.Select(v.Form, ui.Field{Name: "replacementRoleId", Label: "Give its holders this role instead", Required: true}, options))

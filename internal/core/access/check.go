@@ -76,11 +76,11 @@ func inquire(ctx context.Context, q Question) (in inquiry, err error) {
 }
 
 func (in inquiry) decideIn(application *ent.Application) authz.Decision {
-	svc := in.caller.svc
+	account, now := in.caller.Account, in.caller.svc.Now()
 	if in.holder != nil {
-		return svc.Catalog.Decide(in.holder.subjectIn(in.caller.Account, application.ID, svc.Now()), in.permission)
+		return account.Decide(in.holder.subjectIn(account, application.ID, now), in.subjectID, application.ID, now, in.permission)
 	}
-	return svc.Catalog.Decide(in.caller.Account.Subject(in.subjectID, application.ID, svc.Now()), in.permission)
+	return account.Decide(account.Subject(in.subjectID, application.ID, now), in.subjectID, application.ID, now, in.permission)
 }
 
 // Check answers a question for the context's caller. Asking about someone else needs account:read:users or an
@@ -150,7 +150,7 @@ func (s Standing) Holdings(slug string, applicationID *uuid.UUID, members, keys 
 	}
 	now := s.svc.Now()
 	consider := func(id uuid.UUID) {
-		if d := s.svc.Catalog.Decide(s.Account.Subject(id, application.ID, now), permission); d.Allowed {
+		if d := s.Account.Decide(s.Account.Subject(id, application.ID, now), id, application.ID, now, permission); d.Allowed {
 			all = append(all, Holding{id, d})
 		}
 	}

@@ -2,6 +2,7 @@ package access
 
 import (
 	"slices"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -18,20 +19,24 @@ func (h holdings) in(applicationID uuid.UUID) authz.Set {
 	return h.everywhere.Union(h.inApplication[applicationID])
 }
 
-// holdings with asIfRestored gives what a suspended member would hold once restored.
-func (svc *Service) holdings(s *Snapshot, id uuid.UUID, asIfRestored bool) holdings {
-	now := svc.Now()
+// view is one way to look at what is held. A gain in any is a gain.
+type view struct {
+	// at is now, or an instant at which a grant ends: keeping something longer is gaining it.
+	at time.Time
+	// A suspension holds nothing, so it would hide a gain that a later restoring brings out.
+	asIfRestored bool
+}
+
+func (w GainWatch) holdings(s *Snapshot, id uuid.UUID, v view) holdings {
 	held := func(applicationID uuid.UUID) authz.Set {
-		subject := s.Subject(id, applicationID, now).Unrestricted()
-		subject.Suspended = subject.Suspended && !asIfRestored
-		return svc.Catalog.Held(subject)
+		subject := s.subjectLater(id, applicationID, w.now, v.at).Unrestricted()
+		subject.Suspended = subject.Suspended && !v.asIfRestored
+		return w.svc.Catalog.Held(subject)
 	}
-	grants := s.GrantsOf(id)
+	grants := s.Stored(id).At(v.at)
 	h := holdings{held(uuid.Nil), make(map[uuid.UUID]authz.Set, len(grants.applications))}
-	for _, a := range grants.applications {
-		if _, exists := s.applications.get(a.applicationID); exists {
-			h.inApplication[a.applicationID] = held(a.applicationID)
-		}
+	for _, application := range s.ApplicationsOf(grants) {
+		h.inApplication[application.ID] = held(application.ID)
 	}
 	return h
 }
@@ -74,8 +79,8 @@ type GainWatch struct {
 	absentMaker *uuid.UUID
 	// created is the application in which the caller may gain, or uuid.Nil.
 	created uuid.UUID
-	// A suspension holds nothing, so it would hide a gain that a later restoring brings out. Hence both views.
-	before, beforeIfRestored map[uuid.UUID]holdings
+	now     time.Time
+	before  map[view]map[uuid.UUID]holdings
 }
 
 // WatchGains notes what the caller and their keys hold, before the draft takes in a change that touched these parts.
@@ -100,11 +105,21 @@ func (s Standing) WatchGains(touched Touched, created uuid.UUID) GainWatch {
 	if onlyMembers && !slices.ContainsFunc(heads, func(id uuid.UUID) bool { return slices.Contains(touched.Members, id) }) {
 		return w // what one member holds depends on no other
 	}
-	w.heads, w.before, w.beforeIfRestored = heads, map[uuid.UUID]holdings{}, map[uuid.UUID]holdings{}
-	w.keys = s.Account.keysAffected(touched)
-	for _, head := range w.heads {
-		for _, id := range s.Account.family(head, w.keys) {
-			w.before[id], w.beforeIfRestored[id] = s.svc.holdings(s.Account, id, false), s.svc.holdings(s.Account, id, true)
+	w.heads, w.keys, w.now, w.before = heads, s.Account.keysAffected(touched), s.svc.Now(), map[view]map[uuid.UUID]holdings{}
+	instants := []time.Time{w.now}
+	for _, head := range heads {
+		for _, end := range s.Account.Stored(head).At(w.now).ends() {
+			instants = append(instants, *end.Time())
+		}
+	}
+	for _, at := range instants {
+		for _, v := range []view{{at, false}, {at, true}} {
+			w.before[v] = map[uuid.UUID]holdings{}
+			for _, head := range heads {
+				for _, id := range s.Account.family(head, w.keys) {
+					w.before[v][id] = w.holdings(s.Account, id, v)
+				}
+			}
 		}
 	}
 	return w
@@ -116,14 +131,17 @@ func (w GainWatch) Check(after *Snapshot) error {
 	if w.everything && w.heads != nil {
 		w.keys = after.keysAffected(Touched{Everything: true})
 	}
-	gained := w.gained(w.before, after, false).Union(w.gained(w.beforeIfRestored, after, true))
+	var gained authz.Set
+	for v, before := range w.before {
+		gained = gained.Union(w.gained(before, after, v))
+	}
 	return w.svc.Catalog.RefuseGain(gained, w.absentMaker != nil && after.HasActive(*w.absentMaker))
 }
 
-func (w GainWatch) gained(before map[uuid.UUID]holdings, after *Snapshot, asIfRestored bool) (gained authz.Set) {
+func (w GainWatch) gained(before map[uuid.UUID]holdings, after *Snapshot, v view) (gained authz.Set) {
 	for _, head := range w.heads {
 		for _, id := range after.family(head, w.keys) {
-			now := w.svc.holdings(after, id, asIfRestored)
+			now := w.holdings(after, id, v)
 			note := func(applicationID uuid.UUID) {
 				had := before[id].in(applicationID)
 				if !slices.Contains(w.heads, id) {

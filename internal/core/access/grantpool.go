@@ -1,6 +1,8 @@
 package access
 
 import (
+	"bytes"
+	"encoding/binary"
 	"slices"
 
 	"github.com/google/uuid"
@@ -16,7 +18,9 @@ type grantPool struct {
 
 type accountGrant struct {
 	roleID             uuid.UUID
+	end                End
 	suspended, pending bool
+	groups             string // their places, in order, as bytes
 }
 
 type grantStep struct {
@@ -29,12 +33,16 @@ func newGrantPool() grantPool {
 }
 
 // start returns grants with no application role.
-func (p grantPool) start(roleID uuid.UUID, suspended, pending bool) *Grants {
-	key := accountGrant{roleID, suspended, pending}
-	if p.starts[key] == nil {
-		p.starts[key] = &Grants{RoleID: roleID, Suspended: suspended, Pending: pending}
+func (p grantPool) start(own accountGrant, groups []place) *Grants {
+	slices.SortFunc(groups, func(a, b place) int { return bytes.Compare(a.groupID[:], b.groupID[:]) })
+	var joined []byte
+	for _, each := range groups {
+		joined = binary.AppendVarint(append(joined, each.groupID[:]...), int64(each.end))
 	}
-	return p.starts[key]
+	if own.groups = string(joined); p.starts[own] == nil {
+		p.starts[own] = Grants{RoleID: own.roleID, RoleEnd: own.end, Suspended: own.suspended, Pending: own.pending, groups: slices.Clone(groups)}.settled()
+	}
+	return p.starts[own]
 }
 
 // with returns grants that have one application role more.
@@ -46,7 +54,7 @@ func (p grantPool) with(from *Grants, added assignment) *Grants {
 	if p.steps[step] == nil {
 		next := *from
 		next.applications = slices.Concat(from.applications, []*assignment{step.added})
-		p.steps[step] = &next
+		p.steps[step] = next.settled()
 	}
 	return p.steps[step]
 }

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"time"
@@ -12,9 +13,7 @@ import (
 	"tenantry/ent/account"
 	"tenantry/ent/apikey"
 	"tenantry/ent/application"
-	"tenantry/ent/applicationmembership"
 	"tenantry/ent/keygrant"
-	"tenantry/ent/membership"
 	"tenantry/ent/role"
 	"tenantry/internal/base/store"
 	"tenantry/internal/core/authz"
@@ -31,6 +30,7 @@ type Touched struct {
 	Applications []uuid.UUID `json:"applications,omitempty"`
 	Members      []uuid.UUID `json:"members,omitempty"` // by user id
 	Keys         []uuid.UUID `json:"keys,omitempty"`
+	Groups       []uuid.UUID `json:"groups,omitempty"` // their names and roles; who is in one belongs to Members
 }
 
 // Add takes in what another change touched.
@@ -41,6 +41,7 @@ func (t *Touched) Add(other Touched) {
 	t.Applications = append(t.Applications, other.Applications...)
 	t.Members = append(t.Members, other.Members...)
 	t.Keys = append(t.Keys, other.Keys...)
+	t.Groups = append(t.Groups, other.Groups...)
 	if t.Everything || t.count() > maxTouched {
 		*t = Touched{Everything: true}
 	}
@@ -50,7 +51,7 @@ func (t *Touched) Add(other Touched) {
 func (t *Touched) Empty() bool { return !t.Everything && !t.Account && t.count() == 0 }
 
 func (t *Touched) count() int {
-	return len(t.Roles) + len(t.Applications) + len(t.Members) + len(t.Keys)
+	return len(t.Roles) + len(t.Applications) + len(t.Members) + len(t.Keys) + len(t.Groups)
 }
 
 // among limits a load to some ids of a column. It is no limit for nil.
@@ -75,6 +76,7 @@ func (svc *Service) reload(ctx context.Context, id uuid.UUID, s *Snapshot, t Tou
 		func() error {
 			return reloadPart(ctx, s, &s.applications, t.Everything, t.Applications, svc.loadApplications)
 		},
+		func() error { return reloadPart(ctx, s, &s.groups, t.Everything, t.Groups, svc.loadGroups) },
 		func() error { return reloadPart(ctx, s, &s.members, t.Everything, t.Members, svc.loadMembers) },
 		func() error { return reloadPart(ctx, s, &s.keys, t.Everything, t.Keys, svc.loadKeys) },
 	} {
@@ -127,7 +129,7 @@ func (svc *Service) loadTree(ctx context.Context, id uuid.UUID, s *Snapshot) (ex
 			s.Tree = append(s.Tree, row.ID)
 		}
 	}
-	s.Term, s.catalog = svc.Term(s.Root), svc.Catalog
+	s.Term, s.catalog, s.now = svc.Term(s.Root), svc.Catalog, svc.Now
 	s.Features, err = svc.featuresOf(ctx, s.Root)
 	return err == nil, err
 }
@@ -192,47 +194,6 @@ func (svc *Service) loadApplications(ctx context.Context, s *Snapshot, ids []uui
 	return applications, err
 }
 
-func (svc *Service) loadMembers(ctx context.Context, s *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*Grants, error) {
-	var rows []struct {
-		UserID    uuid.UUID     `json:"user_id"`
-		RoleID    uuid.NullUUID `json:"role_id"`
-		IsOwner   bool          `json:"is_owner"`
-		Suspended bool          `json:"suspended"`
-		Pending   bool          `json:"pending"`
-	}
-	err := svc.db.Membership.Query().Where(among(membership.FieldUserID, ids)).
-		Select(membership.FieldUserID, membership.FieldRoleID, membership.FieldIsOwner, membership.FieldSuspended).
-		Aggregate(func(s *entsql.Selector) string {
-			return entsql.As("("+s.C(membership.FieldJoinedAt)+" IS NULL)", "pending")
-		}).
-		Scan(ctx, &rows)
-	if err != nil {
-		return nil, err
-	}
-	members, shared := make(map[uuid.UUID]*Grants, len(rows)), newGrantPool()
-	for _, row := range rows {
-		members[row.UserID] = shared.start(row.RoleID.UUID, row.Suspended, row.Pending)
-		if row.IsOwner {
-			s.OwnerID = row.UserID
-		}
-	}
-
-	var assigned []struct {
-		UserID        uuid.UUID `json:"user_id"`
-		ApplicationID uuid.UUID `json:"application_id"`
-		RoleID        uuid.UUID `json:"role_id"`
-	}
-	err = svc.db.ApplicationMembership.Query().Where(among(applicationmembership.FieldUserID, ids)).
-		Select(applicationmembership.FieldUserID, applicationmembership.FieldApplicationID, applicationmembership.FieldRoleID).
-		Scan(ctx, &assigned)
-	for _, row := range assigned {
-		if grants, ok := members[row.UserID]; ok {
-			members[row.UserID] = shared.with(grants, assignment{row.ApplicationID, row.RoleID})
-		}
-	}
-	return members, err
-}
-
 func (svc *Service) loadKeys(ctx context.Context, _ *Snapshot, ids []uuid.UUID) (map[uuid.UUID]*Key, error) {
 	rows, err := svc.db.APIKey.Query().Where(among(apikey.FieldID, ids), apikey.RevokedAtIsNil()).All(ctx)
 	if err != nil || len(rows) == 0 {
@@ -240,7 +201,9 @@ func (svc *Service) loadKeys(ctx context.Context, _ *Snapshot, ids []uuid.UUID) 
 	}
 	keys := make(map[uuid.UUID]*Key, len(rows))
 	for _, row := range rows {
-		key := &Key{ExpiresAt: row.ExpiresAt}
+		// All the grants of a key that is lent end with it, so it can pass on nothing for longer.
+		lent := EndAt(row.LentUntil)
+		key := &Key{Grants: Grants{RoleEnd: lent, firstEnd: lent}, ExpiresAt: KeyExpiry(row)}
 		if row.RoleID != nil {
 			key.RoleID = *row.RoleID
 		}
@@ -256,8 +219,11 @@ func (svc *Service) loadKeys(ctx context.Context, _ *Snapshot, ids []uuid.UUID) 
 	assigned, err := svc.db.KeyGrant.Query().Where(among(keygrant.FieldAPIKeyID, ids)).All(ctx)
 	for _, row := range assigned {
 		if key := keys[row.APIKeyID]; key != nil {
-			key.applications = append(key.applications, &assignment{row.ApplicationID, row.RoleID})
+			key.applications = append(key.applications, &assignment{row.ApplicationID, row.RoleID, key.RoleEnd})
 		}
 	}
 	return keys, err
 }
+
+// KeyExpiry returns when a stored key stops working, or nil for never.
+func KeyExpiry(row *ent.APIKey) *time.Time { return cmp.Or(row.LentUntil, row.ExpiresAt) }

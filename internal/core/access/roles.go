@@ -1,6 +1,8 @@
 package access
 
 import (
+	"slices"
+
 	"github.com/google/uuid"
 
 	"tenantry/ent"
@@ -22,22 +24,66 @@ func (s *Snapshot) RoleOfScope(field string, id uuid.UUID, scope authz.Scope) (*
 	return role, nil
 }
 
-// Assignable returns a role of the scope that the caller may give to others.
-func (s Standing) Assignable(field string, id uuid.UUID, scope authz.Scope) (*authz.Role, error) {
-	role, err := s.Account.RoleOfScope(field, id, scope)
-	if err != nil {
-		return nil, err
+// ApplicationRolesGiven reads a list of roles that are to go to one holder, such as "key". vet may refuse each.
+func (s Standing) ApplicationRolesGiven(holder string, given []*NamedApplicationRole, vet func(Standing, *authz.Role) error) ([]ApplicationRole, error) {
+	var held []ApplicationRole
+	seen := map[uuid.UUID]bool{}
+	for _, in := range given {
+		application, err := s.Account.Application(&in.ApplicationID)
+		if err != nil {
+			return nil, err
+		}
+		if seen[application.ID] {
+			return nil, fault.Invalid("applicationRoles", s.Account.Worded("A %s has one role in an application, and “%s” is named twice."), holder, application.Name)
+		}
+		seen[application.ID] = true
+		roleID, err := s.svc.Catalog.RoleRequired(s.Account.ID(), in.RoleID, in.RoleKey)
+		if err != nil {
+			return nil, err
+		}
+		role, err := s.Account.RoleOfScope("applicationRoles", roleID, authz.ApplicationScope)
+		if err != nil {
+			return nil, err
+		}
+		if err := vet(s.In(application), role); err != nil {
+			return nil, err
+		}
+		held = append(held, ApplicationRole{Application: application, Role: role})
 	}
-	return role, s.svc.Catalog.MayAssign(s.Subject, role)
+	return held, nil
 }
 
-// MayGiveAccountRole refuses an optional `roleId` that the caller may not give to others.
-func (s Standing) MayGiveAccountRole(id *uuid.UUID) error {
-	if id == nil {
-		return nil
+// NamedApplicationRole is an ApplicationRole as an input names it.
+type NamedApplicationRole struct {
+	ApplicationID uuid.UUID
+	RoleID        *uuid.UUID
+	RoleKey       *string
+}
+
+// HoldersOf lists the members, keys and groups whose own rows name a role.
+func (s *Snapshot) HoldersOf(role *authz.Role) (holders Touched) {
+	for id, grants := range s.members.all() {
+		if s.Holds(grants.Own(), role.ID) {
+			holders.Members = append(holders.Members, id)
+		}
 	}
-	_, err := s.Assignable("roleId", *id, authz.AccountScope)
-	return err
+	for id, key := range s.Keys() {
+		if s.Holds(key.Grants, role.ID) {
+			holders.Keys = append(holders.Keys, id)
+		}
+	}
+	for id, g := range s.Groups() {
+		if s.Holds(g.Grants, role.ID) {
+			holders.Groups = append(holders.Groups, id)
+		}
+	}
+	return holders
+}
+
+// IsInUse reports whether a role has any holder but members for whom it has ended.
+func (s *Snapshot) IsInUse(role *authz.Role) bool {
+	holders := s.HoldersOf(role)
+	return holders.count() > len(holders.Members) || slices.ContainsFunc(holders.Members, func(id uuid.UUID) bool { return s.Holds(s.GrantsOf(id), role.ID) })
 }
 
 // HoldsRole reports whether the caller is active, and holds a role anywhere in the account.
@@ -50,15 +96,11 @@ func (s Standing) Applications() []*ent.Application {
 	if s.svc.Catalog.EntersEveryApplication(s.Subject) {
 		return s.Account.Applications()
 	}
-	mine := []*ent.Application{}
-	for _, held := range s.Account.ApplicationRoles(s.Account.GrantsOf(s.Principal.ID)) {
-		mine = append(mine, held.Application)
-	}
-	return mine
+	return s.Account.ApplicationsOf(s.Account.GrantsOf(s.Principal.ID))
 }
 
 // SeesApplication reports whether the API lists an application to the caller anywhere.
 func (s Standing) SeesApplication(application *ent.Application) bool {
 	return !s.Principal.CheckOnly && s.IsActive() &&
-		(s.Allows(authz.ReadApplications) || s.svc.Catalog.EntersEveryApplication(s.Subject) || s.In(application).Subject.ApplicationRole != nil)
+		(s.Allows(authz.ReadApplications) || s.svc.Catalog.EntersEveryApplication(s.Subject) || s.Account.IsIn(s.Account.GrantsOf(s.Principal.ID), application.ID))
 }

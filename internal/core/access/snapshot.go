@@ -33,35 +33,16 @@ type Snapshot struct {
 	// managed lists the catalog's roles, which are among the roles too.
 	managed []*authz.Role
 	catalog *authz.Catalog
+	now     func() time.Time
 
 	roles        layered[*authz.Role]
 	applications layered[*ent.Application]
 	members      layered[*Grants] // people with the same grants share them
 	keys         layered[*Key]
+	groups       layered[*Group]
 	version      int64
 	loadedAt     time.Time
 }
-
-// Grants is what a member or a key was given in an account.
-type Grants struct {
-	RoleID    uuid.UUID // uuid.Nil: no account role
-	Suspended bool
-	// Pending marks a person who has not joined. It changes no decision.
-	Pending      bool
-	applications []*assignment
-}
-
-// WithRoleIn returns the grants with another role in an application, or with none there for nil.
-func (g Grants) WithRoleIn(applicationID uuid.UUID, role *authz.Role) *Grants {
-	g.applications = slices.DeleteFunc(slices.Clone(g.applications), func(a *assignment) bool { return a.applicationID == applicationID })
-	if role != nil {
-		g.applications = append(g.applications, &assignment{applicationID, role.ID})
-	}
-	return &g
-}
-
-// assignment may name an application that has since been deleted: deleting one does not touch its members.
-type assignment struct{ applicationID, roleID uuid.UUID }
 
 // Key is an API key that has not been revoked.
 type Key struct {
@@ -81,6 +62,7 @@ func (k *Key) LiveAt(now time.Time) bool { return k.ExpiresAt == nil || now.Befo
 type ApplicationRole struct {
 	Application *ent.Application
 	Role        *authz.Role
+	End         End
 }
 
 // ID returns the account's id.
@@ -91,28 +73,43 @@ func (s *Snapshot) IsSubAccount() bool { return s.Account.ParentID != nil }
 
 // Subject describes a member or key, in one application, for authz. Anyone else is a stranger.
 func (s *Snapshot) Subject(id, applicationID uuid.UUID, now time.Time) authz.Subject {
-	grants, ok := s.members.get(id)
+	return s.subjectLater(id, applicationID, now, now)
+}
+
+// subjectLater is Subject with only the grants that last beyond a later instant.
+func (s *Snapshot) subjectLater(id, applicationID uuid.UUID, now, later time.Time) authz.Subject {
+	stored, ok := s.members.get(id)
 	if !ok {
 		key, ok := s.keys.get(id)
 		if !ok || !key.LiveAt(now) {
 			return authz.Subject{}
 		}
-		grants = &key.Grants
+		stored = &key.Grants
 	}
+	grants := stored.At(later)
 	return authz.Subject{
 		Member:          true,
 		Suspended:       grants.Suspended,
 		Restriction:     s.Term.Status(now).Restriction(),
 		Features:        s.Features,
 		AccountRole:     s.Role(grants.RoleID),
-		ApplicationRole: s.RoleIn(*grants, applicationID),
+		ApplicationRole: s.RoleIn(grants, applicationID),
+		ByGroups:        s.byGroups(grants.groups, applicationID),
 	}
 }
 
-// Member returns a person's grants.
+// inForce leaves out of stored grants whatever has ended.
+func (s *Snapshot) inForce(stored Grants) Grants {
+	if stored.firstEnd == Never {
+		return stored
+	}
+	return stored.At(s.now())
+}
+
+// Member returns a person's grants that are in force.
 func (s *Snapshot) Member(userID uuid.UUID) (Grants, bool) {
 	if grants, ok := s.members.get(userID); ok {
-		return *grants, true
+		return s.inForce(*grants), true
 	}
 	return Grants{}, false
 }
@@ -123,20 +120,25 @@ func (s *Snapshot) HasActive(userID uuid.UUID) bool {
 	return isMember && !grants.Suspended
 }
 
-// GrantsOf returns the grants of a member or a key, and none for anyone else.
-func (s *Snapshot) GrantsOf(id uuid.UUID) Grants {
+// GrantsOf returns the grants in force of a member or a key, and none for anyone else.
+func (s *Snapshot) GrantsOf(id uuid.UUID) Grants { return s.inForce(s.Stored(id)) }
+
+// Stored is GrantsOf with those that have ended and still have rows. It is for code that writes such rows.
+func (s *Snapshot) Stored(id uuid.UUID) Grants {
+	if grants, ok := s.members.get(id); ok {
+		return *grants
+	}
 	if key, ok := s.keys.get(id); ok {
 		return key.Grants
 	}
-	grants, _ := s.Member(id)
-	return grants
+	return Grants{}
 }
 
-// Members visits every person's grants, in no order.
+// Members visits every person's grants in force, in no order.
 func (s *Snapshot) Members() iter.Seq2[uuid.UUID, Grants] {
 	return func(yield func(uuid.UUID, Grants) bool) {
 		for id, grants := range s.members.all() {
-			if !yield(id, *grants) {
+			if !yield(id, s.inForce(*grants)) {
 				return
 			}
 		}
@@ -206,7 +208,7 @@ func (s *Snapshot) FindRole(matches func(*authz.Role) bool) *authz.Role {
 	return nil
 }
 
-// RoleIn returns the role that the grants hold in an application, or nil.
+// RoleIn returns the grants' own role in an application, or nil.
 func (s *Snapshot) RoleIn(grants Grants, applicationID uuid.UUID) *authz.Role {
 	for _, a := range grants.applications {
 		if a.applicationID == applicationID {
@@ -216,21 +218,28 @@ func (s *Snapshot) RoleIn(grants Grants, applicationID uuid.UUID) *authz.Role {
 	return nil
 }
 
-// RolesHeld visits, once each, the ids of the roles of both scopes that the grants hold.
+// RolesHeld visits, once each, the ids of the roles of both scopes that the grants hold, those of their groups too.
 func (s *Snapshot) RolesHeld(grants Grants) iter.Seq[uuid.UUID] {
 	return func(yield func(uuid.UUID) bool) {
-		if grants.RoleID != uuid.Nil && !yield(grants.RoleID) {
-			return
+		seen := s.appendRoles(make([]uuid.UUID, 0, 8), grants)
+		for g := range s.EachGroup(grants) {
+			seen = s.appendRoles(seen, g.Grants)
 		}
-		seen := make([]uuid.UUID, 0, 8)
-		for _, a := range grants.applications {
-			if _, exists := s.applications.get(a.applicationID); exists && !slices.Contains(seen, a.roleID) {
-				if seen = append(seen, a.roleID); !yield(a.roleID) {
-					return
-				}
-			}
+		slices.Values(seen)(yield)
+	}
+}
+
+// appendRoles adds those of the grants' own roles that the list lacks.
+func (s *Snapshot) appendRoles(ids []uuid.UUID, grants Grants) []uuid.UUID {
+	if grants.RoleID != uuid.Nil && !slices.Contains(ids, grants.RoleID) {
+		ids = append(ids, grants.RoleID)
+	}
+	for _, a := range grants.applications {
+		if _, exists := s.applications.get(a.applicationID); exists && !slices.Contains(ids, a.roleID) {
+			ids = append(ids, a.roleID)
 		}
 	}
+	return ids
 }
 
 // Holds reports whether the grants hold a role anywhere in the account.
@@ -243,12 +252,12 @@ func (s *Snapshot) Holds(grants Grants, roleID uuid.UUID) bool {
 	return false
 }
 
-// ApplicationRoles lists the application roles of the grants, by application name.
+// ApplicationRoles lists the grants' own application roles, by application name.
 func (s *Snapshot) ApplicationRoles(grants Grants) []ApplicationRole {
 	held := make([]ApplicationRole, 0, len(grants.applications))
 	for _, a := range grants.applications {
 		if application, ok := s.applications.get(a.applicationID); ok {
-			held = append(held, ApplicationRole{application, s.Role(a.roleID)})
+			held = append(held, ApplicationRole{application, s.Role(a.roleID), a.end})
 		}
 	}
 	slices.SortFunc(held, func(a, b ApplicationRole) int { return byName(a.Application, b.Application) })
@@ -292,13 +301,13 @@ func byName(a, b *ent.Application) int {
 func (s *Snapshot) fork() *Snapshot {
 	next := *s
 	next.roles, next.applications = s.roles.fork(), s.applications.fork()
-	next.members, next.keys = s.members.fork(), s.keys.fork()
+	next.members, next.keys, next.groups = s.members.fork(), s.keys.fork(), s.groups.fork()
 	return &next
 }
 
 // weight is the snapshot's share of the cache, in units of about one member.
 func (s *Snapshot) weight() uint32 {
-	return uint32(20 + s.members.size + 3*(s.keys.size+s.roles.size+s.applications.size))
+	return uint32(20 + s.members.size + 3*(s.keys.size+s.groups.size+s.roles.size+s.applications.size))
 }
 
 // Words returns what the product calls things.

@@ -46,6 +46,12 @@ var (
 	MemberRestored           = define("member.restored", "A user is restored")
 	MemberRemoved            = define("member.removed", "A user is deleted")
 	MemberLeft               = define("member.left", "A user leaves")
+	GroupCreated             = define("group.created", "A group is created")
+	GroupUpdated             = define("group.updated", "A group's name or roles are changed")
+	GroupDeleted             = define("group.deleted", "A group is deleted")
+	GroupMemberAdded         = define("group_member.added", "A user is added to a group")
+	GroupMemberUpdated       = define("group_member.updated", "The end of a user's time in a group is changed")
+	GroupMemberRemoved       = define("group_member.removed", "A user is removed from a group")
 	RoleCreated              = define("role.created", "A role is created")
 	RoleUpdated              = define("role.updated", "A role is changed")
 	RoleDeleted              = define("role.deleted", "A role is deleted")
@@ -97,7 +103,7 @@ func (a Action) Description() string { return descriptions[a] }
 var subjects = map[string]string{
 	"account": "Account", "sub_account": "Sub-accounts", "member": "Users", "role": "Roles", "application": "Applications",
 	"application_member": "Applications", "resource": "Resources", "api_key": "API keys", "webhook": "Webhooks", "billing": "Billing",
-	"usage": "Billing", "user": "Profiles",
+	"usage": "Billing", "user": "Profiles", "group": "Groups", "group_member": "Groups",
 }
 
 // Subject is the heading that the action is listed under, in the standard words.

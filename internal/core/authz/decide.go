@@ -39,6 +39,8 @@ type Subject struct {
 	Features        Features
 	AccountRole     *Role
 	ApplicationRole *Role
+	// ByGroups is what the account roles of their groups give, and those groups' roles in the application.
+	ByGroups Set
 }
 
 // IsOwner reports whether the subject holds the Owner role.
@@ -53,9 +55,12 @@ func (s Subject) Unrestricted() Subject {
 
 // Decision is the answer to one check.
 type Decision struct {
-	Allowed    bool
-	Reason     Reason
-	Role       *Role // the role that allowed it
+	Allowed bool
+	Reason  Reason
+	// Role is the role that allowed it, and Group the group that has that role, unless it is the subject's own. Decide
+	// knows only what groups give, so for those it leaves both to whoever knows the groups.
+	Role       *Role
+	Group      *Group
 	Permission *Permission
 }
 
@@ -91,6 +96,12 @@ func (c *Catalog) Decide(s Subject, p *Permission) Decision {
 		return allow(ByMasterKey, s.AccountRole)
 	case inApplication && s.ApplicationRole != nil && s.ApplicationRole.Set.Has(p):
 		return allow(ByApplicationRole, s.ApplicationRole)
+	case !inApplication && s.ByGroups.Has(p):
+		return allow(ByAccountRole, nil)
+	case inApplication && s.ByGroups.Has(c.masterKey):
+		return allow(ByMasterKey, nil)
+	case inApplication && s.ByGroups.Has(p):
+		return allow(ByApplicationRole, nil)
 	default:
 		return deny(NotGranted)
 	}
@@ -221,6 +232,13 @@ func refusal(reason Reason, slugs []string) error {
 // Explanation gives the decision as a sentence for people.
 func (d Decision) Explanation() string {
 	slug, worded := d.Permission.Slug, d.Permission.words.Format
+	var role string
+	if d.Role != nil {
+		role = "“" + d.Role.Name + "”"
+	}
+	if d.Group != nil {
+		role += " of the group “" + d.Group.Name + "”"
+	}
 	switch d.Reason {
 	case NotAMember:
 		return "Only members of the account hold permissions in it."
@@ -237,12 +255,11 @@ func (d Decision) Explanation() string {
 	case ByOwner:
 		return "The Owner holds every permission."
 	case ByAccountRole:
-		return fmt.Sprintf("The account role “%s” grants %s.", d.Role.Name, slug)
+		return fmt.Sprintf("The account role %s grants %s.", role, slug)
 	case ByMasterKey:
-		return fmt.Sprintf(worded("The account role “%s” holds %s, which grants every permission in every application."),
-			d.Role.Name, ManageApplications)
+		return fmt.Sprintf(worded("The account role %s holds %s, which grants every permission in every application."), role, ManageApplications)
 	case ByApplicationRole:
-		return fmt.Sprintf(worded("The role “%s” in this application grants %s."), d.Role.Name, slug)
+		return fmt.Sprintf(worded("The role %s in this application grants %s."), role, slug)
 	default:
 		if d.Permission.Scope == AccountScope {
 			return fmt.Sprintf(worded("No account role grants %s. Roles in applications do not count here."), slug)

@@ -50,7 +50,7 @@ func (c *Catalog) MayPutInRole(caller Subject, added Set) error {
 func (c *Catalog) RefuseGain(gained Set, makerReturned bool) error {
 	switch {
 	case !gained.Empty():
-		return fault.Escalating("Nobody gains permissions by their own act or through their API keys. This would add",
+		return fault.Escalating("Nobody gains permissions or keeps them longer by their own act or through their API keys. This would add",
 			c.Slugs(gained))
 	case makerReturned:
 		refusal := fault.New(fault.Escalation, "An API key cannot bring back the person who made it. Someone else has to.")

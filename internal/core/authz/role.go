@@ -36,6 +36,12 @@ type Role struct {
 	Ahead bool
 }
 
+// Group names one of an account's groups.
+type Group struct {
+	ID, AccountID uuid.UUID
+	Name          string
+}
+
 // Managed reports whether the role follows the catalog.
 func (r *Role) Managed() bool { return r.Key != nil }
 

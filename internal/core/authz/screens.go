@@ -46,6 +46,7 @@ func navigationWith(screens []Screen) map[Scope][]navigationRule {
 		{"ACCOUNT_MANAGEMENT", []string{ReadSubAccounts}},
 		{"ACCOUNT_SETTINGS", []string{ReadUsers, ReadRoles, UpdateRoles, ReadBilling}},
 		{"USER_MANAGEMENT", []string{ReadUsers}},
+		{"GROUPS", []string{ReadUsers}},
 		{"ROLES_MANAGEMENT", ListRoles},
 		{"BILLING", []string{ReadBilling}},
 		{"ACCESS_EXPLORER", []string{ReadUsers}},
@@ -101,6 +102,8 @@ func (c *Catalog) PageActions(s Subject, at Place) []PageAction {
 	m.offer("INVITE_MEMBER", c.Allows(s, CreateUsers))
 	m.offer("IMPORT_MEMBERS", c.Allows(s, CreateUsers, UpdateUsers))
 	m.offer("EXPORT_MEMBERS", !s.ViewOnly && c.Allows(s, ReadUsers))
+	m.offer("MANAGE_GROUPS", c.Allows(s, UpdateUsers))
+	m.offer("REMOVE_FROM_GROUP", c.Allows(s.Unrestricted(), UpdateUsers))
 	m.offer("CREATE_ROLE", c.Allows(s, CreateRoles))
 	m.offer("CREATE_APPLICATION", c.Allows(s, CreateApplications))
 	m.offer("EDIT_APPLICATION", c.Allows(s, UpdateApplications))
@@ -134,14 +137,14 @@ func (c *Catalog) MemberActions(caller Subject, row MemberRow) []MemberAction {
 	}
 	takingAway := caller.Unrestricted()
 	if row.InApplication {
-		m.offer("CHANGE_APPLICATION_ROLE", c.Allows(caller, ChangeApplicationMembers...))
-		m.offer("REMOVE_FROM_APPLICATION", c.Allows(takingAway, RemoveApplicationMembers...))
+		m.offer("CHANGE_APPLICATION_ROLE", row.ApplicationRole != nil && c.Allows(caller, ChangeApplicationMembers...))
+		m.offer("REMOVE_FROM_APPLICATION", row.ApplicationRole != nil && c.Allows(takingAway, RemoveApplicationMembers...))
 		return m
 	}
 	m.offer("EDIT", c.Allows(caller, UpdateUsers))
 	m.offer("SUSPEND", !row.IsCaller && !row.Suspended && c.Allows(takingAway, UpdateUsers))
 	m.offer("RESTORE", row.Suspended && c.Allows(caller, UpdateUsers) &&
-		(row.AccountRole == nil || c.MayAssign(caller, row.AccountRole) == nil))
+		(row.AccountRole == nil || c.MayAssign(caller, row.AccountRole) == nil) && c.MayPutInRole(caller, row.ByGroups) == nil)
 	m.offer("DELETE", !row.IsCaller && c.Allows(takingAway, DeleteUsers))
 	m.offer("RESEND_INVITATION", !row.Reached && !row.Suspended && c.Allows(caller, CreateUsers))
 	return m

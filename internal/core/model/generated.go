@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"tenantry/ent"
 	"tenantry/internal/base/words"
+	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 	"time"
 
@@ -20,6 +21,10 @@ type Access struct {
 	// "My role": the account role, or the role in the application. For the Owner it is the Owner role in
 	// both.
 	Role *Role `json:"role,omitempty"`
+	// When that role ends, if it does.
+	RoleExpiresAt *time.Time `json:"roleExpiresAt,omitempty"`
+	// The further roles that the caller's groups give them here.
+	RolesByGroup []*RoleByGroup `json:"rolesByGroup"`
 	// The slugs of this scope that are in force now, the account's state and plan considered.
 	Permissions []string `json:"permissions"`
 	// The keys of the features that the account has, by its plan or by a deal.
@@ -150,7 +155,7 @@ type APIKeyCreateInput struct {
 	// A managed role's key, in place of `roleId`.
 	RoleKey *string `json:"roleKey,omitempty"`
 	// Its application roles.
-	ApplicationRoles []*ApplicationRoleInput `json:"applicationRoles,omitempty"`
+	ApplicationRoles []*access.NamedApplicationRole `json:"applicationRoles,omitempty"`
 	// When it stops working. Never when omitted.
 	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
 	// A name by which later steps of this request may pass its id, as "ref:NAME".
@@ -215,6 +220,8 @@ type ApplicationMemberAddInput struct {
 	RoleID *uuid.UUID `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey *string `json:"roleKey,omitempty"`
+	// When that role ends. Never when omitted.
+	RoleExpiresAt *time.Time `json:"roleExpiresAt,omitempty"`
 	// Their first name. Used only if they are new to the account.
 	FirstName *string `json:"firstName,omitempty"`
 	// Their last name. Used only if they are new to the account.
@@ -247,10 +254,12 @@ type ApplicationMemberUpdateInput struct {
 	ApplicationID uuid.UUID `json:"applicationId"`
 	// The person.
 	UserID uuid.UUID `json:"userId"`
-	// Their new application role. Give this or `roleKey`.
+	// Their new application role. Give this or `roleKey`, unless only the end changes.
 	RoleID *uuid.UUID `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey *string `json:"roleKey,omitempty"`
+	// When the role ends, or null for never. When omitted the end stays, even with another role.
+	RoleExpiresAt graphql.Omittable[*time.Time] `json:"roleExpiresAt,omitempty"`
 }
 
 // A role held in one application.
@@ -259,16 +268,8 @@ type ApplicationRole struct {
 	Application *ent.Application `json:"application"`
 	// The role there.
 	Role *Role `json:"role"`
-}
-
-// A role in one application.
-type ApplicationRoleInput struct {
-	// The application.
-	ApplicationID uuid.UUID `json:"applicationId"`
-	// The application role. Give this or `roleKey`.
-	RoleID *uuid.UUID `json:"roleId,omitempty"`
-	// A managed role's key, in place of `roleId`.
-	RoleKey *string `json:"roleKey,omitempty"`
+	// When it ends, if it does.
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
 }
 
 // The application, and its new name.
@@ -467,6 +468,68 @@ type FieldChange struct {
 	After *string `json:"after,omitempty"`
 }
 
+// A new group.
+type GroupCreateInput struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// Its name.
+	Name string `json:"name"`
+	// Its account role, never the Owner role. None when omitted.
+	RoleID *uuid.UUID `json:"roleId,omitempty"`
+	// A managed role's key, in place of `roleId`.
+	RoleKey *string `json:"roleKey,omitempty"`
+	// Its roles in applications, one in each and at most 2,000.
+	ApplicationRoles []*access.NamedApplicationRole `json:"applicationRoles,omitempty"`
+	// A name by which later steps of this request can refer to the group, as `ref:NAME`.
+	Ref *string `json:"ref,omitempty"`
+}
+
+// The group to delete.
+type GroupDeleteInput struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// The group.
+	GroupID uuid.UUID `json:"groupId"`
+}
+
+// People who are to join a group.
+type GroupMembersAddInput struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// The group.
+	GroupID uuid.UUID `json:"groupId"`
+	// At most 2,000 members of the account.
+	UserIds []uuid.UUID `json:"userIds"`
+	// When they leave it again, or null for never. When omitted, anyone who is in it keeps their end.
+	RoleExpiresAt graphql.Omittable[*time.Time] `json:"roleExpiresAt,omitempty"`
+}
+
+// People who are to leave a group.
+type GroupMembersRemoveInput struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// The group.
+	GroupID uuid.UUID `json:"groupId"`
+	// At most 2,000 members of the account.
+	UserIds []uuid.UUID `json:"userIds"`
+}
+
+// A change to a group.
+type GroupUpdateInput struct {
+	// The account.
+	AccountID uuid.UUID `json:"accountId"`
+	// The group.
+	GroupID uuid.UUID `json:"groupId"`
+	// The new name.
+	Name graphql.Omittable[*string] `json:"name,omitempty"`
+	// Its account role. Null takes it away.
+	RoleID graphql.Omittable[*uuid.UUID] `json:"roleId,omitempty"`
+	// A managed role's key, in place of `roleId`.
+	RoleKey graphql.Omittable[*string] `json:"roleKey,omitempty"`
+	// All its roles in applications. They replace those that it has.
+	ApplicationRoles graphql.Omittable[[]*access.NamedApplicationRole] `json:"applicationRoles,omitempty"`
+}
+
 // The outcome of `memberImport` or `membersApply`. Faulty rows or changes give an error instead, which lists each in
 // `extensions.rows`.
 type ImportReport struct {
@@ -617,6 +680,10 @@ type MemberChange struct {
 	ApplicationRoleID *uuid.UUID `json:"applicationRoleId,omitempty"`
 	// A managed role's key, in place of `applicationRoleId`.
 	ApplicationRoleKey *string `json:"applicationRoleKey,omitempty"`
+	// A group that they are to be in.
+	GroupID *uuid.UUID `json:"groupId,omitempty"`
+	// When each role and group that this change names ends, or null for never. When omitted, ends stay as they are.
+	RoleExpiresAt graphql.Omittable[*time.Time] `json:"roleExpiresAt,omitempty"`
 	// True suspends them, and false restores them.
 	Suspended *bool `json:"suspended,omitempty"`
 	// True removes them from the account. The change can then say nothing else.
@@ -662,6 +729,8 @@ type MemberInviteInput struct {
 	RoleID *uuid.UUID `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey *string `json:"roleKey,omitempty"`
+	// When that role ends. Never when omitted.
+	RoleExpiresAt *time.Time `json:"roleExpiresAt,omitempty"`
 	// A name by which later steps of this request may pass the person's user id, as "ref:NAME".
 	Ref *string `json:"ref,omitempty"`
 	// Where the invitation's link leads, as for `signInRequest`. When omitted, it opens this account.
@@ -703,6 +772,8 @@ type MemberUpdateInput struct {
 	RoleID graphql.Omittable[*uuid.UUID] `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey graphql.Omittable[*string] `json:"roleKey,omitempty"`
+	// When the role ends, or null for never. When omitted the end stays, even with another role.
+	RoleExpiresAt graphql.Omittable[*time.Time] `json:"roleExpiresAt,omitempty"`
 }
 
 // The account, and the changes to its members.
@@ -899,6 +970,18 @@ type ResourceUpdateInput struct {
 	ExternalID graphql.Omittable[*string] `json:"externalId,omitempty"`
 }
 
+// A role that someone holds through a group.
+type RoleByGroup struct {
+	// The role.
+	Role *Role `json:"role"`
+	// The application in which it is held. Null for an account role.
+	Application *ent.Application `json:"application,omitempty"`
+	// The group. For someone else's, null without `account:read:users` or `account:update:users`.
+	Group *authz.Group `json:"group,omitempty"`
+	// When their time in the group ends, if it does.
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+}
+
 // The new role's scope, name and permissions.
 type RoleCreateInput struct {
 	// The account.
@@ -923,7 +1006,7 @@ type RoleDeleteInput struct {
 	RoleID *uuid.UUID `json:"roleId,omitempty"`
 	// A managed role's key, in place of `roleId`.
 	RoleKey *string `json:"roleKey,omitempty"`
-	// The role that its holders get instead. While a member or key holds it, give this or `withoutReplacement`.
+	// The role that its holders get instead. While a member, group or key holds it, give this or `withoutReplacement`.
 	ReplacementRoleID *uuid.UUID `json:"replacementRoleId,omitempty"`
 	// A managed role's key, in place of `replacementRoleId`.
 	ReplacementRoleKey *string `json:"replacementRoleKey,omitempty"`

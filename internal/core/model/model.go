@@ -10,10 +10,11 @@ import (
 
 	"tenantry/ent"
 	"tenantry/internal/base/page"
+	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 )
 
-// Node is an *Account, an *ent.Application, a *Role or a *Member. Generated types cannot be given a marker method.
+// Node is an *Account, an *ent.Application, a *Role, a *Member or a *Group. Generated types cannot be given a marker method.
 type Node interface{}
 
 // Account is an account with its state at one instant.
@@ -70,6 +71,12 @@ func (m *Member) Name() string {
 // Cohort is the people of one list of members.
 type Cohort struct{ UserIDs []uuid.UUID }
 
+// Group is a group's id and name. Its other fields decide for themselves.
+type Group = authz.Group
+
+// ApplicationRoleInput names a role in an application.
+type ApplicationRoleInput = access.NamedApplicationRole
+
 // Role is a role as one caller may see it.
 type Role struct {
 	*authz.Role
@@ -106,6 +113,8 @@ type (
 	AllowedApplicationEdge       = page.Edge[*AllowedApplication]
 	MemberConnection             = page.Connection[*Member]
 	MemberEdge                   = page.Edge[*Member]
+	GroupConnection              = page.Connection[*Group]
+	GroupEdge                    = page.Edge[*Group]
 	UserConnection               = page.Connection[*ent.User]
 	UserEdge                     = page.Edge[*ent.User]
 	FailedMailConnection         = page.Connection[*FailedMail]
@@ -136,6 +145,7 @@ type Holder struct {
 	APIKey *ent.APIKey
 	Reason authz.Reason
 	Role   *Role
+	Group  *Group
 }
 
 // FailedMail is a mail whose job has failed.

@@ -95,7 +95,7 @@ func (c comparison) changes() iter.Seq[Change] {
 // holders lists the members and keys whose access may have changed.
 func (c comparison) holders() []uuid.UUID {
 	t := c.draft.Touched
-	if t.Everything || t.Account || len(t.Roles)+len(t.Applications) > 0 {
+	if t.Everything || t.Account || len(t.Roles)+len(t.Applications)+len(t.Groups) > 0 {
 		return sorted(append(c.before.holders(), c.after.holders()...))
 	}
 	return sorted(slices.Concat(t.Members, t.Keys))

@@ -66,8 +66,8 @@ func (s side) heldEverywhere(holder uuid.UUID) authz.Set {
 // assigned lists the applications in which a holder has a role.
 func (s side) assigned(holder uuid.UUID) (ids []uuid.UUID) {
 	if s.account != nil {
-		for _, held := range s.account.ApplicationRoles(s.account.GrantsOf(holder)) {
-			ids = append(ids, held.Application.ID)
+		for _, application := range s.account.ApplicationsOf(s.account.GrantsOf(holder)) {
+			ids = append(ids, application.ID)
 		}
 	}
 	return ids

@@ -8,7 +8,7 @@ import (
 	"tenantry/internal/core/access"
 )
 
-// The most applications, roles and live keys that a tree may have, of each. No plan limits these, and every replica
+// The most applications, roles, groups and live keys that a tree may have, of each. No plan limits these, and every replica
 // holds them in memory.
 const (
 	trialCap = 1000
@@ -27,6 +27,7 @@ type Capped struct {
 var (
 	Applications = Capped{name: "applications", count: (*access.Snapshot).ApplicationCount}
 	Roles        = Capped{name: "roles", count: (*access.Snapshot).RoleCount}
+	Groups       = Capped{name: "groups", count: (*access.Snapshot).GroupCount}
 	Keys         = Capped{"API keys", (*access.Snapshot).KeyCount, func(account *access.Snapshot, now time.Time) (live int) {
 		for _, key := range account.Keys() {
 			if key.LiveAt(now) {

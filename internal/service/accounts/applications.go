@@ -70,7 +70,7 @@ func (s *Service) seatCreator(ctx context.Context, c *write.Change, created *ent
 	if c.Principal.Kind == access.APIKey {
 		return s.Keys.SeatCreator(ctx, c, c.Account.Role(*roleID))
 	}
-	return s.Members.SeatCreator(ctx, c, c.Account.Role(*roleID))
+	return s.Members.SeatCreator(ctx, c, c.Account.Role(*roleID), c.HoldsUntil(authz.CreateApplications))
 }
 
 // UpdateApplication renames an application.

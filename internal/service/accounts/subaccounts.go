@@ -20,7 +20,8 @@ import (
 	"tenantry/internal/core/write"
 )
 
-// CreateSubAccount creates a child under the parent's Owner. A different person who creates it joins it as Admin.
+// CreateSubAccount creates a child under the parent's Owner. A different person who creates it joins it as Admin,
+// for as long as they may create such accounts.
 func (s *Service) CreateSubAccount(ctx context.Context, in model.SubAccountCreateInput) (uuid.UUID, error) {
 	rule := access.Needs(in.AccountID, authz.CreateSubAccounts)
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (uuid.UUID, error) {
@@ -51,7 +52,7 @@ func (s *Service) CreateSubAccount(ctx context.Context, in model.SubAccountCreat
 		if err != nil || c.Principal.Kind != access.Person || c.Subject.IsOwner() {
 			return child.AccountID, err
 		}
-		return child.AccountID, s.Members.AddFounder(ctx, child, adminRoleID)
+		return child.AccountID, s.Members.AddFounder(ctx, child, adminRoleID, c.HoldsUntil(authz.CreateSubAccounts))
 	})
 }
 

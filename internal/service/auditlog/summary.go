@@ -12,8 +12,10 @@ import (
 
 	"tenantry/ent"
 	"tenantry/internal/base/words"
+	"tenantry/internal/core/access"
 	"tenantry/internal/core/audit"
 	"tenantry/internal/core/model"
+	"tenantry/internal/service/members"
 )
 
 // sentences words each action. What stands in braces is filled in by reading.word, and is otherwise a field of the state.
@@ -38,6 +40,12 @@ var sentences = map[audit.Action]string{
 	audit.MemberRestored:           "{actor} restored {person}.",
 	audit.MemberRemoved:            "{actor} deleted {person} from the account.",
 	audit.MemberLeft:               "{person} left the account.",
+	audit.GroupCreated:             "{actor} created the group “{name}”.",
+	audit.GroupUpdated:             "{actor} renamed the group “{former name}” to “{name}”.",
+	audit.GroupDeleted:             "{actor} deleted the group “{name}”.",
+	audit.GroupMemberAdded:         "{actor} added {person} to the group “{groupName}”.",
+	audit.GroupMemberUpdated:       "{actor} changed until when {person} is in the group “{groupName}”.",
+	audit.GroupMemberRemoved:       "{actor} removed {person} from the group “{groupName}”.",
 	audit.RoleCreated:              "{actor} created the role “{name}”.",
 	audit.RoleUpdated:              "{actor} changed the role “{name}”.",
 	audit.RoleDeleted:              "{actor} deleted the role “{name}”.",
@@ -46,7 +54,7 @@ var sentences = map[audit.Action]string{
 	audit.ApplicationMadeDefault:   "{actor} made “{name}” the default application.",
 	audit.ApplicationDeleted:       "{actor} deleted the application “{name}”.",
 	audit.ApplicationMemberAdded:   "{actor} added {person} to “{applicationName}”{as role}.",
-	audit.ApplicationMemberUpdated: "{actor} made {person} {a role} in “{applicationName}”.",
+	audit.ApplicationMemberUpdated: "{actor} changed until when {person} is {a role} in “{applicationName}”.",
 	audit.ApplicationMemberRemoved: "{actor} removed {person} from “{applicationName}”.",
 	audit.ResourceCreated:          "{actor} added the {kind} “{name}”.",
 	audit.ResourceUpdated:          "{actor} changed the {kind} “{name}”.",
@@ -104,17 +112,31 @@ type closerSentence struct {
 var closerSentences = []closerSentence{
 	{audit.MemberUpdated, "role", true, "{actor} took the role “{former role}” from {person}."},
 	{audit.MemberUpdated, "role", false, "{actor} made {person} {a role}."},
+	{audit.MemberUpdated, "roleExpiresAt", false, "{actor} changed until when {person} is {a role}."},
+	{audit.ApplicationMemberUpdated, "role", false, "{actor} made {person} {a role} in “{applicationName}”."},
 	{audit.MemberUpdated, "email", false, "{actor} changed the address of {person}."},
 	{audit.AccountUpdated, "name", false, "{actor} renamed the account to “{name}”."},
 	{audit.ApplicationUpdated, "name", false, "{actor} renamed the application “{former name}” to “{name}”."},
+	{audit.GroupUpdated, "role", false, "{actor} changed the roles of the group “{name}”."},
+	{audit.GroupUpdated, "applicationRoles", false, "{actor} changed the roles of the group “{name}”."},
 	{audit.RoleUpdated, "permissions", false, "{actor} changed the permissions of the role “{name}”."},
 	{audit.RoleUpdated, "name", false, "{actor} renamed the role “{former name}” to “{name}”."},
 	{audit.WebhookUpdated, "enabled", true, "{actor} turned off the webhook to {host}."},
 	{audit.WebhookUpdated, "enabled", false, "{actor} turned on the webhook to {host}."},
 }
 
+// endings words the events that the end of a grant leaves.
+var endings = map[audit.Action]string{
+	audit.MemberUpdated:            "The role “{former role}” of {person} ended.",
+	audit.ApplicationMemberRemoved: "The role “{former role}” of {person} in “{applicationName}” ended.",
+	audit.GroupMemberRemoved:       "The time of {person} in the group “{groupName}” ended.",
+}
+
 func (r *reading) sentence() string {
 	action := audit.Action(r.event.Action)
+	if r.event.ActorKind == string(access.System) && r.event.ActorName == members.Expiry && endings[action] != "" {
+		return endings[action]
+	}
 	for _, closer := range closerSentences {
 		now := string(r.after[closer.field])
 		if closer.action == action && now != string(r.before[closer.field]) && (!closer.emptied || now == "null" || now == "false") {
@@ -126,7 +148,7 @@ func (r *reading) sentence() string {
 
 // wordsOf returns all that an action's sentences can say, the states aside.
 func wordsOf(action audit.Action) string {
-	text := sentences[action]
+	text := sentences[action] + " " + endings[action]
 	for _, closer := range closerSentences {
 		if closer.action == action {
 			text += " " + closer.text

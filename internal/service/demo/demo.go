@@ -19,6 +19,7 @@ import (
 	"tenantry/internal/core/write"
 	"tenantry/internal/service/accounts"
 	"tenantry/internal/service/billing"
+	"tenantry/internal/service/groups"
 	"tenantry/internal/service/imports"
 	"tenantry/internal/service/keys"
 	"tenantry/internal/service/members"
@@ -81,6 +82,7 @@ type Services struct {
 	SignIn    *signin.Service
 	Accounts  *accounts.Service
 	Members   *members.Service
+	Groups    *groups.Service
 	Roles     *roles.Service
 	Resources *resources.Service
 	Keys      *keys.Service
@@ -146,18 +148,16 @@ func Seed(ctx context.Context, services Services, product catalog.Product) (*Sam
 	s.addTo(main, factory, viewer, junior)
 	s.usage(main, s.plan)
 	s.resources(main, factory)
-	s.application(main, "Warehouse")
+	warehouse := s.application(main, "Warehouse")
 	s.as(accountAdmin.Token, func(ctx context.Context) error {
 		_, err := s.Keys.CreateAPIKey(ctx, model.APIKeyCreateInput{AccountID: main, Name: "Help desk sync", RoleID: &supportRole})
 		return err
 	})
 	s.asOwner(func(ctx context.Context) error {
 		_, err := s.Accounts.CreateSubAccount(ctx, model.SubAccountCreateInput{AccountID: main, Name: "Acme Europe"})
-		if err == nil {
-			_, err = s.Members.InviteMember(ctx, model.MemberInviteInput{AccountID: main, Email: "Kofi Mensah <kofi@acme.example>"})
-		}
 		return err
 	})
+	s.group(main, "Night shift", warehouse, junior, "Kofi Mensah <kofi@acme.example>", "Lena Fischer <lena@acme.example>")
 	s.sample.AccountID, s.sample.ApplicationID = main, factory
 
 	now := s.Access.Now()

@@ -219,6 +219,24 @@ func (s *seeder) addTo(account, application uuid.UUID, p *Persona, role string) 
 	})
 }
 
+// group invites people into a new group that has a role in an application. The last is in it for a month.
+func (s *seeder) group(account uuid.UUID, name string, application uuid.UUID, role string, addresses ...string) {
+	roles := []*model.ApplicationRoleInput{{ApplicationID: application, RoleID: new(s.roleNamed(account, authz.ApplicationScope, role))}}
+	s.asOwner(func(ctx context.Context) error {
+		group, err := s.Groups.Create(ctx, model.GroupCreateInput{AccountID: account, Name: name, ApplicationRoles: roles})
+		if err != nil {
+			return err
+		}
+		in := model.MembersApplyInput{AccountID: account}
+		for _, address := range addresses {
+			in.Changes = append(in.Changes, &model.MemberChange{Email: &address, GroupID: &group.ID})
+		}
+		in.Changes[len(addresses)-1].RoleExpiresAt = graphql.OmittableOf(new(s.Access.Now().AddDate(0, 1, 0)))
+		_, err = s.Members.Apply(ctx, in)
+		return err
+	})
+}
+
 func (s *seeder) resources(account, application uuid.UUID) {
 	if s.product.CoreOnly {
 		return

@@ -28,7 +28,7 @@ type keyState struct {
 }
 
 func keyStateOf(account *access.Snapshot, row *ent.APIKey, held []access.ApplicationRole) keyState {
-	state := keyState{row.Name, audit.RefOf(account.Role(model.OrZero(row.RoleID))), map[uuid.UUID]*audit.RoleRef{}, row.ExpiresAt}
+	state := keyState{row.Name, audit.RefOf(account.Role(model.OrZero(row.RoleID))), map[uuid.UUID]*audit.RoleRef{}, access.KeyExpiry(row)}
 	for _, h := range held {
 		state.ApplicationRoles[h.Application.ID] = audit.RefOf(h.Role)
 	}
@@ -53,11 +53,20 @@ func (s *Service) CreateAPIKey(ctx context.Context, in model.APIKeyCreateInput) 
 		if err != nil {
 			return nil, err
 		}
-		if err := c.MayGiveAccountRole(roleID); err != nil {
+		until := access.EndAt(in.ExpiresAt)
+		if err := c.MayGiveAccountRole(roleID, until); err != nil {
 			return nil, err
 		}
+		isLent := c.MayGiveAccountRole(roleID, access.Never) != nil
 		c.NotePassedOn(c.Account.Role(model.OrZero(roleID)))
-		held, err := s.keyApplicationRoles(c, in.ApplicationRoles)
+		held, err := c.ApplicationRolesGiven("key", in.ApplicationRoles, func(there access.Standing, role *authz.Role) error {
+			if err := there.MayPassOn(role, until); err != nil {
+				return err
+			}
+			isLent = isLent || there.MayPassOn(role, access.Never) != nil
+			there.NotePassedOn(role)
+			return nil
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -70,8 +79,12 @@ func (s *Service) CreateAPIKey(ctx context.Context, in model.APIKeyCreateInput) 
 		}
 
 		secret, hash := access.NewSecret("tnt_k_")
-		row, err := s.DB.APIKey.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetName(name).SetHint(secret[len(secret)-4:]).
-			SetNillableRoleID(roleID).SetCreators(madeBy).SetNillableExpiresAt(in.ExpiresAt).Save(ctx)
+		create := s.DB.APIKey.Create().SetCreatedAt(c.Now).SetAccountID(c.AccountID).SetName(name).SetHint(secret[len(secret)-4:]).
+			SetNillableRoleID(roleID).SetCreators(madeBy).SetNillableExpiresAt(in.ExpiresAt)
+		if isLent {
+			create.SetLentUntil(*in.ExpiresAt).SetExpiresAt(time.Unix(0, 0).UTC())
+		}
+		row, err := create.Save(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -105,42 +118,13 @@ func (s *Service) SeatCreator(ctx context.Context, c *write.Change, role *authz.
 	return s.grant(ctx, c, row.ID, added)
 }
 
-func (s *Service) keyApplicationRoles(c *write.Change, given []*model.ApplicationRoleInput) ([]access.ApplicationRole, error) {
-	var held []access.ApplicationRole
-	seen := map[uuid.UUID]bool{}
-	for _, in := range given {
-		application, err := c.Account.Application(&in.ApplicationID)
-		if err != nil {
-			return nil, err
-		}
-		if seen[application.ID] {
-			return nil, fault.Invalid("applicationRoles", c.Account.Worded("A key has one role in an application, and “%s” is named twice."), application.Name)
-		}
-		seen[application.ID] = true
-		roleID, err := s.Catalog.RoleRequired(c.AccountID, in.RoleID, in.RoleKey)
-		if err != nil {
-			return nil, err
-		}
-		role, err := c.Account.RoleOfScope("applicationRoles", roleID, authz.ApplicationScope)
-		if err != nil {
-			return nil, err
-		}
-		if err := s.Catalog.MayPassOn(c.In(application).Subject, role); err != nil {
-			return nil, err
-		}
-		c.In(application).NotePassedOn(role)
-		held = append(held, access.ApplicationRole{Application: application, Role: role})
-	}
-	return held, nil
-}
-
 // RevokeAPIKey ends a key. Revoking it again changes nothing.
 func (s *Service) RevokeAPIKey(ctx context.Context, in model.APIKeyRevokeInput) (*ent.APIKey, error) {
 	rule := access.Needs(in.AccountID, authz.UpdateSettings).TakingAway()
 	return write.Returning(ctx, s.Writes, rule, func(ctx context.Context, c *write.Change) (*ent.APIKey, error) {
 		row, err := s.revoke(ctx, c, in.APIKeyID)
 		if err == nil && !c.Unrestricted().Allows(authz.ReadSettings) { // they could not query these
-			row.ExpiresAt, row.LastUsedAt = nil, nil
+			row.ExpiresAt, row.LentUntil, row.LastUsedAt = nil, nil, nil
 		}
 		return row, err
 	})

@@ -16,7 +16,7 @@ import (
 	"tenantry/internal/service/members"
 )
 
-// ExportMembers returns every member as CSV, by email, with a row for each of their application roles.
+// ExportMembers returns every member as CSV, by email, with as many rows as their application roles or groups need.
 func (s *Service) ExportMembers(ctx context.Context, account *access.Snapshot) (string, error) {
 	if err := access.CallerFrom(ctx).RefuseViewer(ctx); err != nil {
 		return "", err
@@ -36,17 +36,20 @@ func (s *Service) ExportMembers(ctx context.Context, account *access.Snapshot) (
 	applications, roles := indexApplications(account.Applications()), indexRoles(account)
 	rows := make([]membercsv.Cells, 0, len(all))
 	for _, member := range all {
-		cells := shownCells(roles, member)
-		held := account.ApplicationRoles(account.GrantsOf(member.UserID))
-		if len(held) == 0 {
-			rows = append(rows, cells)
-		}
-		for _, h := range held {
-			cells[membercsv.Application], cells[membercsv.ApplicationRole] = applications.label(h.Application), roles.label(h.Role)
+		shown, grants := shownCells(roles, member), account.GrantsOf(member.UserID)
+		held, groups := account.ApplicationRoles(grants), account.GroupsOf(grants)
+		for i := range max(1, len(held), len(groups)) {
+			cells := shown
+			if i < len(held) {
+				cells[membercsv.Application], cells[membercsv.ApplicationRole] = applications.label(held[i].Application), roles.label(held[i].Role)
+			}
+			if i < len(groups) {
+				cells[membercsv.Group] = groups[i].Name
+			}
 			rows = append(rows, cells)
 		}
 	}
-	return membercsv.Write(rows), nil
+	return membercsv.Write(rows, formOf(account)), nil
 }
 
 // shownCells describes a member as the account sees them. An active member's `suspended` is blank, so that importing
@@ -54,7 +57,7 @@ func (s *Service) ExportMembers(ctx context.Context, account *access.Snapshot) (
 func shownCells(roles roleIndex, row *ent.Membership) membercsv.Cells {
 	member := members.Describe(row)
 	cells := membercsv.Cells{member.Email, model.OrZero(member.FirstName), model.OrZero(member.LastName), model.OrZero(member.Phone)}
-	if role := roles.account.Role(model.OrZero(row.RoleID)); role != nil {
+	if role := roles.account.Role(roles.account.GrantsOf(row.UserID).RoleID); role != nil {
 		cells[membercsv.Role] = roles.label(role)
 	}
 	if row.Suspended {

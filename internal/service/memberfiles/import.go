@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"tenantry/internal/base/valid"
-	"tenantry/internal/base/words"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
@@ -16,7 +15,7 @@ import (
 
 var rowWording = members.Wording{
 	Field: "file", Opening: "Nothing was imported.", Line: "Line", Lines: "rows",
-	Renamed: map[string]string{members.ApplicationRoleField: membercsv.ApplicationRole.Field()},
+	Renamed: map[string]string{members.ApplicationRoleField: membercsv.ApplicationRole.Field(), "groupId": membercsv.Group.Field(), "userIds": membercsv.Group.Field()},
 }
 
 // ImportMembers makes the members match a CSV file: all rows or none.
@@ -32,7 +31,7 @@ func (s *Service) ImportMembers(ctx context.Context, in model.MemberImportInput)
 	if ctx, err = s.Members.SignIn.LeadingTo(ctx, in.Redirect); err != nil {
 		return nil, err
 	}
-	file, err := readUpload(in.File.File, caller.Account.Words().Application)
+	file, err := readUpload(in.File.File, formOf(caller.Account))
 	if err != nil {
 		return nil, err
 	}
@@ -87,8 +86,12 @@ func importRows(ctx context.Context, run *members.Run, planner *planner, rows []
 	return report.Result(rowWording)
 }
 
+func formOf(account *access.Snapshot) membercsv.Form {
+	return membercsv.Form{Application: account.Words().Application, HasGroups: account.GroupCount() > 0}
+}
+
 // readUpload reads from the start, since several steps of one request may name the same upload.
-func readUpload(upload io.ReadSeeker, application words.Noun) (membercsv.File, error) {
+func readUpload(upload io.ReadSeeker, form membercsv.Form) (membercsv.File, error) {
 	if _, err := upload.Seek(0, io.SeekStart); err != nil {
 		return membercsv.File{}, err
 	}
@@ -96,7 +99,7 @@ func readUpload(upload io.ReadSeeker, application words.Noun) (membercsv.File, e
 	if err != nil {
 		return membercsv.File{}, err
 	}
-	return membercsv.Read(data, application)
+	return membercsv.Read(data, form)
 }
 
 // loginsOf finds the login of each address whose domain has two spellings, so that both count as one person.

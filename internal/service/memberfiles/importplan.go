@@ -53,6 +53,7 @@ type plannedRow struct {
 	person          *listedPerson
 	application     *ent.Application // nil: the row names none
 	applicationRole *authz.Role      // nil: the role they have there, or else the default one
+	groupID         *uuid.UUID
 }
 
 // planner checks rows against each other and against the account's names. It reads nothing about members.
@@ -62,6 +63,8 @@ type planner struct {
 	applications applicationIndex
 	// hidden is the answer for an application that is not in the index, if the caller may not know them all.
 	hidden error
+	// groups holds ids by the key of their names. It is nil for a caller who may not know them.
+	groups map[string]uuid.UUID
 	people map[string]*listedPerson
 	// logins holds the login for each address that has several spellings.
 	logins map[string]string
@@ -71,7 +74,12 @@ type planner struct {
 func newPlanner(caller access.Standing) (*planner, error) {
 	p := &planner{roles: indexRoles(caller.Account), account: caller.Account, people: map[string]*listedPerson{}}
 	applications := caller.Account.Applications()
-	if !caller.Allows(authz.ReadUsers, authz.UpdateUsers) {
+	if caller.Allows(authz.ReadUsers, authz.UpdateUsers) {
+		p.groups = map[string]uuid.UUID{}
+		for id, group := range caller.Account.Groups() {
+			p.groups[valid.NameKey(group.Name)] = id
+		}
+	} else {
 		usable := slices.DeleteFunc(slices.Clone(applications), func(a *ent.Application) bool {
 			return !caller.In(a).Allows(authz.AppReadUsers, authz.AppCreateUsers, authz.AppUpdateUsers)
 		})
@@ -108,6 +116,9 @@ func (p *planner) plan(row membercsv.Row) (*plannedRow, error) {
 	if planned.applicationRole, err = p.roles.find(cells, membercsv.ApplicationRole); err != nil {
 		return nil, err
 	}
+	if planned.groupID, err = p.group(cells[membercsv.Group]); err != nil {
+		return nil, err
+	}
 	if to, _ := valid.PastedEmail(row.Cells[membercsv.Email]); row.Arrival.Cells[membercsv.FirstName]+row.Arrival.Cells[membercsv.LastName] == "" {
 		row.Arrival.Cells[membercsv.FirstName], row.Arrival.Cells[membercsv.LastName] = valid.SplitName(to.Name)
 	}
@@ -140,6 +151,19 @@ func (p *planner) application(cells membercsv.Cells) (*ent.Application, error) {
 		return nil, p.hidden
 	default:
 		return nil, fault.Invalid(field, p.account.Worded("There is no application named %.80q."), name)
+	}
+}
+
+func (p *planner) group(name string) (*uuid.UUID, error) {
+	switch id, found := p.groups[valid.NameKey(name)]; {
+	case name == "":
+		return nil, nil
+	case found:
+		return &id, nil
+	case p.groups == nil:
+		return nil, fault.Lacking(authz.UpdateUsers).On(membercsv.Group.Field())
+	default:
+		return nil, fault.Invalid(membercsv.Group.Field(), "There is no group named %.80q. A cell names one group: give a person a row for each.", name)
 	}
 }
 

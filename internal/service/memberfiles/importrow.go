@@ -13,10 +13,10 @@ import (
 )
 
 // apply grants a row. A person's first row carries all that the file says about them, and each later one only its
-// application.
+// application and its group.
 func (row *plannedRow) apply(ctx context.Context, run *members.Run) (*model.ImportRow, uuid.UUID, error) {
 	person := row.person
-	wish := &members.Wish{MemberChange: model.MemberChange{Email: &person.email}}
+	wish := &members.Wish{MemberChange: model.MemberChange{Email: &person.email, GroupID: row.groupID}}
 	if row.application != nil {
 		wish.ApplicationID = &row.application.ID
 		if naming := person.applicationRows[row.application.ID]; naming != nil {

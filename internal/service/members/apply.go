@@ -99,10 +99,12 @@ func (s *Service) wishOf(in model.MembersApplyInput, change model.MemberChange) 
 	switch {
 	case (w.UserID == nil) == (w.Email == nil):
 		return nil, fault.Invalid("userId", "Name the person by either userId or email.")
-	case model.OrZero(w.Remove) && (w.hasProfile() || w.hasStanding() || w.ApplicationID != nil || w.ApplicationRoleID != nil || unseats):
+	case model.OrZero(w.Remove) && (w.hasProfile() || w.hasStanding() || w.ApplicationID != nil || w.ApplicationRoleID != nil || w.GroupID != nil || unseats):
 		return nil, fault.Invalid("remove", "A change that removes someone from the account can say nothing else about them.")
 	case w.ApplicationID == nil && (w.ApplicationRoleID != nil || unseats):
 		return nil, fault.Invalid("applicationId", "applicationRoleId, applicationRoleKey and removeFromApplication need an applicationId.")
+	case w.RoleExpiresAt.Value() != nil && w.RoleID.Value() == nil && w.GroupID == nil && (w.ApplicationID == nil || unseats):
+		return nil, errEndOfNothing()
 	case unseats && w.ApplicationRoleID != nil:
 		return nil, fault.Invalid("removeFromApplication", "Give either applicationRoleId or removeFromApplication.")
 	}

@@ -2,17 +2,22 @@ package members
 
 import (
 	"strings"
+	"time"
 
 	entsql "entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
 
 	"tenantry/ent"
 	"tenantry/ent/applicationmembership"
+	"tenantry/ent/group"
+	"tenantry/ent/groupgrant"
+	"tenantry/ent/groupmembership"
 	"tenantry/ent/membership"
 	"tenantry/ent/predicate"
 	"tenantry/ent/user"
 	"tenantry/internal/base/page"
 	"tenantry/internal/base/valid"
+	"tenantry/internal/core/access"
 	"tenantry/internal/core/model"
 )
 
@@ -24,12 +29,13 @@ type Filter struct {
 	Status        *model.MemberStatus
 	Joined        *bool
 	RoleID        *uuid.UUID
+	GroupID       *uuid.UUID
 	// IncludeSubAccounts adds those who are only in a sub-account whose members the caller may list.
 	IncludeSubAccounts bool
 	Order              *model.MemberOrder
 }
 
-func (f Filter) conditions() ([]predicate.Membership, error) {
+func (f Filter) conditions(account *access.Snapshot, now time.Time) ([]predicate.Membership, error) {
 	key, err := valid.SearchKey(f.Search)
 	if err != nil {
 		return nil, err
@@ -54,10 +60,15 @@ func (f Filter) conditions() ([]predicate.Membership, error) {
 		conditions = append(conditions, membership.JoinedAtIsNil())
 	}
 	if f.ApplicationID != nil {
-		conditions = append(conditions, holdingSeat(applicationmembership.FieldApplicationID, *f.ApplicationID))
+		conditions = append(conditions, holdingSeat(account, applicationmembership.FieldApplicationID, *f.ApplicationID, now))
 	}
-	if f.RoleID != nil {
-		conditions = append(conditions, membership.Or(membership.RoleID(*f.RoleID), holdingSeat(applicationmembership.FieldRoleID, *f.RoleID)))
+	if id := f.RoleID; id != nil {
+		conditions = append(conditions, membership.Or(
+			membership.RoleID(*id), membership.And(membership.RoleIDIsNil(), membership.EndingRoleID(*id), membership.RoleExpiresAtGT(now)),
+			holdingSeat(account, applicationmembership.FieldRoleID, *id, now), inGroups(group.Table, group.FieldID, group.FieldRoleID, *id, now)))
+	}
+	if f.GroupID != nil {
+		conditions = append(conditions, granted(groupmembership.Table, now, groupmembership.GroupID(*f.GroupID)))
 	}
 	return conditions, nil
 }
@@ -83,12 +94,36 @@ func memberOrder(given *model.MemberOrder) page.Order[*ent.Membership] {
 	}
 }
 
-func holdingSeat(column string, id uuid.UUID) predicate.Membership {
+// notEnded keeps the application roles, or places in groups, that are in force.
+func notEnded(now time.Time) func(*entsql.Selector) {
+	return entsql.OrPredicates(entsql.FieldIsNull(groupmembership.FieldExpiresAt), entsql.FieldGT(groupmembership.FieldExpiresAt, now))
+}
+
+// granted keeps the members who have a matching row in force in either of those tables.
+func granted(table string, now time.Time, matches func(*entsql.Selector)) predicate.Membership {
 	return func(s *entsql.Selector) {
-		held := entsql.Table(applicationmembership.Table)
-		s.Where(entsql.In(s.C(membership.FieldID),
-			entsql.Select(held.C(applicationmembership.FieldMembershipID)).From(held).Where(entsql.EQ(held.C(column), id))))
+		rows := entsql.Dialect(s.Dialect()).Select(groupmembership.FieldMembershipID).From(entsql.Table(table))
+		matches(rows)
+		notEnded(now)(rows)
+		s.Where(entsql.In(s.C(membership.FieldID), rows))
 	}
+}
+
+// inGroups keeps the members of the groups that a table names, in its rows that have an id in another column.
+func inGroups(table, groupColumn, column string, id uuid.UUID, now time.Time) predicate.Membership {
+	return granted(groupmembership.Table, now, func(places *entsql.Selector) {
+		t := entsql.Table(table)
+		places.Where(entsql.In(places.C(groupmembership.FieldGroupID), entsql.Select(t.C(groupColumn)).From(t).Where(entsql.EQ(t.C(column), id))))
+	})
+}
+
+// holdingSeat keeps those who have an application role, their own or a group's, with an id in a column of both tables.
+func holdingSeat(account *access.Snapshot, column string, id uuid.UUID, now time.Time) predicate.Membership {
+	own := granted(applicationmembership.Table, now, entsql.FieldEQ(column, id))
+	if account.GroupCount() == 0 {
+		return own
+	}
+	return membership.Or(own, inGroups(groupgrant.Table, groupgrant.FieldGroupID, column, id, now))
 }
 
 // oncePerPerson keeps an account's own memberships, and for anyone else their oldest among some accounts.

@@ -33,14 +33,21 @@ func (s *Service) InviteMember(ctx context.Context, in model.MemberInviteInput) 
 		if err != nil {
 			return nil, err
 		}
-		if err := c.MayGiveAccountRole(roleID); err != nil {
+		end, err := endGiven(c, in.RoleExpiresAt)
+		if err != nil {
+			return nil, err
+		}
+		if roleID == nil && end != access.Never {
+			return nil, errEndOfNothing()
+		}
+		if err := c.MayGiveAccountRole(roleID, end); err != nil {
 			return nil, err
 		}
 		if who.in(c.Account) {
 			return nil, fault.New(fault.Conflict, "%s is already a member of this account.", who.email).On("email")
 		}
 		return s.attempt(ctx, c, who, !who.isNamed(), func(who invitee) (*model.Member, error) {
-			row, err := s.join(ctx, c, who, roleID)
+			row, err := s.join(ctx, c, who, roleID, end)
 			if err != nil {
 				return nil, err
 			}
@@ -50,7 +57,7 @@ func (s *Service) InviteMember(ctx context.Context, in model.MemberInviteInput) 
 }
 
 // join is the one way by which a person is invited into an account, and so the one place that takes a seat.
-func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID *uuid.UUID) (*ent.Membership, error) {
+func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID *uuid.UUID, end access.End) (*ent.Membership, error) {
 	profile, err := who.profile.Normalised()
 	if err != nil {
 		return nil, err
@@ -74,7 +81,8 @@ func (s *Service) join(ctx context.Context, c *write.Change, who invitee, roleID
 	if err := s.Plans.AdmitPerson(ctx, c, person.ID); err != nil {
 		return nil, err
 	}
-	row := newMembership(c, person, profile, roleID)
+	row := newMembership(c, person, profile)
+	storeRole(row, roleID, end)
 	s.rosterOf(ctx, c).add(c, row, who.user == nil)
 	if who.user == nil {
 		c.Record(audit.Created(audit.UserCreated, person.ID, audit.StateOf(person)))
@@ -126,9 +134,9 @@ func mailboxInTree(c *write.Change, email string) string {
 	return c.RootID().String() + valid.ReadableEmail(email)
 }
 
-func newMembership(c *write.Change, person *ent.User, profile Profile, roleID *uuid.UUID) *ent.Membership {
+func newMembership(c *write.Change, person *ent.User, profile Profile) *ent.Membership {
 	row := &ent.Membership{
-		ID: write.NewID(), CreatedAt: c.Now, AccountID: c.AccountID, UserID: person.ID, RoleID: roleID,
+		ID: write.NewID(), CreatedAt: c.Now, AccountID: c.AccountID, UserID: person.ID,
 		SortEmail: valid.EmailSortKey(person.Email), Edges: ent.MembershipEdges{User: person},
 	}
 	profile.enterIn(row)

@@ -42,7 +42,7 @@ func gather(members []*model.Member) []*model.Member {
 
 // Members lists the members of the account.
 func (s *Service) Members(ctx context.Context, account *access.Snapshot, filter Filter, args page.Args) (*model.MemberConnection, error) {
-	conditions, err := filter.conditions()
+	conditions, err := filter.conditions(account, s.Access.Now())
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package members
 
 import (
 	"context"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/google/uuid"
@@ -19,14 +20,16 @@ import (
 type memberState struct {
 	Email string `json:"email"`
 	Profile
-	Role      *audit.RoleRef `json:"role"`
-	Suspended bool           `json:"suspended"`
+	Role          *audit.RoleRef `json:"role"`
+	RoleExpiresAt *time.Time     `json:"roleExpiresAt,omitempty"`
+	Suspended     bool           `json:"suspended"`
 }
 
 func memberStateOf(account *access.Snapshot, row *ent.Membership) memberState {
+	roleID, end := storedRole(row)
 	return memberState{
 		row.Edges.User.Email, Profile{row.FirstName, row.LastName, row.Phone},
-		audit.RefOf(account.Role(model.OrZero(row.RoleID))), row.Suspended,
+		audit.RefOf(account.Role(roleID)), end.Time(), row.Suspended,
 	}
 }
 
@@ -74,17 +77,29 @@ func (s *Service) UpdateMember(ctx context.Context, in model.MemberUpdateInput) 
 			}
 			profile.enterIn(row)
 
-			given, err := s.roleGiven(in.AccountID, in.RoleID, in.RoleKey)
-			if err != nil {
-				return err
-			}
-			roleID := model.OrCurrent(row.RoleID, given)
-			if roleID != nil && row.RoleID != nil && *roleID == *row.RoleID {
-				return nil // keeping a role is not assigning it
-			}
-			row.RoleID = roleID
-			return c.MayGiveAccountRole(roleID)
+			return s.giveAccountRole(c, row, in)
 		})
+}
+
+// giveAccountRole applies an update's role and its end. Keeping a role, or ending it sooner, is not assigning it.
+func (s *Service) giveAccountRole(c *write.Change, row *ent.Membership, in model.MemberUpdateInput) error {
+	given, err := s.roleGiven(in.AccountID, in.RoleID, in.RoleKey)
+	if err != nil || (!given.IsSet() && !in.RoleExpiresAt.IsSet()) {
+		return err
+	}
+	held := c.Account.GrantsOf(row.UserID)
+	roleID := model.OrCurrent(model.UnlessZero(held.RoleID), given)
+	end, err := endUpdated(c, held.RoleEnd, in.RoleExpiresAt)
+	if err != nil {
+		return err
+	}
+	if roleID == nil && in.RoleExpiresAt.Value() != nil {
+		return errEndOfNothing()
+	}
+	if storeRole(row, roleID, end); model.OrZero(roleID) == held.RoleID && !end.After(held.RoleEnd) {
+		return nil
+	}
+	return c.MayGiveAccountRole(roleID, end)
 }
 
 // roleGiven reads the roleId and roleKey of an update as one field.
@@ -108,7 +123,7 @@ func (s *Service) SuspendMember(ctx context.Context, in model.MemberInput) (*mod
 		})
 }
 
-// RestoreMember ends a suspension, which counts as assigning the member's account role.
+// RestoreMember ends a suspension, which counts as assigning the member's account role and those of their groups.
 func (s *Service) RestoreMember(ctx context.Context, in model.MemberInput) (*model.Member, error) {
 	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberRestored, sentFields{},
 		func(c *write.Change, row *ent.Membership) error {
@@ -116,6 +131,6 @@ func (s *Service) RestoreMember(ctx context.Context, in model.MemberInput) (*mod
 				return nil
 			}
 			row.Suspended = false
-			return c.MayGiveAccountRole(row.RoleID)
+			return mayRestore(c, row)
 		})
 }

@@ -78,8 +78,8 @@ func (m *Settlement) Add(ctx context.Context, settler Settler) error {
 			} else if has != nil {
 				return fault.Invalid("applicationRoles", "%s is given two roles in “%s”.", settler.Email, held.Application.Name)
 			}
-			c.Record(audit.Created(audit.ApplicationMemberAdded, row.UserID, seat{Membership: row, application: held.Application}.state(held.Role)))
-			m.s.rosterOf(ctx, c).setSeat(c, row, nil, held.Role)
+			c.Record(audit.Created(audit.ApplicationMemberAdded, row.UserID, seat{row, held}.state()))
+			m.s.rosterOf(ctx, c).setSeat(c, seat{row, held}, nil)
 			return nil
 		})
 	}
@@ -148,7 +148,7 @@ func (m *Settlement) admit(ctx context.Context, c *write.Change, person *ent.Use
 		return name
 	}
 	profile := Profile{entered(settler.FirstName, person.FirstName), entered(settler.LastName, person.LastName), settler.Phone}
-	row := newMembership(c, person, profile, nil)
+	row := newMembership(c, person, profile)
 	if row.Suspended = settler.Suspended; settler.Role != nil {
 		row.RoleID, row.IsOwner = &settler.Role.ID, settler.Role.Type == authz.OwnerRole
 	}

@@ -22,8 +22,9 @@ type ownerState struct {
 }
 
 // install writes a membership at once and with no invitation, for a change whose draft is then read from the tables.
-func (s *Service) install(ctx context.Context, c *write.Change, person *ent.User, roleID uuid.UUID, isOwner bool) error {
-	row := newMembership(c, person, Profile{}, &roleID)
+func (s *Service) install(ctx context.Context, c *write.Change, person *ent.User, roleID uuid.UUID, end access.End, isOwner bool) error {
+	row := newMembership(c, person, Profile{})
+	storeRole(row, &roleID, end)
 	if row.IsOwner = isOwner; person.VerifiedAt != nil {
 		row.JoinedAt = &c.Now
 	}
@@ -51,17 +52,19 @@ func (s *Service) AddOwner(ctx context.Context, c *write.Change, userID, ownerRo
 	if err != nil {
 		return err
 	}
-	return s.install(ctx, c, owner, ownerRoleID, true)
+	return s.install(ctx, c, owner, ownerRoleID, access.Never, true)
 }
 
 // AddFounder makes the person who is creating a sub-account its Admin.
-func (s *Service) AddFounder(ctx context.Context, c *write.Change, adminRoleID uuid.UUID) error {
+func (s *Service) AddFounder(ctx context.Context, c *write.Change, adminRoleID uuid.UUID, end access.End) error {
 	founder, err := s.DB.User.Get(ctx, c.Principal.ID)
 	if err != nil {
 		return err
 	}
-	c.Record(audit.Created(audit.MemberInvited, founder.ID, memberState{Email: founder.Email, Role: &audit.RoleRef{ID: adminRoleID, Name: "Admin"}}))
-	return s.install(ctx, c, founder, adminRoleID, false)
+	c.Record(audit.Created(audit.MemberInvited, founder.ID, memberState{
+		Email: founder.Email, Role: &audit.RoleRef{ID: adminRoleID, Name: "Admin"}, RoleExpiresAt: end.Time(),
+	}))
+	return s.install(ctx, c, founder, adminRoleID, end, false)
 }
 
 // TransferOwnership makes an active, verified member of a root account the Owner of its whole tree. The former
@@ -100,8 +103,8 @@ func (s *Service) crown(ctx context.Context, c *write.Change, heir *ent.User) er
 		return err
 	}
 	if _, isMember := c.Account.Member(heir.ID); !isMember {
-		return s.install(ctx, c, heir, roleID(authz.OwnerRole), true)
+		return s.install(ctx, c, heir, roleID(authz.OwnerRole), access.Never, true)
 	}
 	return s.DB.Membership.Update().Where(membership.UserID(heir.ID)).
-		SetIsOwner(true).SetSuspended(false).SetRoleID(roleID(authz.OwnerRole)).Exec(ctx)
+		SetIsOwner(true).SetSuspended(false).SetRoleID(roleID(authz.OwnerRole)).ClearEndingRoleID().ClearRoleExpiresAt().Exec(ctx)
 }

@@ -56,12 +56,16 @@ func (s *Service) Absorb(ctx context.Context, c *write.Change, absorbedID uuid.U
 	Profile{after.FirstName, after.LastName, after.Phone}.enterIn(after)
 	c.Record(audit.Created(audit.MemberInvited, into.ID, state))
 	for _, held := range c.Account.ApplicationRoles(c.Account.GrantsOf(absorbedID)) {
-		c.Record(audit.Created(audit.ApplicationMemberAdded, into.ID, seat{Membership: after, application: held.Application}.state(held.Role)))
+		c.Record(audit.Created(audit.ApplicationMemberAdded, into.ID, seat{after, held}.state()))
+	}
+	for _, g := range c.Account.GroupsOf(c.Account.GrantsOf(absorbedID)) {
+		end, _ := c.Account.GrantsOf(absorbedID).EndInGroup(g.ID)
+		c.Record(audit.Created(audit.GroupMemberAdded, into.ID, groupMemberStateOf(after, g, end)))
 	}
 	c.TouchMember(absorbedID)
 	c.TouchMember(into.ID)
 
-	seats, err := s.DB.ApplicationMembership.Query().Where(applicationmembership.MembershipID(before.ID)).All(ctx)
+	seats, err := s.DB.ApplicationMembership.Query().Where(applicationmembership.MembershipID(before.ID), applicationmembership.ExpiresAtIsNil()).All(ctx)
 	var memberRows store.Rows[ent.Membership]
 	var seatRows store.Rows[ent.ApplicationMembership]
 	for _, seat := range seats {

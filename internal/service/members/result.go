@@ -37,6 +37,5 @@ func resultOf(c *write.Change, row *ent.Membership, seatedIn *ent.Application, s
 func mayQuery(caller access.Standing, row *ent.Membership, seatedIn *ent.Application) bool {
 	lists := func(a *ent.Application) bool { return a != nil && caller.In(a).Allows(authz.ListApplicationMembers...) }
 	return caller.Principal.ID == row.UserID || caller.Allows(authz.ReadUsers) || lists(seatedIn) ||
-		slices.ContainsFunc(caller.Account.ApplicationRoles(caller.Account.GrantsOf(row.UserID)),
-			func(held access.ApplicationRole) bool { return lists(held.Application) })
+		slices.ContainsFunc(caller.Account.ApplicationsOf(caller.Account.GrantsOf(row.UserID)), lists)
 }

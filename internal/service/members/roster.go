@@ -7,10 +7,11 @@ import (
 
 	"tenantry/ent"
 	"tenantry/ent/applicationmembership"
+	"tenantry/ent/group"
+	"tenantry/ent/groupmembership"
 	"tenantry/ent/membership"
 	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
-	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
 	"tenantry/internal/core/write"
 	"tenantry/internal/service/signin"
@@ -37,11 +38,14 @@ type roster struct {
 	// marked holds, by account, the hashes of its suspension marks.
 	marked map[uuid.UUID]map[string]bool
 
+	// joined holds, by membership, the places in groups that the unit has given.
+	joined map[uuid.UUID][]*ent.GroupMembership
 	// mailed holds the memberships that have a mail coming, which describes them as they are when it leaves.
 	mailed map[uuid.UUID]bool
 
 	memberRows  store.Rows[ent.Membership]
 	seatRows    store.Rows[ent.ApplicationMembership]
+	groupRows   store.Rows[ent.GroupMembership]
 	invitations []signin.Invitation
 }
 
@@ -61,17 +65,20 @@ func (s *Service) rosterOf(ctx context.Context, c *write.Change) *roster {
 	return r
 }
 
-func (*roster) Tables() []string { return []string{membership.Table, applicationmembership.Table} }
+// Tables has the groups too, since deleting one deletes the places in it.
+func (*roster) Tables() []string {
+	return []string{membership.Table, applicationmembership.Table, groupmembership.Table, group.Table}
+}
 
 func (r *roster) Forget() {
 	r.known, r.members, r.seats = map[string]*ent.User{}, map[memberKey]*ent.Membership{}, map[seatKey]*ent.ApplicationMembership{}
 	r.unseated, r.marked = map[uuid.UUID][]uuid.UUID{}, map[uuid.UUID]map[string]bool{}
-	r.mailed = map[uuid.UUID]bool{}
+	r.mailed, r.joined, r.groupRows = map[uuid.UUID]bool{}, map[uuid.UUID][]*ent.GroupMembership{}, store.Rows[ent.GroupMembership]{}
 	r.memberRows, r.seatRows, r.invitations = store.Rows[ent.Membership]{}, store.Rows[ent.ApplicationMembership]{}, nil
 }
 
 func (r *roster) Flush(ctx context.Context) error {
-	for _, flush := range []func(context.Context) error{r.users.Flush, r.memberRows.Flush, r.seatRows.Flush} {
+	for _, flush := range []func(context.Context) error{r.users.Flush, r.memberRows.Flush, r.seatRows.Flush, r.groupRows.Flush} {
 		if err := flush(ctx); store.LostRow(err) {
 			return write.Overtaken() // one of its people has been erased or absorbed
 		} else if err != nil {
@@ -96,8 +103,9 @@ func (r *roster) add(c *write.Change, row *ent.Membership, newUser bool) {
 }
 
 func (r *roster) update(c *write.Change, before, after *ent.Membership) {
-	held := c.Account.GrantsOf(after.UserID)
-	if grants := grantsOf(after, held); grants.RoleID != held.RoleID || grants.Suspended != held.Suspended || grants.Pending != held.Pending {
+	held := c.Account.Stored(after.UserID)
+	grants := grantsOf(after, held)
+	if grants.RoleID != held.RoleID || grants.RoleEnd != held.RoleEnd || grants.Suspended != held.Suspended || grants.Pending != held.Pending {
 		c.SetGrants(after.UserID, grants)
 	}
 	c.OnceAccepted(func(ctx context.Context) error {
@@ -106,15 +114,15 @@ func (r *roster) update(c *write.Change, before, after *ent.Membership) {
 	})
 }
 
-// grantsOf returns a membership's grants, with the application roles of held.
+// grantsOf returns a membership's grants, with the application roles and groups of held.
 func grantsOf(row *ent.Membership, held access.Grants) *access.Grants {
-	held.RoleID, held.Suspended, held.Pending = model.OrZero(row.RoleID), row.Suspended, row.JoinedAt == nil
-	return &held
+	held.Suspended, held.Pending = row.Suspended, row.JoinedAt == nil
+	return held.WithRole(storedRole(row))
 }
 
-// remove ends a membership with its application roles.
+// remove ends a membership with its application roles and its places in groups.
 func (r *roster) remove(c *write.Change, row *ent.Membership) {
-	held := c.Account.ApplicationRoles(c.Account.GrantsOf(row.UserID))
+	held := c.Account.ApplicationRoles(c.Account.Stored(row.UserID))
 	c.SetGrants(row.UserID, nil)
 	c.OnceAccepted(func(ctx context.Context) error {
 		for _, each := range held {
@@ -125,28 +133,31 @@ func (r *roster) remove(c *write.Change, row *ent.Membership) {
 				}
 			}
 		}
+		for _, place := range r.joined[row.ID] {
+			if err := r.groupRows.Delete(ctx, place); err != nil {
+				return err
+			}
+		}
 		delete(r.members, memberKey{row.AccountID, row.UserID})
 		return r.memberRows.Delete(ctx, row)
 	})
 }
 
-// setSeat gives a member a role in the change's application, or takes it away for nil. before is the row that they
-// have there, if any. It returns the row that they then have.
-func (r *roster) setSeat(c *write.Change, member *ent.Membership, before *ent.ApplicationMembership, role *authz.Role) (after *ent.ApplicationMembership) {
-	c.SetGrants(member.UserID, grantsOf(member, c.Account.GrantsOf(member.UserID)).WithRoleIn(c.Application.ID, role))
-	switch {
-	case role == nil:
-	case before == nil:
-		after = &ent.ApplicationMembership{
-			ID: write.NewID(), CreatedAt: c.Now, AccountID: c.AccountID, ApplicationID: c.Application.ID,
-			MembershipID: member.ID, UserID: member.UserID, RoleID: role.ID,
+// setSeat gives a member a seat's role, or takes theirs away if it has none. before is the row that they have there,
+// if any. It returns the row that they then have.
+func (r *roster) setSeat(c *write.Change, s seat, before *ent.ApplicationMembership) (after *ent.ApplicationMembership) {
+	c.SetGrants(s.UserID, grantsOf(s.Membership, c.Account.Stored(s.UserID)).WithRoleIn(s.Application.ID, model.OrZero(s.Role).ID, s.End))
+	if s.Role != nil {
+		after = new(model.OrZero(before))
+		if before == nil {
+			after.ID, after.CreatedAt, after.AccountID, after.ApplicationID, after.MembershipID = write.NewID(), c.Now, c.AccountID, s.Application.ID, s.ID
 		}
-	default:
-		after = new(*before)
-		after.RoleID = role.ID
+		if after.RoleID, after.ExpiresAt, after.UserID = s.Role.ID, s.End.Time(), s.UserID; s.End != access.Never {
+			after.UserID = uuid.Nil // as the column's comment explains
+		}
 	}
 	c.OnceAccepted(func(ctx context.Context) error {
-		r.seats[seatKey{member.ID, c.Application.ID}] = after
+		r.seats[seatKey{s.ID, s.Application.ID}] = after
 		switch {
 		case after == nil:
 			return r.seatRows.Delete(ctx, before)

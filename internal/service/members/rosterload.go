@@ -49,11 +49,14 @@ func (r *roster) member(ctx context.Context, c *write.Change, userID uuid.UUID, 
 	return r.members[key], nil
 }
 
-// seat returns the row of a member who has a role in the change's application.
-func (r *roster) seat(ctx context.Context, c *write.Change, member *ent.Membership) (*ent.ApplicationMembership, error) {
-	key := seatKey{member.ID, c.Application.ID}
+// seat returns the row that a member has in a seat's application, even one that has ended, or nil.
+func (r *roster) seat(ctx context.Context, c *write.Change, s seat) (*ent.ApplicationMembership, error) {
+	key := seatKey{s.ID, s.Application.ID}
+	if _, isStored := c.Account.Stored(s.UserID).EndIn(s.Application.ID); !isStored {
+		return nil, nil
+	}
 	if r.seats[key] == nil {
-		if err := r.loadSeats(ctx, c, member); err != nil {
+		if err := r.loadSeats(ctx, c, s.Membership); err != nil {
 			return nil, err
 		}
 	}

@@ -13,9 +13,9 @@ import (
 )
 
 // likeness is all of a member that one wish can change, in words. The zero value is nobody.
-type likeness struct{ name, phone, role, applicationRole, status string }
+type likeness struct{ name, phone, role, applicationRole, group, status string }
 
-func likenessOf(account *access.Snapshot, member *ent.Membership, applicationID *uuid.UUID) (l likeness) {
+func likenessOf(account *access.Snapshot, member *ent.Membership, w *Wish) (l likeness) {
 	if member == nil {
 		return l
 	}
@@ -24,7 +24,20 @@ func likenessOf(account *access.Snapshot, member *ent.Membership, applicationID 
 		l.status = "Suspended"
 	}
 	grants := account.GrantsOf(member.UserID)
-	l.role, l.applicationRole = model.OrZero(account.Role(grants.RoleID)).Name, model.OrZero(account.RoleIn(grants, model.OrZero(applicationID))).Name
+	until := func(name string, end access.End) string {
+		if end == access.Never {
+			return name
+		}
+		return name + end.Time().Format(", until 2 Jan 2006, 15:04 UTC")
+	}
+	end, _ := grants.EndIn(model.OrZero(w.ApplicationID))
+	l.role = until(model.OrZero(account.Role(grants.RoleID)).Name, grants.RoleEnd)
+	l.applicationRole = until(model.OrZero(account.RoleIn(grants, model.OrZero(w.ApplicationID))).Name, end)
+	if g, err := account.Group(model.OrZero(w.GroupID)); err == nil {
+		if end, isIn := grants.EndInGroup(g.ID); isIn {
+			l.group = until(g.Name, end)
+		}
+	}
 	return l
 }
 
@@ -38,7 +51,7 @@ func (r *Run) Row(ctx context.Context, w *Wish) (row *model.ImportRow, userID uu
 	if err != nil {
 		return nil, userID, err
 	}
-	before, mayKnow := likenessOf(caller.Account, member, w.ApplicationID), caller.Allows(authz.ReadUsers, authz.UpdateUsers)
+	before, mayKnow := likenessOf(caller.Account, member, w), caller.Allows(authz.ReadUsers, authz.UpdateUsers)
 	row = &model.ImportRow{}
 	if row.Outcome, userID, err = r.grant(ctx, w); err != nil || !mayKnow || row.Outcome == model.ImportOutcomeUnchanged || row.Outcome == model.ImportOutcomeRemoved {
 		return row, userID, err
@@ -49,7 +62,7 @@ func (r *Run) Row(ctx context.Context, w *Wish) (row *model.ImportRow, userID uu
 	if err != nil {
 		return nil, userID, err
 	}
-	after := likenessOf(caller.Account, member, w.ApplicationID)
+	after := likenessOf(caller.Account, member, w)
 	if row.Outcome == model.ImportOutcomeInvited { // their name may be their own, which only a query shows
 		before.name, before.phone = after.name, after.phone
 		if !member.Suspended {
@@ -69,6 +82,7 @@ func (r *Run) Row(ctx context.Context, w *Wish) (row *model.ImportRow, userID uu
 	if application, err := caller.Account.Application(w.ApplicationID); err == nil {
 		note(fmt.Sprint("Role in ", application.Name), before.applicationRole, after.applicationRole)
 	}
+	note("Group", before.group, after.group)
 	note("Status", before.status, after.status)
 	return row, userID, nil
 }

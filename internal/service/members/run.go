@@ -81,6 +81,9 @@ func (r *Run) grant(ctx context.Context, w *Wish) (model.ImportOutcome, uuid.UUI
 	}
 	if member == nil {
 		userID, err := r.invite(ctx, w)
+		if err == nil {
+			_, err = r.enrol(ctx, w, userID)
+		}
 		return model.ImportOutcomeInvited, userID, err
 	}
 	edited, err := r.update(ctx, caller, w, member)
@@ -88,7 +91,11 @@ func (r *Run) grant(ctx context.Context, w *Wish) (model.ImportOutcome, uuid.UUI
 		return "", userID, err
 	}
 	placed, err := r.place(ctx, there, w, member)
-	if edited || placed {
+	if err != nil {
+		return "", userID, err
+	}
+	enrolled, err := r.enrol(ctx, w, userID)
+	if edited || placed || enrolled {
 		return model.ImportOutcomeUpdated, userID, err
 	}
 	return model.ImportOutcomeUnchanged, userID, err
@@ -98,7 +105,7 @@ func (r *Run) grant(ctx context.Context, w *Wish) (model.ImportOutcome, uuid.UUI
 // the wish's.
 func reaches(caller access.Standing, w *Wish, userID uuid.UUID) bool {
 	return caller.Unrestricted().Allows(authz.ReadUsers, authz.UpdateUsers) ||
-		(w.ApplicationID != nil && caller.Account.RoleIn(caller.Account.GrantsOf(userID), *w.ApplicationID) != nil)
+		(w.ApplicationID != nil && caller.Account.IsIn(caller.Account.GrantsOf(userID), *w.ApplicationID))
 }
 
 // refuseMissing answers a wish that only a member can be the subject of. Whoever would be refused it for a member is

@@ -3,6 +3,7 @@ package members
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/google/uuid"
@@ -29,7 +30,7 @@ func (r *Run) invite(ctx context.Context, w *Wish) (userID uuid.UUID, err error)
 		member, err = r.add(ctx, w, *w.Email)
 	} else {
 		member, err = r.s.InviteMember(ctx, model.MemberInviteInput{
-			AccountID: r.change.AccountID, Email: *w.Email, RoleID: w.RoleID.Value(),
+			AccountID: r.change.AccountID, Email: *w.Email, RoleID: w.RoleID.Value(), RoleExpiresAt: w.accountRoleEnd().Value(),
 			FirstName: w.FirstName.Value(), LastName: w.LastName.Value(), Phone: w.Phone.Value(),
 		})
 	}
@@ -71,8 +72,9 @@ func (r *Run) update(ctx context.Context, caller access.Standing, w *Wish, membe
 		FirstName: ifDiffers(w.FirstName, member.FirstName, shown.FirstName), LastName: ifDiffers(w.LastName, member.LastName, shown.LastName),
 		Phone: ifDiffers(w.Phone, member.Phone, shown.Phone),
 	}
-	if w.RoleID.IsSet() && !equal(w.RoleID.Value(), member.RoleID) {
-		in.RoleID = w.RoleID
+	held := caller.Account.GrantsOf(member.UserID)
+	if w.RoleID.IsSet() && (model.OrZero(w.RoleID.Value()) != held.RoleID || !keepsEnd(w.accountRoleEnd(), held.RoleEnd)) {
+		in.RoleID, in.RoleExpiresAt = w.RoleID, w.accountRoleEnd()
 	}
 	if changed = in.FirstName.IsSet() || in.LastName.IsSet() || in.Phone.IsSet() || in.RoleID.IsSet(); changed {
 		if _, err := r.s.UpdateMember(ctx, in); err != nil {
@@ -90,7 +92,9 @@ func (r *Run) update(ctx context.Context, caller access.Standing, w *Wish, membe
 	return true, err
 }
 
-func equal(a, b *uuid.UUID) bool { return a == b || (a != nil && b != nil && *a == *b) }
+func keepsEnd(wished graphql.Omittable[*time.Time], held access.End) bool {
+	return !wished.IsSet() || access.EndAt(wished.Value()) == held
+}
 
 // ifDiffers drops a text that the account shows already, and a null where it has entered nothing.
 func ifDiffers(wished graphql.Omittable[*string], entered, shown *string) (omitted graphql.Omittable[*string]) {
@@ -106,29 +110,51 @@ func (r *Run) place(ctx context.Context, there access.Standing, w *Wish, member 
 	if w.ApplicationID == nil {
 		return false, nil
 	}
-	held := there.Account.RoleIn(there.Account.GrantsOf(member.UserID), *w.ApplicationID)
+	grants := there.Account.GrantsOf(member.UserID)
+	held := there.Account.RoleIn(grants, *w.ApplicationID)
+	end, _ := grants.EndIn(*w.ApplicationID)
+	sameEnd := keepsEnd(w.RoleExpiresAt, end)
 	switch wished := w.ApplicationRoleID; {
 	case model.OrZero(w.RemoveFromApplication):
 		return true, r.unseat(ctx, w, member.UserID)
 	case held == nil:
 		_, err = r.add(ctx, w, member.Edges.User.Email)
 		return true, err
-	case there.Allows(authz.ListApplicationMembers...) && (wished == nil || *wished == held.ID):
+	case there.Allows(authz.ListApplicationMembers...) && (wished == nil || *wished == held.ID) && sameEnd:
 		return false, nil
-	case wished == nil:
+	case wished == nil && !w.RoleExpiresAt.IsSet():
 		return false, there.Require(authz.AddApplicationMembers...) // whose emailLookup tells as much
 	default:
 		_, err = r.s.UpdateApplicationMember(ctx, model.ApplicationMemberUpdateInput{
-			AccountID: member.AccountID, ApplicationID: *w.ApplicationID, UserID: member.UserID, RoleID: wished,
+			AccountID: member.AccountID, ApplicationID: *w.ApplicationID, UserID: member.UserID, RoleID: wished, RoleExpiresAt: w.RoleExpiresAt,
 		})
-		return *wished != held.ID, aboutApplicationRole(err)
+		return (wished != nil && *wished != held.ID) || !sameEnd, aboutApplicationRole(err)
 	}
+}
+
+// enrol puts a member in the wish's group.
+func (r *Run) enrol(ctx context.Context, w *Wish, userID uuid.UUID) (changed bool, err error) {
+	if w.GroupID == nil {
+		return false, nil
+	}
+	caller, err := access.StandingIn(ctx, r.change.AccountID)
+	if err != nil {
+		return false, err
+	}
+	in := model.GroupMembersAddInput{AccountID: r.change.AccountID, GroupID: *w.GroupID, UserIds: []uuid.UUID{userID}, RoleExpiresAt: w.RoleExpiresAt}
+	if end, isIn := caller.Account.GrantsOf(userID).EndInGroup(*w.GroupID); !isIn {
+		in.RoleExpiresAt = graphql.OmittableOf(w.endOfNew())
+	} else if keepsEnd(w.RoleExpiresAt, end) && caller.Allows(authz.ReadUsers, authz.UpdateUsers) {
+		return false, nil
+	}
+	_, err = r.s.AddToGroup(ctx, in)
+	return true, err
 }
 
 func (r *Run) add(ctx context.Context, w *Wish, email string) (*model.Member, error) {
 	member, err := r.s.AddApplicationMember(ctx, model.ApplicationMemberAddInput{
 		AccountID: r.change.AccountID, ApplicationID: *w.ApplicationID, Email: email, RoleID: cmp.Or(w.ApplicationRoleID, w.RoleIfAbsent),
-		Notify:    &w.Notify,
+		Notify: &w.Notify, RoleExpiresAt: w.endOfNew(),
 		FirstName: w.FirstName.Value(), LastName: w.LastName.Value(), Phone: w.Phone.Value(),
 	})
 	return member, aboutApplicationRole(err)

@@ -27,7 +27,7 @@ func (s *Service) WhoCan(ctx context.Context, caller access.Standing, slug strin
 	var ids []uuid.UUID
 	byID := map[uuid.UUID]*model.Holder{}
 	holders := page.Map(shown, func(h access.Holding) *model.Holder {
-		ids, byID[h.ID] = append(ids, h.ID), &model.Holder{Reason: h.Reason, Role: model.NewRole(h.Role, model.NameOnly)}
+		ids, byID[h.ID] = append(ids, h.ID), &model.Holder{Reason: h.Reason, Group: h.Group, Role: model.NewRole(h.Role, model.NameOnly)}
 		return byID[h.ID]
 	})
 	members, err := s.MembersByID(ctx, ids...)

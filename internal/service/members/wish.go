@@ -1,8 +1,13 @@
 package members
 
 import (
+	"cmp"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
 	"github.com/google/uuid"
 
+	"tenantry/internal/base/fault"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
@@ -13,6 +18,8 @@ type Wish struct {
 	model.MemberChange
 	// RoleIfAbsent is given in the application if the wish names no role and they have none there.
 	RoleIfAbsent *uuid.UUID
+	// endIfAbsent is likewise the end of what they do not have yet, if the wish gives none.
+	endIfAbsent *time.Time
 	// IfNew completes the wish for someone who turns out not to be a member.
 	IfNew func(*Wish) error
 	// Notify has a member mailed if they are given a role in a further application.
@@ -25,10 +32,10 @@ func (w *Wish) hasProfile() bool { return w.FirstName.IsSet() || w.LastName.IsSe
 func (w *Wish) keepExisting() {
 	whole := *w
 	w.MemberChange = model.MemberChange{
-		UserID: w.UserID, Email: w.Email, ApplicationID: w.ApplicationID,
+		UserID: w.UserID, Email: w.Email, ApplicationID: w.ApplicationID, GroupID: w.GroupID,
 		Suspended: w.Suspended, Remove: w.Remove, RemoveFromApplication: w.RemoveFromApplication,
 	}
-	w.RoleIfAbsent = whole.ApplicationRoleID
+	w.RoleIfAbsent, w.endIfAbsent = whole.ApplicationRoleID, whole.RoleExpiresAt.Value()
 	w.IfNew = func(w *Wish) error {
 		if w.MemberChange = whole.MemberChange; whole.IfNew != nil {
 			return whole.IfNew(w)
@@ -37,12 +44,23 @@ func (w *Wish) keepExisting() {
 	}
 }
 
+// endOfNew returns the end of an application role or a place in a group that the wish adds.
+func (w *Wish) endOfNew() *time.Time { return cmp.Or(w.RoleExpiresAt.Value(), w.endIfAbsent) }
+
+// accountRoleEnd is the wish's end, if it names an account role.
+func (w *Wish) accountRoleEnd() (omitted graphql.Omittable[*time.Time]) {
+	if w.RoleID.Value() == nil {
+		return omitted
+	}
+	return w.RoleExpiresAt
+}
+
 // hasStanding reports whether it says anything about the account role or a suspension.
 func (w *Wish) hasStanding() bool { return w.RoleID.IsSet() || w.Suspended != nil }
 
 func (w *Wish) onlyTakesAway() bool {
 	suspends, unseats := model.OrZero(w.Suspended), model.OrZero(w.RemoveFromApplication)
-	return (suspends || unseats) && !w.hasProfile() && !w.RoleID.IsSet() && suspends == (w.Suspended != nil) && unseats == (w.ApplicationID != nil)
+	return (suspends || unseats) && !w.hasProfile() && !w.RoleID.IsSet() && w.GroupID == nil && suspends == (w.Suspended != nil) && unseats == (w.ApplicationID != nil)
 }
 
 // standingFor returns the caller in the wish's application. It refuses, before anything depends on who is a member,
@@ -56,6 +74,14 @@ func standingFor(caller access.Standing, w *Wish) (access.Standing, error) {
 		return caller, caller.Account.NoSuchApplication().On("applicationId")
 	}
 	there := caller.In(application)
+	if w.GroupID != nil {
+		if !caller.Allows(authz.ReadUsers, authz.UpdateUsers) {
+			return there, caller.Require(authz.UpdateUsers)
+		}
+		if _, err := caller.Account.Group(*w.GroupID); err != nil {
+			return there, fault.Missing("group").On("groupId")
+		}
+	}
 	// A lapsed account can still take away, so each use case has the last word on that.
 	if caller.Allows(authz.ReadUsers, authz.UpdateUsers) || (w.onlyTakesAway() && caller.Unrestricted().Allows(authz.UpdateUsers)) {
 		return there, nil

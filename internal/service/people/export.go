@@ -51,7 +51,9 @@ type exportedMembership struct {
 	// Profile is what the account entered.
 	members.Profile
 	Role             *audit.RoleRef `json:"role"`
+	RoleExpiresAt    *time.Time     `json:"roleExpiresAt"`
 	ApplicationRoles []exportedSeat `json:"applicationRoles"`
+	Groups           []string       `json:"groups"`
 	Suspended        bool           `json:"suspended"`
 	CreatedAt        time.Time      `json:"createdAt"`
 	JoinedAt         *time.Time     `json:"joinedAt"`
@@ -133,10 +135,13 @@ func (s *Service) addMemberships(ctx context.Context, person *ent.User, all *exp
 		m := exportedMembership{
 			AccountID: row.AccountID, AccountName: account.Account.Name, Profile: members.Profile{FirstName: row.FirstName, LastName: row.LastName, Phone: row.Phone},
 			Role: audit.RefOf(account.Role(grants.RoleID)), Suspended: row.Suspended, CreatedAt: row.CreatedAt, JoinedAt: row.JoinedAt,
-			ApplicationRoles: []exportedSeat{},
+			ApplicationRoles: []exportedSeat{}, Groups: []string{}, RoleExpiresAt: grants.RoleEnd.Time(),
 		}
 		for _, held := range account.ApplicationRoles(grants) {
 			m.ApplicationRoles = append(m.ApplicationRoles, exportedSeat{held.Application.Name, held.Role.Name})
+		}
+		for _, group := range account.GroupsOf(grants) {
+			m.Groups = append(m.Groups, group.Name)
 		}
 		all.Memberships = append(all.Memberships, m)
 	}

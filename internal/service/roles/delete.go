@@ -7,6 +7,8 @@ import (
 
 	"tenantry/ent/apikey"
 	"tenantry/ent/applicationmembership"
+	"tenantry/ent/group"
+	"tenantry/ent/groupgrant"
 	"tenantry/ent/keygrant"
 	"tenantry/ent/membership"
 	"tenantry/internal/base/fault"
@@ -50,10 +52,15 @@ func (s *Service) DeleteRole(ctx context.Context, in model.RoleDeleteInput) (uui
 			if outright && replacement != nil {
 				return uuid.Nil, fault.Invalid("withoutReplacement", "Either name a replacement or go without one.")
 			}
-			if holders := holdersOf(c.Account, target); !holders.Empty() {
-				if outright {
-					err = s.takeRoleAway(ctx, c, target)
-				} else {
+			if holders := c.Account.HoldersOf(target); !holders.Empty() {
+				switch {
+				case !c.Account.IsInUse(target):
+					err = s.takeRoleAway(ctx, target)
+				case outright:
+					if err = c.Require(authz.UpdateUsers); err == nil {
+						err = s.takeRoleAway(ctx, target)
+					}
+				default:
 					err = s.replaceRole(ctx, c, target, replacement)
 				}
 				if err != nil {
@@ -67,20 +74,6 @@ func (s *Service) DeleteRole(ctx context.Context, in model.RoleDeleteInput) (uui
 		})
 }
 
-func holdersOf(account *access.Snapshot, role *authz.Role) (holders access.Touched) {
-	for id, grants := range account.Members() {
-		if account.Holds(grants, role.ID) {
-			holders.Members = append(holders.Members, id)
-		}
-	}
-	for id, key := range account.Keys() {
-		if account.Holds(key.Grants, role.ID) {
-			holders.Keys = append(holders.Keys, id)
-		}
-	}
-	return holders
-}
-
 func (s *Service) replaceRole(ctx context.Context, c *write.Change, old, replacement *authz.Role) error {
 	if replacement == nil {
 		return fault.New(fault.Conflict, "“%s” is in use. Name a replacement for those who hold it.", old.Name).On("replacementRoleId")
@@ -88,12 +81,17 @@ func (s *Service) replaceRole(ctx context.Context, c *write.Change, old, replace
 	if err := c.Require(authz.UpdateUsers); err != nil {
 		return err
 	}
-	catalog := s.Access.Catalog
-	if err := catalog.MayAssign(c.Subject, replacement); err != nil {
+	if err := c.MayAssign(replacement, access.Never); err != nil {
 		return err
 	}
 	if old.Scope == authz.AccountScope {
+		if err := s.DB.Membership.Update().Where(membership.EndingRoleID(old.ID)).SetEndingRoleID(replacement.ID).Exec(ctx); err != nil {
+			return err
+		}
 		if err := s.DB.Membership.Update().Where(membership.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx); err != nil {
+			return err
+		}
+		if err := s.DB.Group.Update().Where(group.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx); err != nil {
 			return err
 		}
 		return s.DB.APIKey.Update().Where(apikey.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx)
@@ -105,7 +103,7 @@ func (s *Service) replaceRole(ctx context.Context, c *write.Change, old, replace
 			if held.Role.ID != old.ID {
 				continue
 			}
-			if err := catalog.MayPassOn(c.In(held.Application).Subject, replacement); err != nil {
+			if err := c.In(held.Application).MayPassOn(replacement, access.Never); err != nil {
 				return err
 			}
 		}
@@ -114,20 +112,29 @@ func (s *Service) replaceRole(ctx context.Context, c *write.Change, old, replace
 	if err != nil {
 		return err
 	}
+	if err := s.DB.GroupGrant.Update().Where(groupgrant.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx); err != nil {
+		return err
+	}
 	return s.DB.KeyGrant.Update().Where(keygrant.RoleID(old.ID)).SetRoleID(replacement.ID).Exec(ctx)
 }
 
-func (s *Service) takeRoleAway(ctx context.Context, c *write.Change, role *authz.Role) error {
-	if err := c.Require(authz.UpdateUsers); err != nil {
-		return err
-	}
+func (s *Service) takeRoleAway(ctx context.Context, role *authz.Role) error {
 	if role.Scope == authz.AccountScope {
+		if err := s.DB.Membership.Update().Where(membership.EndingRoleID(role.ID)).ClearEndingRoleID().ClearRoleExpiresAt().Exec(ctx); err != nil {
+			return err
+		}
 		if err := s.DB.Membership.Update().Where(membership.RoleID(role.ID)).ClearRoleID().Exec(ctx); err != nil {
+			return err
+		}
+		if err := s.DB.Group.Update().Where(group.RoleID(role.ID)).ClearRoleID().Exec(ctx); err != nil {
 			return err
 		}
 		return s.DB.APIKey.Update().Where(apikey.RoleID(role.ID)).ClearRoleID().Exec(ctx)
 	}
 	if _, err := s.DB.ApplicationMembership.Delete().Where(applicationmembership.RoleID(role.ID)).Exec(ctx); err != nil {
+		return err
+	}
+	if _, err := s.DB.GroupGrant.Delete().Where(groupgrant.RoleID(role.ID)).Exec(ctx); err != nil {
 		return err
 	}
 	_, err := s.DB.KeyGrant.Delete().Where(keygrant.RoleID(role.ID)).Exec(ctx)

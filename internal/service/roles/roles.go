@@ -214,7 +214,7 @@ func (s *Service) editedSet(c *write.Change, before *authz.Role, in model.RoleUp
 	if !model.OrZero(in.IncludeHidden) {
 		set = set.Union(before.Set.Intersect(catalog.Hidden()))
 	}
-	return set, catalog.MayPutInRole(c.Subject, set.Without(before.Set))
+	return set, c.MayAddToRole(before, set.Without(before.Set))
 }
 
 // AddToAdmin adds slugs to the Admin role, as part of a change that has been authorised.

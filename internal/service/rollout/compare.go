@@ -163,23 +163,24 @@ func (c *comparer) addHolders(before, after *access.Snapshot) {
 		s.Restriction = authz.Unrestricted
 		return s
 	}
-	decided := map[authz.Subject][]effectKey{} // most members have the same roles as many others
+	admin := after.FindRole(func(r *authz.Role) bool { return r.Type == authz.AdminRole })
+	owedToAdmins := c.after.Catalog.Decode(strings.Join(owed, " "))
+	decided := map[[2]authz.Subject][]effectKey{} // most members have the same roles as many others
 	effectsOn := func(holder, applicationID uuid.UUID) []effectKey {
-		was := subject(before, holder, applicationID)
-		if _, known := decided[was]; !known {
-			will := subject(after, holder, applicationID)
-			if admin := will.AccountRole; admin != nil && admin.Type == authz.AdminRole {
-				will.AccountRole = new(*admin)
-				will.AccountRole.Set = admin.Set.Union(c.after.Catalog.Decode(strings.Join(owed, " ")))
-			}
-			decided[was] = differences("", c.before.Catalog.Slugs(c.before.Catalog.Held(was)), c.after.Catalog.Slugs(c.after.Catalog.Held(will)))
+		was, will := subject(before, holder, applicationID), subject(after, holder, applicationID)
+		if after.Holds(after.GrantsOf(holder), admin.ID) {
+			will.ByGroups = will.ByGroups.Union(owedToAdmins) // which adds to whatever else they hold
 		}
-		return decided[was]
+		both := [2]authz.Subject{was, will}
+		if _, known := decided[both]; !known {
+			decided[both] = differences("", c.before.Catalog.Slugs(c.before.Catalog.Held(was)), c.after.Catalog.Slugs(c.after.Catalog.Held(will)))
+		}
+		return decided[both]
 	}
 	add := func(holder uuid.UUID, grants access.Grants, among func(*tally) map[uuid.UUID]bool) {
 		effects := effectsOn(holder, uuid.Nil)
-		for _, held := range before.ApplicationRoles(grants) {
-			effects = slices.Concat(effects, effectsOn(holder, held.Application.ID))
+		for _, application := range before.ApplicationsOf(grants) {
+			effects = slices.Concat(effects, effectsOn(holder, application.ID))
 		}
 		for _, key := range effects {
 			among(c.count(key, before.ID()))[holder] = true

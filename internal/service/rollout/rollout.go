@@ -20,6 +20,8 @@ import (
 	"tenantry/ent/apikey"
 	"tenantry/ent/applicationmembership"
 	"tenantry/ent/catalogstate"
+	"tenantry/ent/group"
+	"tenantry/ent/groupgrant"
 	"tenantry/ent/keygrant"
 	"tenantry/ent/membership"
 	"tenantry/ent/plan"
@@ -128,10 +130,12 @@ func refuseDropped(ctx context.Context, db *store.DB, product catalog.Product, s
 
 func isHeld(roles *entsql.Selector) {
 	var anywhere []*entsql.Predicate
-	for _, name := range []string{membership.Table, applicationmembership.Table, apikey.Table, keygrant.Table} {
+	for _, name := range []string{membership.Table, applicationmembership.Table, apikey.Table, keygrant.Table, group.Table, groupgrant.Table} {
 		holders := entsql.Table(name)
 		anywhere = append(anywhere, entsql.Exists(
 			entsql.Select().From(holders).Where(entsql.ColumnsEQ(holders.C(membership.FieldRoleID), roles.C(role.FieldID)))))
 	}
-	roles.Where(entsql.Or(anywhere...))
+	ending := entsql.Table(membership.Table)
+	roles.Where(entsql.Or(append(anywhere, entsql.Exists(
+		entsql.Select().From(ending).Where(entsql.ColumnsEQ(ending.C(membership.FieldEndingRoleID), roles.C(role.FieldID)))))...))
 }

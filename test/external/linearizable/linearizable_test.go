@@ -75,7 +75,7 @@ func isLinearizable(t *testing.T, history []porcupine.Operation) {
 	}
 	t.Logf("%d calls: %v", len(history), outcomes)
 	for _, outcome := range []string{
-		"grant", "revoke", "suspend", "restore", "sign out", "APPLICATION_ROLE", "NOT_GRANTED", "SUSPENDED", "UNAUTHENTICATED",
+		string(join), string(leave), string(empower), string(disempower), "grant", "revoke", "suspend", "restore", "sign out", "APPLICATION_ROLE", "NOT_GRANTED", "SUSPENDED", "UNAUTHENTICATED",
 	} {
 		if outcomes[outcome] == 0 {
 			t.Errorf("the history has no %s", outcome)
@@ -97,8 +97,11 @@ func TestWithoutTheVersionReadTheHistoryIsNotLinearizable(t *testing.T) {
 func (r request) isCheck() bool { return r.action == checkOwn || r.action == checkOperator }
 
 type person struct {
-	account  *Account
-	role     string
+	account *Account
+	// group is theirs alone, which keeps people independent of each other.
+	role, group string
+	// end, if set, is that of all their grants. It comes after the test.
+	end      *time.Time
 	sessions [sessions]*Client
 	// signOuts counts the sessions that a client has set out to end. They end in order.
 	signOuts atomic.Int32
@@ -122,6 +125,9 @@ func newWorld(t *testing.T) *world {
 		p := &w.people[i]
 		p.account = accounts[i%len(accounts)]
 		p.role, p.sessions[0] = p.account.Role("APPLICATION", slug), p.account.Member()
+		if p.group = p.account.Group(nil); i >= people/2 {
+			p.end = new(time.Now().Add(time.Hour))
+		}
 		for n := 1; n < sessions; n++ {
 			p.sessions[n] = w.setUp.SignIn(p.sessions[0].Email)
 		}
@@ -161,7 +167,7 @@ func (w *world) choose(random *rand.Rand, n int) request {
 		r.action, r.session = signOut, int(ended)
 		return r
 	}
-	actions := []action{grant, revoke, suspend, restore, restore, checkOperator, checkOperator, checkOperator, checkOperator}
+	actions := []action{grant, revoke, revoke, suspend, restore, restore, join, leave, empower, disempower, checkOperator, checkOperator, checkOperator, checkOperator}
 	r.action = checkOwn
 	if i := random.IntN(2 * len(actions)); i < len(actions) {
 		r.action = actions[i]
@@ -176,13 +182,21 @@ func (w *world) send(r request, server *Server) (outcome string) {
 	owner := a.Owner.On(server)
 	switch r.action {
 	case grant:
-		return a.Do(owner, "applicationMemberAdd { userId }", Vars{"applicationId": a.Default, "email": session.Email, "roleId": p.role}).Code()
+		return a.Do(owner, "applicationMemberAdd { userId }", Vars{"applicationId": a.Default, "email": session.Email, "roleId": p.role, "roleExpiresAt": p.end}).Code()
 	case revoke:
 		return a.Do(owner, "applicationMemberRemove", Vars{"applicationId": a.Default, "userId": session.ID}).Code()
 	case suspend:
 		return a.Do(owner, "memberSuspend { userId }", Vars{"userId": session.ID}).Code()
 	case restore:
 		return a.Do(owner, "memberRestore { userId }", Vars{"userId": session.ID}).Code()
+	case join:
+		return a.Do(owner, "groupMembersAdd { id }", Vars{"groupId": p.group, "roleExpiresAt": p.end, "userIds": []string{session.ID}}).Code()
+	case leave:
+		return a.Do(owner, "groupMembersRemove { id }", Vars{"groupId": p.group, "userIds": []string{session.ID}}).Code()
+	case empower:
+		return a.Do(owner, "groupUpdate { id }", Vars{"groupId": p.group, "applicationRoles": []Vars{{"applicationId": a.Default, "roleId": p.role}}}).Code()
+	case disempower:
+		return a.Do(owner, "groupUpdate { id }", Vars{"groupId": p.group, "applicationRoles": nil}).Code()
 	case signOut:
 		return session.Mutate("signOut", Vars{"everywhere": false}).Code()
 	default:

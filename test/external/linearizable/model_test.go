@@ -16,6 +16,10 @@ const (
 	revoke        action = "revoke"
 	suspend       action = "suspend"
 	restore       action = "restore"
+	join          action = "join the group"
+	leave         action = "leave the group"
+	empower       action = "give the group a role"
+	disempower    action = "take the group's role"
 	signOut       action = "sign out"
 	checkOwn      action = "check with a session"
 	checkOperator action = "check with an operator key"
@@ -29,8 +33,9 @@ type request struct {
 
 // standing is all that one copy of the truth would hold about a person.
 type standing struct {
-	granted, suspended bool
-	signedOut          [sessions]bool
+	granted, suspended    bool
+	inGroup, groupHasRole bool
+	signedOut             [sessions]bool
 }
 
 // step returns what a single server that ran one request at a time would answer, and its state afterwards.
@@ -42,11 +47,17 @@ func (s standing) step(r request) (outcome string, next standing) {
 			return "CONFLICT", next
 		}
 	case revoke:
-		if next.granted = false; !s.granted {
+		if next.granted = false; !s.granted && s.inGroup && s.groupHasRole {
+			return "CONFLICT", next
+		} else if !s.granted {
 			return "NOT_FOUND", next
 		}
 	case suspend, restore:
 		next.suspended = r.action == suspend
+	case join, leave:
+		next.inGroup = r.action == join
+	case empower, disempower:
+		next.groupHasRole = r.action == empower
 	case signOut:
 		next.signedOut[r.session] = true
 	case checkOwn, checkOperator:
@@ -55,7 +66,7 @@ func (s standing) step(r request) (outcome string, next standing) {
 			return "UNAUTHENTICATED", next
 		case s.suspended:
 			return "SUSPENDED", next
-		case s.granted:
+		case s.granted || (s.inGroup && s.groupHasRole):
 			return "APPLICATION_ROLE", next
 		default:
 			return "NOT_GRANTED", next

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"tenantry/internal/base/fault"
+	"tenantry/internal/base/words"
 )
 
 // Column is one of the columns that mean something.
@@ -25,6 +26,8 @@ const (
 	Application
 	ApplicationRole
 	Suspended
+	// Group is a column only for an account that has groups.
+	Group
 
 	columnCount
 	ignored Column = -1
@@ -34,8 +37,8 @@ const (
 type Cells [columnCount]string
 
 var (
-	headings = Cells{"email", "first name", "last name", "phone", "role", "application", "application role", "suspended"}
-	fields   = Cells{"email", "firstName", "lastName", "phone", "role", "application", "applicationRole", "suspended"}
+	headings = Cells{"email", "first name", "last name", "phone", "role", "application", "application role", "suspended", "group"}
+	fields   = Cells{"email", "firstName", "lastName", "phone", "role", "application", "applicationRole", "suspended", "group"}
 	// phoneKinds lists the phone's headings by kind, best first. A file may have one of each kind.
 	phoneKinds = []string{"phone phonenumber phoneno telephone telephonenumber tel", "mobile mobilenumber mobilephone cellphone", "workphone"}
 	// spellings lists the headings that are understood, as headingKey gives them.
@@ -48,8 +51,23 @@ var (
 		Application:     "application applications applicationname app appname",
 		ApplicationRole: "applicationrole applicationroles applicationrolename approle approlename roleinapplication",
 		Suspended:       "suspended issuspended",
+		Group:           "group groups groupname",
 	}
 )
+
+// Form is what an account's files may hold.
+type Form struct {
+	// Application is the product's word for one, which headings may use.
+	Application words.Noun
+	HasGroups   bool
+}
+
+func (f Form) columnCount() Column {
+	if f.HasGroups {
+		return columnCount
+	}
+	return Group
+}
 
 // String returns the column's heading.
 func (c Column) String() string { return headings[c] }

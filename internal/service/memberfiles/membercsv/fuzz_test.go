@@ -11,6 +11,8 @@ import (
 	"tenantry/internal/base/words"
 )
 
+var form = Form{words.Standard.Application, true}
+
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
 		"email,first name\na@example.com,Ada\n", "sep=;\r\nStaff\r\n\r\nE-mail Address;Surname\r\na@example.com;\"Ito; Jr\"\r\n",
@@ -20,7 +22,7 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := Read(data, words.Standard.Application)
+		file, err := Read(data, form)
 		if err != nil && !fault.Is(err, fault.BadInput) && !fault.Is(err, fault.TooLarge) {
 			t.Fatalf("an error without a code: %v", err)
 		}
@@ -49,8 +51,8 @@ func FuzzAnyNameIsWrittenAsTextAndReadBack(f *testing.F) {
 			return
 		}
 		want := Cells{Email: "a@example.com", FirstName: name, Application: name}
-		text := Write([]Cells{want})
-		if file, err := Read([]byte(text), words.Standard.Application); err != nil || len(file.Rows) != 1 || file.Rows[0].Cells != want {
+		text := Write([]Cells{want}, form)
+		if file, err := Read([]byte(text), form); err != nil || len(file.Rows) != 1 || file.Rows[0].Cells != want {
 			t.Fatalf("%q was read back as %+v, %v", text, file, err)
 		}
 		for _, separator := range ",;" {

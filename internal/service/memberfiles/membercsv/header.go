@@ -69,24 +69,31 @@ func headerScore(cells []string) int {
 	}
 }
 
-func readHeader(line int, cells []string, application words.Noun) (header, error) {
+func readHeader(line int, cells []string, form Form) (header, error) {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
-	h := header{headings: cells, isOurs: slices.Equal(cells, headings[:])}
+	h := header{headings: cells, isOurs: slices.Equal(cells, headings[:]) || slices.Equal(cells, headings[:Group])}
 	keys := make([]string, len(cells))
 	for at, heading := range cells {
-		column, key := columnOf(heading), headingKey(heading)
+		key := headingKey(heading)
+		keys[at], h.isExport = key, h.isExport || among(telltale, key) || (listing(foreignSpellings[:], key) >= 0 && !among(everyday, key))
+	}
+	form.HasGroups = form.HasGroups && !h.isExport // another product's groups are its own
+	for at, heading := range cells {
+		column, key := columnOf(heading), keys[at]
+		if column >= form.columnCount() {
+			column = ignored
+		}
 		for earlier := 0; column != ignored && earlier < at; earlier++ {
 			if h.columns[earlier] == column && listing(phoneKinds, keys[earlier]) == listing(phoneKinds, key) {
 				return h, badFile("Line %d: the columns %.80q and %.80q both give the %s. Remove or rename one.", line, cells[earlier], heading, column)
 			}
 		}
-		keys[at], h.columns, h.read = key, append(h.columns, column), append(h.read, column != ignored)
-		h.isExport = h.isExport || among(telltale, key) || (listing(foreignSpellings[:], key) >= 0 && !among(everyday, key))
+		h.columns, h.read = append(h.columns, column), append(h.read, column != ignored)
 	}
 	if !h.isExport { // an address book's "Company" is no workspace, whatever the product calls one
-		h.readInOwnWords(keys, application)
+		h.readInOwnWords(keys, form.Application)
 	}
 	h.phones = sources(keys, spellings[Phone])
 	for m, known := range foreignSpellings {
@@ -98,7 +105,7 @@ func readHeader(line int, cells []string, application words.Noun) (header, error
 	}
 	h.addressAt = addresses[0].at
 	// To ignore a misspelt column would drop what the person meant to import.
-	for column := range columnCount {
+	for column := range form.columnCount() {
 		if slices.Contains(h.columns, column) {
 			continue
 		}

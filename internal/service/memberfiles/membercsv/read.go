@@ -12,7 +12,6 @@ import (
 	"tenantry/internal/base/fault"
 	"tenantry/internal/base/textfile"
 	"tenantry/internal/base/valid"
-	"tenantry/internal/base/words"
 )
 
 // MaxRows is the most rows that a file may have, blank ones aside.
@@ -56,8 +55,8 @@ type Arrival struct {
 }
 
 // Read reads a file as people and spreadsheets save them. It refuses, as BAD_INPUT or TOO_LARGE, one whose columns
-// cannot be told. application is the product's word for one, which headings may use.
-func Read(data []byte, application words.Noun) (File, error) {
+// cannot be told.
+func Read(data []byte, form Form) (File, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return File{}, badFile("This is a workbook, not CSV. Save it as CSV first.")
 	}
@@ -72,7 +71,7 @@ func Read(data []byte, application words.Noun) (File, error) {
 	}
 	separator, headerLine := findHeader(text)
 	if headerLine == 0 {
-		return File{}, badFile("The file has no header row with an email column. Its first row should be like: %s.", strings.Join(headings[:], ","))
+		return File{}, badFile("The file has no header row with an email column. Its first row should be like: %s.", strings.Join(headings[:form.columnCount()], ","))
 	}
 
 	var file File
@@ -85,7 +84,7 @@ func Read(data []byte, application words.Noun) (File, error) {
 				return File{}, badFile("Line %d holds an address but lies above the header, on line %d. Move or remove it.", r.line, headerLine)
 			}
 		case r.line == headerLine:
-			if h, err = readHeader(r.line, r.cells, application); err != nil {
+			if h, err = readHeader(r.line, r.cells, form); err != nil {
 				return File{}, err
 			}
 		case h.isRepeatedBy(r):

@@ -1,0 +1,22 @@
+-- +goose Up
+ALTER TABLE `api_keys` ADD COLUMN `lent_until` datetime NULL;
+ALTER TABLE `application_memberships` ADD COLUMN `expires_at` datetime NULL;
+ALTER TABLE `memberships` ADD COLUMN `role_expires_at` datetime NULL;
+ALTER TABLE `memberships` ADD COLUMN `ending_role_id` uuid NULL CONSTRAINT `memberships_roles_ending_role` REFERENCES `roles` (`id`) ON DELETE NO ACTION;
+CREATE INDEX `applicationmembership_expires_at` ON `application_memberships` (`expires_at`) WHERE expires_at IS NOT NULL;
+CREATE INDEX `membership_ending_role_id` ON `memberships` (`ending_role_id`) WHERE ending_role_id IS NOT NULL;
+CREATE INDEX `membership_role_expires_at` ON `memberships` (`role_expires_at`) WHERE role_expires_at IS NOT NULL;
+CREATE TABLE `groups` (`id` uuid NOT NULL, `created_at` datetime NOT NULL, `name` text NOT NULL, `name_key` text NOT NULL, `sort_name` text NOT NULL, `account_id` uuid NOT NULL, `role_id` uuid NULL, PRIMARY KEY (`id`), CONSTRAINT `groups_accounts_account` FOREIGN KEY (`account_id`) REFERENCES `accounts` (`id`) ON DELETE CASCADE, CONSTRAINT `groups_roles_role` FOREIGN KEY (`role_id`) REFERENCES `roles` (`id`) ON DELETE NO ACTION);
+CREATE INDEX `group_account_id_name_key` ON `groups` (`account_id`, `name_key`);
+CREATE INDEX `group_account_id_sort_name_id` ON `groups` (`account_id`, `sort_name`, `id`);
+CREATE INDEX `group_role_id` ON `groups` (`role_id`);
+CREATE TABLE `group_grants` (`id` uuid NOT NULL, `created_at` datetime NOT NULL, `account_id` uuid NOT NULL, `group_id` uuid NOT NULL, `application_id` uuid NOT NULL, `role_id` uuid NOT NULL, PRIMARY KEY (`id`), CONSTRAINT `group_grants_accounts_account` FOREIGN KEY (`account_id`) REFERENCES `accounts` (`id`) ON DELETE CASCADE, CONSTRAINT `group_grants_groups_group` FOREIGN KEY (`group_id`) REFERENCES `groups` (`id`) ON DELETE CASCADE, CONSTRAINT `group_grants_applications_application` FOREIGN KEY (`application_id`) REFERENCES `applications` (`id`) ON DELETE CASCADE, CONSTRAINT `group_grants_roles_role` FOREIGN KEY (`role_id`) REFERENCES `roles` (`id`) ON DELETE NO ACTION);
+CREATE UNIQUE INDEX `groupgrant_group_id_application_id` ON `group_grants` (`group_id`, `application_id`);
+CREATE INDEX `groupgrant_account_id` ON `group_grants` (`account_id`);
+CREATE INDEX `groupgrant_application_id` ON `group_grants` (`application_id`);
+CREATE INDEX `groupgrant_role_id` ON `group_grants` (`role_id`);
+CREATE TABLE `group_memberships` (`id` uuid NOT NULL, `created_at` datetime NOT NULL, `expires_at` datetime NULL, `account_id` uuid NOT NULL, `group_id` uuid NOT NULL, `membership_id` uuid NOT NULL, PRIMARY KEY (`id`), CONSTRAINT `group_memberships_accounts_account` FOREIGN KEY (`account_id`) REFERENCES `accounts` (`id`) ON DELETE CASCADE, CONSTRAINT `group_memberships_groups_group` FOREIGN KEY (`group_id`) REFERENCES `groups` (`id`) ON DELETE CASCADE, CONSTRAINT `group_memberships_memberships_membership` FOREIGN KEY (`membership_id`) REFERENCES `memberships` (`id`) ON DELETE CASCADE);
+CREATE UNIQUE INDEX `groupmembership_membership_id_group_id` ON `group_memberships` (`membership_id`, `group_id`);
+CREATE INDEX `groupmembership_group_id_membership_id` ON `group_memberships` (`group_id`, `membership_id`);
+CREATE INDEX `groupmembership_account_id_membership_id` ON `group_memberships` (`account_id`, `membership_id`);
+CREATE INDEX `groupmembership_expires_at` ON `group_memberships` (`expires_at`) WHERE expires_at IS NOT NULL;
