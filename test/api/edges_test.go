@@ -103,7 +103,7 @@ var edgeCases = map[string]func(*testing.T, edgeWorld){
 	},
 	"Decision.group": func(t *testing.T, w edgeWorld) {
 		person := w.Member().In(t)
-		w.Group(Vars{"name": "Taggers", "roleId": w.personRole}, person)
+		w.Group(Vars{"name": "Taggers", "roleId": w.Role("ACCOUNT", "account:read:tags")}, person)
 		for _, as := range []*Client{person, w.Owner.Server.NewOperator(true).In(t)} {
 			for _, field := range []string{"role { id }", "applicationRoles { role { id } }", "memberCount", "members { totalCount }"} {
 				as.Query(`{ check(input: {accountId: %q, userId: %q, slug: "account:read:tags"}) { group { name %s } } }`, w.ID, person.ID, field).

@@ -3,6 +3,7 @@ package console
 import (
 	"net/http"
 	"testing"
+	"time"
 
 	"tenantry/test/console/scriptless"
 	. "tenantry/test/harness"
@@ -71,4 +72,24 @@ func TestEveryFormThatGivesARoleTakesALastDay(t *testing.T) {
 	invitation.Fill(lastDay, "2040-01-31").Press("Send invitation").In("tr", "ada@example.com").Says("Admin" + until)
 
 	open(admin, a, "applications", lab, "members", person.ID, "role").Fill(lastDay, "").Press("Change role").Lacks("until")
+}
+
+func TestAFormNeverDropsAnEndByItself(t *testing.T) {
+	t.Parallel()
+	s := Start(t)
+	a := s.NewAccount()
+	person, group, soon := a.Member(), a.Group(nil), s.Clock.Now().Add(time.Minute)
+	adding := open(a.Owner, a, "groups", group, "add")
+	a.Do(a.Owner, "groupMembersAdd { id }", Vars{"groupId": group, "userIds": []string{person.ID}, "roleExpiresAt": "2040-01-01T00:00:00Z"}).OK()
+	adding.Tick("Select "+person.Email, true).Press("Add to group").Says("31 Dec 2039").
+		Follow("Set last day").Fill("Last day (optional)", "9999-12-31").Press("Save").Says("9999")
+
+	a.Do(a.Owner, "memberUpdate { id }", Vars{"userId": person.ID, "roleId": a.Role("ACCOUNT"), "roleExpiresAt": soon}).OK()
+	editing := open(a.Owner, a, "users", person.ID)
+	s.Clock.Set(soon)
+	editing.Fill("Role in Acme", "Admin").Press("Save changes")
+	s.Clock.Advance(24 * time.Hour)
+	Equal(t, "after the day that the form showed", person.Check(a.ID, "", "account:read:users"), "NOT_GRANTED")
+
+	open(a.Owner, a, "users", "invite?email=Ada+%3Cada@example.com%3E").Fill("Last day (optional)", "2040-01-31").Press("Send invitation").Says("needs a role")
 }

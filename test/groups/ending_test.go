@@ -135,24 +135,30 @@ func TestNobodyKeepsOrPassesOnAGrantForLonger(t *testing.T) {
 	admin, viewer, inUse, spare := a.RoleNamed("ACCOUNT", "Admin"), a.RoleNamed("APPLICATION", "Viewer"), a.Role("ACCOUNT"), a.Role("ACCOUNT")
 	other, away, lab := a.MemberWithRole(inUse), a.MemberWithRole(admin), a.Application("Lab")
 	a.Do(temp, "memberSuspend { id }", Vars{"userId": away.ID}).OK()
+	blank, seated := a.Role("APPLICATION"), a.Member()
+	a.Add(seated, lab, blank)
+	a.Group(RoleIn(lab, viewer), seated)
+	a.Do(temp, "memberSuspend { id }", Vars{"userId": seated.ID}).OK()
 	tags := []string{"account:read:tags"}
 
 	for _, later := range []any{nil, end.Add(time.Microsecond)} {
 		longer := Vars{"roleExpiresAt": later}
 		for name, attempt := range map[string]*Result{
-			"one's own role":     a.Do(temp, "memberUpdate { id }", with(longer, Vars{"userId": temp.ID})),
-			"one's own seat":     a.Do(temp, "applicationMemberUpdate { id }", with(longer, Vars{"applicationId": a.Default, "userId": temp.ID})),
-			"one's own group":    a.Do(temp, "groupMembersAdd { id }", with(longer, people(group, temp))),
-			"an invitation":      a.Do(temp, "memberInvite { id }", with(longer, Vars{"email": NewEmail(), "firstName": "A", "roleId": admin})),
-			"another's role":     a.Do(temp, "memberUpdate { id }", with(longer, Vars{"userId": other.ID, "roleId": admin})),
-			"another's seat":     a.Do(temp, "applicationMemberAdd { id }", with(longer, Vars{"applicationId": lab, "email": other.Email, "roleId": viewer})),
-			"another's group":    a.Do(temp, "groupMembersAdd { id }", with(longer, people(group, other))),
-			"a key":              a.Do(temp, "apiKeyCreate { secret }", Vars{"name": "K", "roleId": admin, "expiresAt": later}),
-			"a key's seat":       a.Do(temp, "apiKeyCreate { secret }", with(RoleIn(a.Default, viewer), Vars{"name": "K", "expiresAt": later})),
-			"a group's role":     a.Do(temp, "groupCreate { id }", Vars{"name": "G", "roleId": admin}),
-			"a role that's held": a.Do(temp, "roleUpdate { id }", Vars{"roleId": inUse, "permissions": tags}),
-			"a replacement":      a.Do(temp, "roleDelete", Vars{"roleId": inUse, "replacementRoleId": admin}),
-			"restoring":          a.Do(temp, "memberRestore { id }", Vars{"userId": away.ID}),
+			"one's own role":        a.Do(temp, "memberUpdate { id }", with(longer, Vars{"userId": temp.ID})),
+			"one's own seat":        a.Do(temp, "applicationMemberUpdate { id }", with(longer, Vars{"applicationId": a.Default, "userId": temp.ID})),
+			"one's own group":       a.Do(temp, "groupMembersAdd { id }", with(longer, people(group, temp))),
+			"an invitation":         a.Do(temp, "memberInvite { id }", with(longer, Vars{"email": NewEmail(), "firstName": "A", "roleId": admin})),
+			"another's role":        a.Do(temp, "memberUpdate { id }", with(longer, Vars{"userId": other.ID, "roleId": admin})),
+			"another's seat":        a.Do(temp, "applicationMemberAdd { id }", with(longer, Vars{"applicationId": lab, "email": other.Email, "roleId": viewer})),
+			"another's group":       a.Do(temp, "groupMembersAdd { id }", with(longer, people(group, other))),
+			"a key":                 a.Do(temp, "apiKeyCreate { secret }", Vars{"name": "K", "roleId": admin, "expiresAt": later}),
+			"a key's seat":          a.Do(temp, "apiKeyCreate { secret }", with(RoleIn(a.Default, viewer), Vars{"name": "K", "expiresAt": later})),
+			"a group's role":        a.Do(temp, "groupCreate { id }", Vars{"name": "G", "roleId": admin}),
+			"a role that's held":    a.Do(temp, "roleUpdate { id }", Vars{"roleId": inUse, "permissions": tags}),
+			"a replacement":         a.Do(temp, "roleDelete", Vars{"roleId": inUse, "replacementRoleId": admin}),
+			"restoring a seat":      a.Do(temp, "memberRestore { id }", Vars{"userId": seated.ID}),
+			"filling a seat's role": a.Do(temp, "roleUpdate { id }", Vars{"roleId": blank, "permissions": []string{"app:read:tags"}}),
+			"restoring":             a.Do(temp, "memberRestore { id }", Vars{"userId": away.ID}),
 		} {
 			Equal(t, name, attempt.Code(), "ESCALATION")
 		}

@@ -93,6 +93,8 @@ func TestNoWayThroughAGroupEscalates(t *testing.T) {
 	Equal(t, "half of the refused list", other.Check(a.ID, "", "app:read:tags"), "NOT_GRANTED")
 	a.Do(a.Owner, "groupCreate { id }", Vars{"name": "Owners", "roleId": a.RoleNamed("ACCOUNT", "Owner")}).Fails("PROTECTED")
 
+	a.Do(manager, "groupMembersAdd { id }", people(taggers, a.Owner)).Fails("PROTECTED")
+
 	t.Log("keeping a role, and taking one away, are not assigning")
 	a.Do(manager, "groupUpdate { name }", Vars{"groupId": payers, "name": "Payers", "roleId": billing}).OK()
 	a.Do(manager, "groupMembersRemove { memberCount }", people(payers, away)).OK().Is("memberCount", 0)

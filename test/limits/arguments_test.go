@@ -107,6 +107,8 @@ func TestEveryArgumentRefusesBadValues(t *testing.T) {
 		"Query": "{ %s }", "Mutation": "mutation { %s }", "Subscription": "subscription { %s }",
 		"Account":         "{ account(id: " + JSON(a.ID) + ") { %s } }",
 		"Application":     "{ application(accountId: " + JSON(a.ID) + ") { %s } }",
+		"Member":          "{ account(id: " + JSON(a.ID) + ") { members { nodes { %s } } } }",
+		"Group":           "{ account(id: " + JSON(a.ID) + ") { group(id: " + JSON(a.Group(nil)) + ") { %s } } }",
 		"PlatformWebhook": "{ platformWebhooks { nodes { %s } } }",
 		"Webhook":         "{ account(id: " + JSON(a.ID) + ") { webhooks { nodes { %s } } } }",
 	}

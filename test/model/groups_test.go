@@ -41,10 +41,7 @@ func init() {
 			g, id := s.group(), s.text("groupId")
 			people, end := s.targets(), s.endGiven(never)
 			if slices.ContainsFunc(people, func(h *holder) bool { return !h.Groups[id] || s.endGiven(h.end(id)) > h.end(id) }) {
-				s.assign(g.Role, "ACCOUNT", end)
-				for app, roleID := range g.Apps {
-					s.assignIn(app, roleID, "APPLICATION", end)
-				}
+				s.assignGroup(g, end)
 			}
 			for _, h := range people {
 				h.Groups[id] = true
@@ -67,9 +64,17 @@ func (s *step) group() *group {
 	return s.a.Groups[s.text("groupId")]
 }
 
+func (s *step) assignGroup(g *group, until int) {
+	s.assign(g.Role, "ACCOUNT", until)
+	for app, roleID := range g.Apps {
+		s.assignIn(app, roleID, "APPLICATION", until)
+	}
+}
+
 func (s *step) targets() (people []*holder) {
 	for _, id := range s.in["userIds"].([]string) {
 		s.stopIf(s.a.Holders[id] == nil || s.a.Holders[id].IsKey, "NOT_FOUND")
+		s.refuseIf(id == s.a.Owner && s.actor != id, "PROTECTED")
 		people = append(people, s.a.Holders[id])
 	}
 	return people

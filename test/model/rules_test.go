@@ -82,7 +82,10 @@ var rules = map[string]func(*step){
 		if h := s.targetNotOwner(); h.Suspended {
 			s.assign(h.Role, "ACCOUNT", h.end(ownRole))
 			for id := range h.Groups {
-				s.assign(s.a.Groups[id].Role, "ACCOUNT", h.end(id))
+				s.assignGroup(s.a.Groups[id], h.end(id))
+			}
+			for app, roleID := range h.Apps {
+				s.assignIn(app, roleID, "APPLICATION", h.end(app))
 			}
 			h.Suspended = false
 		}
@@ -346,9 +349,12 @@ func updateRole(s *step) {
 	s.stopIf(r.Type == "OWNER" || r.Key != "" || (r.Type == "ADMIN" && s.actor != s.a.Owner), "PROTECTED")
 	slugs := s.givenSlugs(r.Scope)
 	mine := s.mine()
-	if slices.ContainsFunc(s.a.roleHolders(), func(h *holder) bool { return h.Role == s.text("roleId") }) {
+	if slices.ContainsFunc(s.a.roleHolders(), func(h *holder) bool {
+		return h.Role == s.text("roleId") || slices.Contains(slices.Collect(maps.Values(h.Apps)), s.text("roleId"))
+	}) {
 		mine = s.mineUntil(never, "")
 	}
+	s.refuseIf(r.Scope == "APPLICATION" && !subset(slugs, r.Slugs) && !slices.Contains(mine, "account:update:roles"), "ESCALATION")
 	s.refuseIf(r.Scope == "ACCOUNT" && !subset(slugs, slices.Concat(r.Slugs, mine)), "ESCALATION")
 	for _, slug := range r.Slugs {
 		if s.in["includeHidden"] != true && (strings.HasSuffix(slug, ":settings") || strings.HasSuffix(slug, ":sub_accounts")) {

@@ -42,6 +42,7 @@ var impersonal = map[string]string{
 	"challenges":          "token_hash code_hash redirect nonce_hash",
 	"credentials":         "kind hash scope browser",
 	"event_batches":       "event_ids actions",
+	"groups":              "name name_key sort_name",
 	"idempotency_records": "key_hash request_hash grounds concerns",
 	"identities":          "issuer",
 	"openid_clients":      "name secret_hash redirect_uris logout_uris",

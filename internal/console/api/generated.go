@@ -3019,7 +3019,7 @@ type GroupMembersAddInput struct {
 	// At most 2,000 members of the account.
 	UserIds []string `json:"userIds"`
 	// When they leave it again, or null for never. When omitted, anyone who is in it keeps their end.
-	RoleExpiresAt *time.Time `json:"roleExpiresAt"`
+	RoleExpiresAt *time.Time `json:"roleExpiresAt,omitempty"`
 }
 
 // GetAccountId returns GroupMembersAddInput.AccountId, and is useful for accessing the field via an interface.
@@ -6272,6 +6272,30 @@ func (v *SetDefaultApplicationResponse) GetApplicationSetDefault() SetDefaultApp
 	return v.ApplicationSetDefault
 }
 
+// SetEndInGroupGroupMembersAddGroup includes the requested fields of the GraphQL type Group.
+// The GraphQL type's documentation follows.
+//
+// Some of an account's members, who hold its roles beside their own.
+type SetEndInGroupGroupMembersAddGroup struct {
+	// Its name, unique in the account whatever the letter case.
+	Name string `json:"name"`
+}
+
+// GetName returns SetEndInGroupGroupMembersAddGroup.Name, and is useful for accessing the field via an interface.
+func (v *SetEndInGroupGroupMembersAddGroup) GetName() string { return v.Name }
+
+// SetEndInGroupResponse is returned by SetEndInGroup on success.
+type SetEndInGroupResponse struct {
+	// Puts members in a group: all of them or none. Whoever is in it already stays. Needs `account:update:users`, and counts
+	// as assigning the group's roles.
+	GroupMembersAdd SetEndInGroupGroupMembersAddGroup `json:"groupMembersAdd"`
+}
+
+// GetGroupMembersAdd returns SetEndInGroupResponse.GroupMembersAdd, and is useful for accessing the field via an interface.
+func (v *SetEndInGroupResponse) GetGroupMembersAdd() SetEndInGroupGroupMembersAddGroup {
+	return v.GroupMembersAdd
+}
+
 // SetPlanAccountPlanSetAccount includes the requested fields of the GraphQL type Account.
 // The GraphQL type's documentation follows.
 //
@@ -9146,6 +9170,26 @@ type __SetDefaultApplicationInput struct {
 
 // GetInput returns __SetDefaultApplicationInput.Input, and is useful for accessing the field via an interface.
 func (v *__SetDefaultApplicationInput) GetInput() ApplicationInput { return v.Input }
+
+// __SetEndInGroupInput is used internally by genqlient
+type __SetEndInGroupInput struct {
+	AccountId string     `json:"accountId"`
+	GroupId   string     `json:"groupId"`
+	UserId    string     `json:"userId"`
+	End       *time.Time `json:"end"`
+}
+
+// GetAccountId returns __SetEndInGroupInput.AccountId, and is useful for accessing the field via an interface.
+func (v *__SetEndInGroupInput) GetAccountId() string { return v.AccountId }
+
+// GetGroupId returns __SetEndInGroupInput.GroupId, and is useful for accessing the field via an interface.
+func (v *__SetEndInGroupInput) GetGroupId() string { return v.GroupId }
+
+// GetUserId returns __SetEndInGroupInput.UserId, and is useful for accessing the field via an interface.
+func (v *__SetEndInGroupInput) GetUserId() string { return v.UserId }
+
+// GetEnd returns __SetEndInGroupInput.End, and is useful for accessing the field via an interface.
+func (v *__SetEndInGroupInput) GetEnd() *time.Time { return v.End }
 
 // __SetPlanInput is used internally by genqlient
 type __SetPlanInput struct {
@@ -14722,6 +14766,46 @@ func SetDefaultApplication(
 	}
 
 	data_ = &SetDefaultApplicationResponse{}
+	resp_ := &graphql.Response{Data: data_}
+
+	err_ = client_.MakeRequest(
+		ctx_,
+		req_,
+		resp_,
+	)
+
+	return data_, err_
+}
+
+// The mutation executed by SetEndInGroup.
+const SetEndInGroup_Operation = `
+mutation SetEndInGroup ($accountId: ID!, $groupId: ID!, $userId: ID!, $end: Time) {
+	groupMembersAdd(input: {accountId:$accountId,groupId:$groupId,userIds:[$userId],roleExpiresAt:$end}) {
+		name
+	}
+}
+`
+
+func SetEndInGroup(
+	ctx_ context.Context,
+	client_ graphql.Client,
+	accountId string,
+	groupId string,
+	userId string,
+	end *time.Time,
+) (data_ *SetEndInGroupResponse, err_ error) {
+	req_ := &graphql.Request{
+		OpName: "SetEndInGroup",
+		Query:  SetEndInGroup_Operation,
+		Variables: &__SetEndInGroupInput{
+			AccountId: accountId,
+			GroupId:   groupId,
+			UserId:    userId,
+			End:       end,
+		},
+	}
+
+	data_ = &SetEndInGroupResponse{}
 	resp_ := &graphql.Response{Data: data_}
 
 	err_ = client_.MakeRequest(

@@ -16,10 +16,13 @@ import (
 // lastDay returns an instant of the last day before an end, in the reader's zone.
 func (v *Visit) lastDay(end time.Time) time.Time { return end.Add(-time.Microsecond).In(v.Zone()) }
 
-// Until adds its last day to the name of something that ends.
+// Until adds its last day, or within a day its end, to the name of something that ends.
 func (v *Visit) Until(name string, end time.Time) string {
 	if end.IsZero() || name == "" {
 		return name
+	}
+	if local := end.In(v.Zone()); local.Format(time.TimeOnly) != "00:00:00" {
+		return name + local.Format(", until 2 Jan 2006, 15:04")
 	}
 	return name + v.lastDay(end).Format(", until 2 Jan 2006")
 }
@@ -78,12 +81,8 @@ func (v *Visit) EndInput(field ui.Field, end time.Time) templ.Component {
 
 // End reads an EndInput, and returns nil for never. One that was left as it was keeps the present end, to the instant.
 func (v *Visit) End(input string, present time.Time) (*time.Time, error) {
-	switch {
-	case v.Form.Edited(input):
+	if v.Form.Edited(input) || present.IsZero() { // or the end that the form shows has come since
 		return v.Day(input, v.Zone(), 1)
-	case present.IsZero():
-		return nil, nil
-	default:
-		return &present, nil
 	}
+	return &present, nil
 }

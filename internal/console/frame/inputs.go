@@ -68,7 +68,8 @@ func (v *Visit) Day(input string, zone *time.Location, plusDays int) (*time.Time
 	if err != nil {
 		return nil, Invalid(input, "Write the date as year-month-day, such as 2030-01-31.")
 	}
-	return new(t.AddDate(0, 0, plusDays)), nil
+	// People type the last day of all for never.
+	return new(slices.MinFunc([]time.Time{t.AddDate(0, 0, plusDays), time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC)}, time.Time.Compare)), nil
 }
 
 // invitedStatus is the filter for those who have yet to join. To the API they are active.

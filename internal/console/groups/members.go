@@ -45,25 +45,23 @@ func showAddUsers(v *frame.Visit) error {
 	return v.Render("Add users to "+group.Name, addUsersPage(v, group, page, warnings))
 }
 
-// putIn adds users to the group in the path, until the form's last day.
-func putIn(v *frame.Visit, userIDs []string, present time.Time, again frame.Screen, notice string) error {
-	in := api.GroupMembersAddInput{AccountId: v.Account.Id, GroupId: v.Request.PathValue("group"), UserIds: userIDs}
-	var err error
-	if in.RoleExpiresAt, err = v.End(frame.EndField.Name, present); err == nil {
+func addUsers(v *frame.Visit) (err error) {
+	in := api.GroupMembersAddInput{AccountId: v.Account.Id, GroupId: v.Request.PathValue("group"), UserIds: v.Form.Values["user"]}
+	if len(in.UserIds) == 0 {
+		return v.Refused(frame.Invalid("", "Tick the users to add."), showAddUsers)
+	}
+	if in.RoleExpiresAt, err = v.End(frame.EndField.Name, time.Time{}); err == nil {
 		_, err = api.AddToGroup(v.Ctx, v.API, in)
 	}
 	if err != nil {
-		return v.Refused(err, again)
+		return v.Refused(err, showAddUsers)
 	}
-	return v.Done(groupURL(v, in.GroupId), "%s", notice)
+	return v.Done(groupURL(v, in.GroupId), "You have added %s to the group.", frame.Count(len(in.UserIds), "user"))
 }
 
-func addUsers(v *frame.Visit) error {
-	ids := v.Form.Values["user"]
-	if len(ids) == 0 {
-		return v.Refused(frame.Invalid("", "Tick the users to add."), showAddUsers)
-	}
-	return putIn(v, ids, time.Time{}, showAddUsers, fmt.Sprintf("You have added %s to the group.", frame.Count(len(ids), "user")))
+// isMovable reports whether the visitor may change a person's groups. The Owner's row offers nothing.
+func isMovable(v *frame.Visit, person api.Person) bool {
+	return len(person.Actions) > 0 || person.UserId == v.User.Id
 }
 
 // userInPath returns the user in the path, who must be in the group there.
@@ -92,7 +90,14 @@ func changeEnd(v *frame.Visit) error {
 	if !v.Posted() {
 		return ask(v)
 	}
-	return putIn(v, []string{user.UserId}, user.GroupExpiresAt, ask, "The last day is saved.")
+	end, err := v.End(frame.EndField.Name, user.GroupExpiresAt)
+	if err == nil {
+		_, err = api.SetEndInGroup(v.Ctx, v.API, v.Account.Id, v.Request.PathValue("group"), user.UserId, end)
+	}
+	if err != nil {
+		return v.Refused(err, ask)
+	}
+	return v.Done(groupURL(v, v.Request.PathValue("group")), "The last day is saved.")
 }
 
 func showRemoveUser(v *frame.Visit) error {

@@ -293,7 +293,7 @@ func groupPage(v *frame.Visit, group api.Group, page api.GroupMemberPage) templ.
 						}
 						return nil
 					})
-					templ_7745c5c3_Err = ui.Menu(person.Email, removes).Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = ui.Menu(person.Email, removes && isMovable(v, person.Person)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -420,7 +420,7 @@ func addUsersPage(v *frame.Visit, group api.Group, page api.MemberPage, warnings
 				}
 				ctx = templ.InitializeContext(ctx)
 				for _, user := range page.Nodes {
-					templ_7745c5c3_Err = candidateRow(user, isIn(user.Groups, group.Id)).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = candidateRow(v, user, isIn(user.Groups, group.Id)).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -456,7 +456,7 @@ func addUsersPage(v *frame.Visit, group api.Group, page api.MemberPage, warnings
 	})
 }
 
-func candidateRow(user api.Member, joined bool) templ.Component {
+func candidateRow(v *frame.Visit, user api.Member, joined bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -493,7 +493,7 @@ func candidateRow(user api.Member, joined bool) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if joined {
+			if joined || !isMovable(v, user.Person) {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 27, "<span class=\"pick\"></span>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err

@@ -153,6 +153,7 @@ func invite(v *frame.Visit) error {
 	}
 	batch, seats := api.NewBatch("Invite"), applicationRolesChosen(v)
 	var answers []*api.ApplyChangesResponse
+	givesRole := len(seats) > 0
 	for _, account := range v.Organisations() {
 		role, here := v.Form.Value(frame.RoleInput(account.Id), notInvited), account.Id == v.Account.Id
 		if role == notInvited && (!here || len(seats) == 0) {
@@ -166,6 +167,7 @@ func invite(v *frame.Visit) error {
 			}
 			if role != notInvited && role != "" {
 				change.RoleID, change.RoleExpiresAt = api.RoleOrNone(role), end
+				givesRole = true
 			}
 			changes = append(changes, change)
 			for _, seat := range seats {
@@ -180,6 +182,9 @@ func invite(v *frame.Visit) error {
 	}
 	if batch.Empty() {
 		return v.Refused(frame.Invalid(frame.RoleInput(v.Account.Id), "Choose where to invite them."), showInvite)
+	}
+	if end != nil && !givesRole {
+		return v.Refused(frame.Invalid(frame.EndField.Name, "The last day needs a role that is to end."), showInvite)
 	}
 	if err := batch.Run(v.Ctx, v.API); err != nil {
 		return v.RefusedRows(err, showInvite)

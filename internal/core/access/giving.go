@@ -57,9 +57,16 @@ func (s Standing) MayPassOn(role *authz.Role, until End) error {
 	return s.forAsLong(until, named(role), func(subject authz.Subject) error { return s.svc.Catalog.MayPassOn(subject, role) })
 }
 
-// MayAddToRole refuses a caller who may not add slugs to a role. Its holders would keep them for good.
+// MayAddToRole refuses a caller who may not add slugs to a role. Its holders would keep them for good, so the caller
+// must hold for good whatever lets them: an account role's slugs, and for an application role the permission to edit it.
 func (s Standing) MayAddToRole(role *authz.Role, added authz.Set) error {
-	rule := func(subject authz.Subject) error { return s.svc.Catalog.MayPutInRole(subject, added) }
+	catalog := s.svc.Catalog
+	rule := func(subject authz.Subject) error {
+		if role.Scope == authz.ApplicationScope && !added.Empty() && !catalog.Allows(subject.Unrestricted(), authz.UpdateRoles) {
+			return fault.Escalating("", catalog.Slugs(added))
+		}
+		return catalog.MayPutInRole(subject, added)
+	}
 	if limit, _ := s.meetsUntil(rule); limit == Never || !s.Account.IsInUse(role) {
 		return rule(s.Subject)
 	}

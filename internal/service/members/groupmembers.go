@@ -2,6 +2,7 @@ package members
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -45,6 +46,9 @@ func (s *Service) regroup(ctx context.Context, rule access.Rule, groupID uuid.UU
 		named, err := roster.membersNamed(ctx, c, userIDs)
 		if err != nil {
 			return nil, err
+		}
+		if slices.Contains(userIDs, c.Account.OwnerID) && !c.Subject.IsOwner() {
+			return nil, fault.New(fault.Protected, "Only the Owner changes which groups the Owner is in.").On("userIds")
 		}
 		return &g.Group, change(c, roster, g, named)
 	})
@@ -99,14 +103,22 @@ func (s *Service) RemoveFromGroup(ctx context.Context, in model.GroupMembersRemo
 	})
 }
 
-// mayRestore refuses a caller who may not assign the account roles that a member holds, their groups' too.
+// mayRestore refuses a caller who may not assign all the roles that a member holds, for as long as they hold them.
 func mayRestore(c *write.Change, member *ent.Membership) error {
 	grants := c.Account.GrantsOf(member.UserID)
-	for _, held := range c.Account.RolesByGroup(grants) {
+	all := c.Account.RolesByGroup(grants)
+	for _, own := range c.Account.ApplicationRoles(grants) {
+		all = append(all, access.RoleByGroup{Application: own.Application, Role: own.Role, End: own.End})
+	}
+	for _, held := range all {
+		var err error
 		if held.Application == nil {
-			if err := c.MayGiveAccountRole(&held.Role.ID, held.End); err != nil {
-				return err
-			}
+			err = c.MayGiveAccountRole(&held.Role.ID, held.End)
+		} else {
+			err = c.In(held.Application).MayAssign(held.Role, held.End)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return c.MayGiveAccountRole(model.UnlessZero(grants.RoleID), grants.RoleEnd)

@@ -123,7 +123,7 @@ func (s *Service) SuspendMember(ctx context.Context, in model.MemberInput) (*mod
 		})
 }
 
-// RestoreMember ends a suspension, which counts as assigning the member's account role and those of their groups.
+// RestoreMember ends a suspension, which counts as assigning the member's roles and those of their groups.
 func (s *Service) RestoreMember(ctx context.Context, in model.MemberInput) (*model.Member, error) {
 	return s.editMember(ctx, access.Needs(in.AccountID, authz.UpdateUsers), in.UserID, audit.MemberRestored, sentFields{},
 		func(c *write.Change, row *ent.Membership) error {

@@ -28,7 +28,7 @@ func likenessOf(account *access.Snapshot, member *ent.Membership, w *Wish) (l li
 		if end == access.Never {
 			return name
 		}
-		return name + end.Time().Format(", until 2 Jan 2006, 15:04 UTC")
+		return name + end.Time().Format(", ending 2 Jan 2006, 15:04 UTC")
 	}
 	end, _ := grants.EndIn(model.OrZero(w.ApplicationID))
 	l.role = until(model.OrZero(account.Role(grants.RoleID)).Name, grants.RoleEnd)

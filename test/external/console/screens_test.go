@@ -243,9 +243,11 @@ func TestLongNamesAndLongListsFit(t *testing.T) {
 		applications = append(applications, a.Application(fmt.Sprint([]string{long, unbroken}[i%2], " ", i)))
 	}
 	var changes []Vars
+	group := a.Group(Vars{"name": long, "roleId": role, "applicationRoles": RoleIn(applications[0], a.RoleNamed("APPLICATION", "Viewer"))["applicationRoles"]})
 	for i := range 200 {
 		email := fmt.Sprintf("maximiliane.hohenzollern-sigmaringen%d@einkauf.norddeutsche-hafenbetriebe.example", i)
-		changes = append(changes, Vars{"email": email, "firstName": "Maximiliane Friederike", "lastName": unbroken, "roleId": role})
+		changes = append(changes, Vars{"email": email, "firstName": "Maximiliane Friederike", "lastName": unbroken, "roleId": role,
+			"groupId": group, "roleExpiresAt": "2040-01-01T00:00:00Z"})
 		for _, id := range applications[:1+i%5] {
 			changes = append(changes, Vars{"email": email, "applicationId": id})
 		}
@@ -261,6 +263,7 @@ func TestLongNamesAndLongListsFit(t *testing.T) {
 		"", "users", "users/" + person, "users/" + person + "/delete", "users/invite?email=new@example.com", "roles", "roles/" + role, "applications",
 		"applications/" + applications[0] + "/members", "sub-accounts", "access", "access/" + person + "?permission=app:read:tags",
 		"access/who?permission=app:read:tags&application=" + applications[0], "audit", "api-keys", "api-keys/new", "webhooks", "billing", "profile",
+		"groups", "groups/" + group, "groups/" + group + "/edit", "groups/" + group + "/add",
 	} {
 		b.open(strings.TrimSuffix("/console/accounts/"+a.ID+"/"+path, "/"))
 		b.inspect("long " + scriptless.Screen(strings.Split(path, "?")[0]))
