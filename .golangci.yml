@@ -73,7 +73,8 @@ linters:
         console:
           files: ["**/internal/console/**", "!$test"]
           list-mode: lax
-          allow: [tenantry/internal/console, tenantry/internal/base/request, tenantry/internal/base/words]
+          # The last three only read and write text.
+          allow: [tenantry/internal/console, tenantry/internal/base/request, tenantry/internal/base/words, tenantry/internal/base/valid, tenantry/internal/base/textfile]
           deny: [{pkg: tenantry/, desc: the console uses the GraphQL API and nothing else}]
 
         every-package-has-a-layer:

@@ -119,8 +119,8 @@ func TestStaffViewAnAccountAsAMember(t *testing.T) {
 	s := Start(t)
 	a, staff := s.NewAccount(), s.StaffPerson()
 	other, b := a.Owner.CreateAccount("Elsewhere"), scriptless.As(staff)
-	begin := func() *scriptless.Page {
-		return b.Get(at(a)).In("tr", a.Owner.Email).Follow("View as").Fill("Reason", "Ticket 7").Press("Start viewing")
+	begin := func() {
+		b.Get(at(a)).In("tr", a.Owner.Email).Follow("View as").Fill("Reason", "Ticket 7").Press("Start viewing")
 	}
 	begin()
 	for _, page := range b.Crawl(at(a), 1) {

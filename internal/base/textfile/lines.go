@@ -24,7 +24,7 @@ func Lines(file io.Reader, maxBytes int) iter.Seq2[Line, error] {
 	return func(yield func(Line, error) bool) {
 		source := bufio.NewReader(file)
 		opening, err := source.Peek(source.Size())
-		if err != nil && err != io.EOF {
+		if err != nil && !errors.Is(err, io.EOF) {
 			yield(Line{}, err)
 			return
 		}
@@ -35,7 +35,7 @@ func Lines(file io.Reader, maxBytes int) iter.Seq2[Line, error] {
 		var raw []byte
 		for number, last := 1, false; !last; number++ {
 			raw, err = readLine(source, raw[:0], maxBytes+1)
-			if last = err != nil; last && err != io.EOF {
+			if last = err != nil; last && !errors.Is(err, io.EOF) {
 				yield(Line{}, err)
 				return
 			}

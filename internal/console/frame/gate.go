@@ -1,8 +1,9 @@
 package frame
 
 import (
-	"tenantry/internal/console/api"
 	"time"
+
+	"tenantry/internal/console/api"
 )
 
 // Gate loads who is visiting and where, and returns an error unless the API says that the page is theirs to see.

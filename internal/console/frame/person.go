@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"slices"
+
 	"tenantry/internal/console/api"
 )
 

@@ -2,6 +2,7 @@ package frame
 
 import (
 	"slices"
+
 	"tenantry/internal/base/words"
 	"tenantry/internal/console/api"
 )

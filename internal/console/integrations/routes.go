@@ -3,6 +3,7 @@ package integrations
 
 import (
 	"slices"
+
 	"tenantry/internal/console/api"
 	"tenantry/internal/console/frame"
 )

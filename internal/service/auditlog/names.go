@@ -12,6 +12,7 @@ import (
 	"tenantry/ent/membership"
 	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
+	"tenantry/internal/core/authz"
 	"tenantry/internal/core/model"
 	"tenantry/internal/service/members"
 )
@@ -49,10 +50,14 @@ func (s *Service) nameOf(ctx context.Context, account *access.Snapshot, userID u
 	if name, ok := n.known[userID]; ok {
 		return name, nil
 	}
+	ctx, _, err := access.Authorize(ctx, access.Needs(account.ID(), authz.ReadUsers))
+	if err != nil {
+		return "", err
+	}
 	wanted := append(n.expected, userID)
 	n.expected = nil
 	for chunk := range slices.Chunk(wanted, store.ChunkSize) {
-		rows, err := s.DB.Membership.Query().Where(membership.UserIDIn(chunk...)).WithUser().All(store.InAccounts(ctx, account.ID()))
+		rows, err := s.DB.Membership.Query().Where(membership.UserIDIn(chunk...)).WithUser().All(ctx)
 		if err != nil {
 			return "", err
 		}

@@ -8,7 +8,6 @@ import (
 	"github.com/google/uuid"
 
 	"tenantry/ent/membership"
-	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/catalog"
 	"tenantry/internal/core/write"
@@ -50,6 +49,10 @@ func (p *Plans) SeatsLeft(ctx context.Context, account *access.Snapshot) (*int, 
 	if err != nil || limits[catalog.Users] == nil {
 		return nil, err
 	}
-	taken, err := p.seatsTaken(store.InAccounts(ctx, account.Tree...), account)
+	ctx, _, err = access.Visible(ctx, account.Tree, func(access.Standing) bool { return true }) // the tree shares its seats
+	if err != nil {
+		return nil, err
+	}
+	taken, err := p.seatsTaken(ctx, account)
 	return new(max(0, int(*limits[catalog.Users])-taken)), err
 }
