@@ -40624,7 +40624,7 @@ func (ec *executionContext) marshalNGroup2ᚕᚖtenantryᚋinternalᚋcoreᚋaut
 	return ret
 }
 
-func (ec *executionContext) marshalNGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx context.Context, sel ast.SelectionSet, v *model.Group) graphql.Marshaler {
+func (ec *executionContext) marshalNGroup2ᚖtenantryᚋinternalᚋcoreᚋauthzᚐGroup(ctx context.Context, sel ast.SelectionSet, v *authz.Group) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Group!")
 		return graphql.Null

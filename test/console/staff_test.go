@@ -124,7 +124,7 @@ func TestStaffViewAnAccountAsAMember(t *testing.T) {
 	}
 	begin()
 	for _, page := range b.Crawl(at(a), 1) {
-		page.Is(http.StatusOK).Says("Viewing as "+a.Owner.Email, staff.Email).Lacks("Elsewhere", "Invite User", "Delete account", "Export", "Sign out")
+		page.Is(http.StatusOK).Says("Viewing as "+a.Owner.Email, staff.Email, "It ends at ").Lacks("Elsewhere", "Invite User", "Delete account", "Export", "Sign out")
 	}
 	b.Send(http.MethodPost, at(a, "rename"), "name=Changed").Is(http.StatusForbidden)
 	b.Send(http.MethodPost, at(a, "profile"), "firstName=Changed").Is(http.StatusForbidden)

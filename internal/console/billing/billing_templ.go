@@ -187,7 +187,7 @@ func billingPage(v *frame.Visit, b api.Billing, features []api.Feature) templ.Co
 				return templ_7745c5c3_Err
 			}
 		}
-		if needsSupport(b) {
+		if needsSupport(b) && (v.Access().MayPay() || b.Status == api.AccountStatusExpired) {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<div class=\"note warning toolbar\"><p>This plan cannot be paid for on this page. Contact support to renew it, or to choose another.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

@@ -97,7 +97,7 @@ func importFields(v *frame.Visit, faults []api.FaultyRow) templ.Component {
 		}
 		templ_7745c5c3_Err = ui.Input(v.Form, ui.Field{
 			Name: "file", Label: "CSV file", Type: "file", Required: true,
-			Hint: v.Say("Columns: email, first name, last name, phone, role, application and application role. Each row needs an email, and someone new also a name. An export can be imported as it is."),
+			Hint: v.Say("Columns: email, first name, last name, phone, role, application, application role and group. Each row needs an email, and someone new also a name. An export can be imported as it is."),
 		}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err

@@ -141,7 +141,7 @@ func peoplePage(v *frame.Visit, page api.MemberPage) templ.Component {
 							}()
 						}
 						ctx = templ.InitializeContext(ctx)
-						templ_7745c5c3_Err = ui.Text(v.RoleNames(person.Role, person.RoleExpiresAt, person.RolesByGroup, "")).Render(ctx, templ_7745c5c3_Buffer)
+						templ_7745c5c3_Err = frame.Clipped(v.RoleNames(person.Role, person.RoleExpiresAt, person.RolesByGroup, "")).Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}

@@ -4,13 +4,13 @@ package catalog
 
 // Permissions.
 const (
-	// AccountReadUsers: View the account's members
+	// AccountReadUsers: View the account's users
 	AccountReadUsers = "account:read:users"
-	// AccountCreateUsers: Invite people to the account
+	// AccountCreateUsers: Invite users to the account
 	AccountCreateUsers = "account:create:users"
-	// AccountUpdateUsers: Edit, suspend and restore members, and give others any business role
+	// AccountUpdateUsers: Edit, suspend and restore users, and give others any business role
 	AccountUpdateUsers = "account:update:users"
-	// AccountDeleteUsers: Remove the account's members
+	// AccountDeleteUsers: Delete the account's users
 	AccountDeleteUsers = "account:delete:users"
 	// AccountReadRoles: View roles
 	AccountReadRoles = "account:read:roles"
@@ -48,7 +48,7 @@ const (
 	AccountUpdateSettings = "account:update:settings"
 	// AppReadUsers: View the business's members
 	AppReadUsers = "app:read:users"
-	// AppCreateUsers: Add people to the business
+	// AppCreateUsers: Add members to the business
 	AppCreateUsers = "app:create:users"
 	// AppUpdateUsers: Change the business's members
 	AppUpdateUsers = "app:update:users"
