@@ -186,7 +186,7 @@ func TestALapsedAccountThatCannotPayIsToldWhomToAsk(t *testing.T) {
 	t.Parallel()
 	s := StartDemo(t)
 	for _, id := range s.Demo.Others {
-		open(s.Client(s.Demo.Persona("owner").Token), &Account{ID: id.String()}, "billing").Says("Contact support to renew it", "Write to support@")
+		open(s.Client(s.Demo.Persona("owner").Token), &Account{ID: id.String()}, "billing").Says("Contact support to renew", "Write to support@")
 	}
 }
 

@@ -152,7 +152,7 @@ func showCancel(v *frame.Visit) error {
 	if billing.PaymentStatus != "" && billing.PaymentStatus != api.PaymentStatusPaid {
 		text = "It is not paid up, so it ends now, along with any time that you have already paid for. Paying its invoice afterwards does not bring it back."
 	}
-	return v.Ask(ui.Action{Title: "End the subscription?", Button: "End subscription", Danger: true, Back: v.At("billing"), Text: text})
+	return v.Ask(ui.Action{Title: "End the subscription?", Button: "End subscription", Dismiss: "Keep it", Danger: true, Back: v.At("billing"), Text: text})
 }
 
 func cancelSubscription(v *frame.Visit) error {

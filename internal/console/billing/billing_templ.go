@@ -188,7 +188,7 @@ func billingPage(v *frame.Visit, b api.Billing, features []api.Feature) templ.Co
 			}
 		}
 		if needsSupport(b) && (v.Access().MayPay() || b.Status == api.AccountStatusExpired) {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<div class=\"note warning toolbar\"><p>This plan cannot be paid for on this page. Contact support to renew it, or to choose another.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<div class=\"note warning toolbar\"><p>Plans cannot be paid for on this page. Contact support to renew, or to choose one.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -321,7 +321,7 @@ func billingPage(v *frame.Visit, b api.Billing, features []api.Feature) templ.Co
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Section("Usage", "Counted across the account and its sub-accounts.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Section("Usage", "Counted across the account and its sub-accounts, against its own limits, which a deal may have set apart from the plan's.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -45,7 +45,7 @@ func showNewKey(v *frame.Visit) error {
 	}
 	return v.Ask(ui.Action{
 		Title: "New API key", Button: "Create key", Back: v.KeysURL(),
-		Text: "A key belongs to the account and outlives its creator. It can hold no more than you do.",
+		Text: "A key belongs to the account, and goes on working if you leave it. It can hold no more than you do.",
 	}, v.NameInput(""), keyFields(v, v.RoleOptions("No account role", own, accountRoles), applications))
 }
 

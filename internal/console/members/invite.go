@@ -82,7 +82,7 @@ func showInvite(v *frame.Visit) error {
 	if len(in.invitees) > 1 {
 		button += "s"
 	}
-	return v.Ask(ui.Action{Title: "Invite User", Button: button, Back: usersURL(v)}, invitationFields(v, in))
+	return v.Ask(ui.Action{Title: "Invite User", Text: "Check who they are, then choose their roles further down.", Button: button, Back: usersURL(v)}, invitationFields(v, in))
 }
 
 // refuseAtOnce spares the visitor a form that could not succeed.

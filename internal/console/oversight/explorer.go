@@ -190,5 +190,8 @@ func (p place) source() string {
 	if first.Reason == api.ReasonNotGranted && p.role == "" {
 		return "They have no role here"
 	}
+	if first.Reason == api.ReasonNotGranted {
+		return "Their role here has no permissions"
+	}
 	return reasonOf(first.Reason, "", "")
 }

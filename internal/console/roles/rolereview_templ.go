@@ -164,7 +164,7 @@ func reviewPage(v *frame.Visit, r roleReview) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Section("Who gains and loses", "The role is held by "+frame.Count(r.before.MemberCount, "user")+".").Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Section("Who gains and loses", "The role is held by "+frame.Count(r.before.MemberCount, "user")+", API keys not counted.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -85,7 +85,7 @@ func showDeleteRole(v *frame.Visit) error {
 	replacements = slices.DeleteFunc(replacements, func(r api.GrantableRole) bool { return r.Id == role.Id })
 	action := ui.Action{
 		Title: fmt.Sprintf("Delete %s?", role.Name), Button: "Delete role", Danger: true, Back: rolesURL(v, role.Scope),
-		Text: fmt.Sprintf("It is held by %s. This cannot be undone.", frame.Count(role.MemberCount, "user")),
+		Text: fmt.Sprintf("It is held by %s, API keys not counted. This cannot be undone.", frame.Count(role.MemberCount, "user")),
 	}
 	none := "No account role"
 	if role.Scope == api.ScopeApplication {

@@ -110,8 +110,8 @@ type Action struct {
 	Title, Text string
 	// Button submits the form. Without one, the form only informs.
 	Button string
-	// Back is where Cancel leads.
-	Back string
+	// Back is where Cancel leads, and Dismiss what it says where "Cancel" could mean the action itself.
+	Back, Dismiss string
 	// Danger marks what takes something away.
 	Danger bool
 	// Lookup marks a form that changes nothing, and is sent with GET.

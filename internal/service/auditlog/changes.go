@@ -33,7 +33,7 @@ var shownFields = []shownField{
 	{"formerSecretEndsAt", "Former secret ends", asTime}, {"expiresAt", "Ends", asTime}, {"roleExpiresAt", "Ends", asTime},
 	{"reason", "Reason", asText},
 	{"planKey", "Plan", asPlan}, {"status", "State", asConstant}, {"endsAt", "Ends", asTime}, {"renewsAt", "Renews", asTime},
-	{"limits", "Limits", asLimits}, {"features", "Added features", asFeatures}, {"interval", "Billed by the", asConstant},
+	{"limits", "Limits", asLimits}, {"features", "Added features", asFeatures}, {"interval", "Billing period", asConstant},
 	{"subscriptionLive", "Subscribed", asYes}, {"cancelling", "Cancelled", asYes}, {"paymentStatus", "Payment", asConstant},
 	{"billedSeats", "Billed seats", asNumber}, {"changePending", "Change awaits payment", asYes}, {"stripeCustomerId", "Billing customer", asText},
 }
