@@ -10,6 +10,7 @@ import (
 	"tenantry/ent"
 	"tenantry/ent/billingstate"
 	"tenantry/internal/base/fault"
+	"tenantry/internal/base/store"
 	"tenantry/internal/core/access"
 	"tenantry/internal/core/write"
 )
@@ -53,16 +54,10 @@ func (s *Service) inTurn(ctx context.Context, accountID uuid.UUID, fn func(conte
 	return cmp.Or(failure, err)
 }
 
-func (s *Service) takeTurn(ctx context.Context, accountID uuid.UUID) (taken *ent.BillingState, err error) {
+func (s *Service) takeTurn(ctx context.Context, accountID uuid.UUID) (*ent.BillingState, error) {
 	giveUp := time.After(turnWait)
 	for pause := 10 * time.Millisecond; ; pause = min(2*pause, 200*time.Millisecond) {
-		err := s.asSystem(ctx, stripeActor, accountID, func(ctx context.Context, c *write.Change) error {
-			state, err := s.Plans.storedState(ctx, c)
-			if err == nil && (state.TurnEndsAt == nil || state.TurnEndsAt.Before(time.Now())) {
-				taken, err = s.DB.BillingState.UpdateOneID(state.ID).AddTurn(1).SetTurnEndsAt(time.Now().Add(turnLifetime)).Save(ctx)
-			}
-			return err
-		})
+		taken, err := s.takeFreeTurn(ctx, accountID)
 		if err != nil || taken != nil {
 			return taken, err
 		}
@@ -74,6 +69,28 @@ func (s *Service) takeTurn(ctx context.Context, accountID uuid.UUID) (taken *ent
 			return nil, errBusy()
 		}
 	}
+}
+
+// takeFreeTurn returns nil while another has the turn. It looks before it writes, because waiters who each took the
+// account's lock would hold up the very turn they wait for.
+func (s *Service) takeFreeTurn(ctx context.Context, accountID uuid.UUID) (taken *ent.BillingState, err error) {
+	seen, err := s.DB.BillingState.Query().Where(billingstate.AccountID(accountID)).
+		Only(store.AcrossAccounts(ctx, "a turn is taken before any scope is set"))
+	if ent.MaskNotFound(err) != nil || (seen != nil && !turnIsFree(seen)) {
+		return nil, err
+	}
+	err = s.asSystem(ctx, stripeActor, accountID, func(ctx context.Context, c *write.Change) error {
+		state, err := s.Plans.storedState(ctx, c)
+		if err == nil && turnIsFree(state) {
+			taken, err = s.DB.BillingState.UpdateOneID(state.ID).AddTurn(1).SetTurnEndsAt(time.Now().Add(turnLifetime)).Save(ctx)
+		}
+		return err
+	})
+	return taken, err
+}
+
+func turnIsFree(state *ent.BillingState) bool {
+	return state.TurnEndsAt == nil || state.TurnEndsAt.Before(time.Now())
 }
 
 func errBusy() error {
