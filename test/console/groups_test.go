@@ -46,6 +46,9 @@ func TestGroupScreensRefuseReadersAndOtherAccounts(t *testing.T) {
 		scriptless.As(other.Owner).Send(http.MethodPost, "/console/accounts/"+other.ID+"/groups/"+group+path, form).Is(http.StatusNotFound)
 	}
 	open(other.Owner, other, "groups", group).Is(http.StatusNotFound)
+	open(other.Owner, a, "groups").Is(http.StatusNotFound)
+	scriptless.As(reader).Send(http.MethodPost, at(a, "groups", "new"), "name=X").Is(http.StatusForbidden)
+	scriptless.As(other.Owner).Send(http.MethodPost, at(a, "groups", "new"), "name=X").Is(http.StatusNotFound)
 }
 
 func TestEveryFormThatGivesARoleTakesALastDay(t *testing.T) {
