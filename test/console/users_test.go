@@ -124,3 +124,11 @@ func TestAnApplicationAdminManagesMembers(t *testing.T) {
 	Equal(t, "a new address", page.Problem("Email"), "Nobody is registered with this address, and you can only add users who are.")
 	page.Fill("Email", email).Press("Continue").Lacks("First Name").Press("Add member").Says(email + " is added to Lab.")
 }
+
+func TestTheImportTemplateRefusesReadersAndOtherAccounts(t *testing.T) {
+	t.Parallel()
+	s := Start(t)
+	a := s.NewAccount()
+	open(a.Member("account:read:users"), a, "users", "template").Is(http.StatusForbidden)
+	open(s.NewAccount().Owner, a, "users", "template").Is(http.StatusNotFound)
+}
